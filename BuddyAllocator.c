@@ -1,0 +1,890 @@
+/* The buddy allocator. BuddyAllocator.h says what each function does; this file says how.
+ *
+ * A block of order k has 2^k bytes, and is named by its offset in the arena. The table has one tag
+ * per basic block: the state and order of the block that starts there, or 0 inside a block.
+ *
+ * Each order has a bin with two lists, both linked through the blocks themselves:
+ *   - the free list: fully merged blocks, doubly linked so that a buddy can be unlinked at once;
+ *   - the deferred stack: freed blocks that wait, unmerged, for the next request of their size.
+ * The fast paths only pop and push that stack. All else is in alloc_slow and free_slow.
+ */
+#include "BuddyAllocator.h"
+
+#include <limits.h>
+#include <stdint.h>
+
+/* ---- The platform --------------------------------------------------------------------------- */
+
+#ifdef BUDDY_FREESTANDING
+void *memset(void *destination, int byte, size_t size);
+void *memcpy(void *destination, const void *source, size_t size);
+#else
+#include <stdlib.h>
+#include <string.h>
+#endif
+
+#ifndef BUDDY_ASSERT
+#define BUDDY_ASSERT(condition) ((void)0)
+#endif
+
+enum { WORD_BITS = sizeof(size_t) * CHAR_BIT };
+
+#ifdef __GNUC__
+#define SLOW_PATH __attribute__((noinline))
+#define MAY_ALIAS __attribute__((may_alias))
+static inline unsigned highest_bit(size_t word) {
+    return (unsigned)__builtin_clzll(word) ^ 63U;
+}
+#else
+#define SLOW_PATH
+#define MAY_ALIAS
+static inline unsigned highest_bit(size_t word) {
+    unsigned bit = 0;
+    while (word >>= 1) {
+        bit++;
+    }
+    return bit;
+}
+#endif
+
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define BUDDY_ASAN
+#endif
+#endif
+
+/* Memory checkers: HIDE forbids access, EXPOSE allows it again to the bytes as they are, and
+ * HAND_OUT allows it to bytes that count as uninitialised. */
+#if defined(BUDDY_ASAN) || defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#define HIDE(start, size) __asan_poison_memory_region(start, size)
+#define EXPOSE(start, size) __asan_unpoison_memory_region(start, size)
+#define HAND_OUT(start, size) __asan_unpoison_memory_region(start, size)
+#elif defined(BUDDY_VALGRIND)
+#include <valgrind/memcheck.h>
+#define HIDE(start, size) ((void)VALGRIND_MAKE_MEM_NOACCESS(start, size))
+#define EXPOSE(start, size) ((void)VALGRIND_MAKE_MEM_DEFINED(start, size))
+#define HAND_OUT(start, size) ((void)VALGRIND_MAKE_MEM_UNDEFINED(start, size))
+#else
+#define HIDE(start, size) ((void)0)
+#define EXPOSE(start, size) ((void)0)
+#define HAND_OUT(start, size) ((void)0)
+#endif
+
+/* ---- State ---------------------------------------------------------------------------------- */
+
+enum {
+    STATE_SHIFT = 6, /* a tag is state << 6 | order; a live block's tag is just its order */
+    NO_BLOCK = 0,    /* no block has order 0, so this tag is free to mean "inside a block" */
+    MAX_ORDER = WORD_BITS - 2 /* larger blocks would overflow ptrdiff_t */
+};
+
+typedef struct MAY_ALIAS Links {
+    struct Links *next;
+    struct Links *prev; /* free lists only */
+} Links;
+
+_Static_assert(sizeof(Links) <= BUDDY_MIN_BLOCK_SIZE, "a free block must hold its links");
+
+typedef struct Bin {
+    Links *deferred;
+    size_t room; /* how many more blocks the deferred stack may take */
+    Links *free;
+    size_t free_count;
+} Bin;
+
+typedef enum Source {
+    FROM_SYSTEM, /* buddy_create */
+    ONE_BUFFER,  /* buddy_init: this struct, then the arena, then the table */
+    TWO_BUFFERS  /* the table follows this struct, and the arena is elsewhere */
+} Source;
+
+struct BuddyAllocator {
+    unsigned char *arena;
+    uint8_t *tags;
+    size_t memory_size;
+    size_t block_mask; /* the basic block size - 1 */
+    unsigned min_order;
+    Source source;
+    size_t bytes_in_use;
+    size_t peak_bytes_in_use;
+    size_t refusals;
+    size_t nonempty;         /* bit k is set when the free list of order k has a block */
+    size_t skew;             /* offset + skew is congruent to the real address, modulo 2 MiB */
+    size_t lead_bytes;       /* from the start of the caller's buffer to the arena */
+    size_t tag_capacity;     /* how many tags a table that cannot move has room for */
+    size_t defer_limit;      /* 0 in eager mode */
+    Bin bins[WORD_BITS + 1]; /* by order; the last is always empty, for sizes past any block */
+};
+
+/* ---- Orders, addresses and tags ------------------------------------------------------------- */
+
+static inline size_t size_of(unsigned order) {
+    return (size_t)1 << order;
+}
+
+static inline unsigned lowest_bit(size_t word) {
+    return highest_bit(word & -word);
+}
+
+static inline size_t smaller(size_t a, size_t b) {
+    return a < b ? a : b;
+}
+
+static inline bool is_power_of_two(size_t value) {
+    return value != 0 && (value & (value - 1)) == 0;
+}
+
+/* The order that holds `size` bytes in blocks larger than `mask`. It can exceed MAX_ORDER. */
+static inline unsigned order_for(size_t size, size_t mask) {
+    return highest_bit((size - (size != 0)) | mask) + 1;
+}
+
+static inline size_t offset_of(const BuddyAllocator *self, const void *address) {
+    return (size_t)((uintptr_t)address - (uintptr_t)self->arena);
+}
+
+static inline Links *links_at(const BuddyAllocator *self, size_t offset) {
+    return (Links *)(void *)(self->arena + offset);
+}
+
+/* This and the next wrap around to a huge offset when the answer lies before the arena. */
+static inline size_t buddy_of(const BuddyAllocator *self, size_t offset, unsigned order) {
+    return ((offset + self->skew) ^ size_of(order)) - self->skew;
+}
+
+static inline size_t align_down(const BuddyAllocator *self, size_t offset, unsigned order) {
+    return ((offset + self->skew) & -size_of(order)) - self->skew;
+}
+
+static inline bool in_arena(const BuddyAllocator *self, size_t offset, size_t size) {
+    return offset <= self->memory_size && size <= self->memory_size - offset;
+}
+
+static inline uint8_t make_tag(BuddyBlockState state, unsigned order) {
+    return (uint8_t)((unsigned)state << STATE_SHIFT | order);
+}
+
+static inline unsigned tag_order(uint8_t tag) {
+    return tag & ((1U << STATE_SHIFT) - 1);
+}
+
+static inline BuddyBlockState tag_state(uint8_t tag) {
+    return (BuddyBlockState)(tag >> STATE_SHIFT);
+}
+
+static inline uint8_t *tag_at(const BuddyAllocator *self, size_t offset) {
+    return &self->tags[offset >> self->min_order];
+}
+
+/* The tag for an offset that cannot be trusted: NO_BLOCK unless a block starts exactly there. */
+static inline uint8_t checked_tag(const BuddyAllocator *self, size_t offset) {
+    if (offset >= self->memory_size || (offset & self->block_mask) != 0) {
+        return NO_BLOCK;
+    }
+    return *tag_at(self, offset);
+}
+
+static inline bool is_live(uint8_t tag) {
+    return tag != NO_BLOCK && tag_state(tag) == BUDDY_BLOCK_LIVE;
+}
+
+static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
+    return offset + size_of(tag_order(*tag_at(self, offset)));
+}
+
+/* The start of the block that holds the byte at `offset`. */
+static size_t block_around(const BuddyAllocator *self, size_t offset) {
+    for (unsigned order = self->min_order; *tag_at(self, offset) == NO_BLOCK;) {
+        offset = align_down(self, offset, ++order);
+    }
+    return align_down(self, offset, self->min_order);
+}
+
+/* ---- The lists ------------------------------------------------------------------------------ */
+
+/* Links lie in free memory, which a memory checker must see opened and closed around each use. */
+static inline Links *load_link(Links *const *link) {
+    EXPOSE(link, sizeof(void *));
+    Links *const value = *link;
+    HIDE(link, sizeof(void *));
+    return value;
+}
+
+static inline void store_link(Links **link, Links *value) {
+    EXPOSE(link, sizeof(void *));
+    *link = value;
+    HIDE(link, sizeof(void *));
+}
+
+static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order) {
+    Bin *const bin = &self->bins[order];
+    Links *const block = links_at(self, offset);
+    store_link(&block->next, bin->free);
+    store_link(&block->prev, NULL);
+    if (bin->free != NULL) {
+        store_link(&bin->free->prev, block);
+    }
+    bin->free = block;
+    bin->free_count++;
+    self->nonempty |= size_of(order);
+    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_FREE, order);
+}
+
+static inline void unlink_free(BuddyAllocator *self, size_t offset, unsigned order) {
+    BUDDY_ASSERT(*tag_at(self, offset) == make_tag(BUDDY_BLOCK_FREE, order));
+    Bin *const bin = &self->bins[order];
+    Links *const next = load_link(&links_at(self, offset)->next);
+    Links *const prev = load_link(&links_at(self, offset)->prev);
+    if (next != NULL) {
+        store_link(&next->prev, prev);
+    }
+    if (prev != NULL) {
+        store_link(&prev->next, next);
+    } else {
+        bin->free = next;
+    }
+    if (--bin->free_count == 0) {
+        self->nonempty &= ~size_of(order);
+    }
+    *tag_at(self, offset) = NO_BLOCK;
+}
+
+static inline void push_deferred(BuddyAllocator *self, size_t offset, unsigned order) {
+    Bin *const bin = &self->bins[order];
+    BUDDY_ASSERT(bin->room > 0);
+    Links *const block = links_at(self, offset);
+    uint8_t *const tag = tag_at(self, offset);
+    store_link(&block->next, bin->deferred);
+    bin->deferred = block;
+    bin->room--;
+    *tag = make_tag(BUDDY_BLOCK_DEFERRED, order);
+}
+
+static inline Links *pop_deferred(Bin *bin) {
+    Links *const block = bin->deferred;
+    bin->deferred = load_link(&block->next);
+    bin->room++;
+    return block;
+}
+
+/* ---- Merging -------------------------------------------------------------------------------- */
+
+static inline bool buddy_is_free(const BuddyAllocator *self, size_t offset, unsigned order) {
+    const size_t buddy = buddy_of(self, offset, order);
+    return buddy < self->memory_size && *tag_at(self, buddy) == make_tag(BUDDY_BLOCK_FREE, order);
+}
+
+/* Puts an untagged block on a free list, merged with its buddies as far up as they are free. */
+static void merge_block(BuddyAllocator *self, size_t offset, unsigned order) {
+    BUDDY_ASSERT(*tag_at(self, offset) == NO_BLOCK && align_down(self, offset, order) == offset);
+    for (; buddy_is_free(self, offset, order); order++) {
+        const size_t buddy = buddy_of(self, offset, order);
+        unlink_free(self, buddy, order);
+        offset = smaller(offset, buddy);
+    }
+    push_free(self, offset, order);
+}
+
+/* Lays an untagged range out as the fewest blocks, either free or reserved. */
+static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
+    while (start < end) {
+        /* The largest block that both fits the range and is aligned where it starts. */
+        const unsigned order = lowest_bit((start + self->skew) | size_of(highest_bit(end - start)));
+        if (state == BUDDY_BLOCK_FREE) {
+            merge_block(self, start, order);
+        } else {
+            *tag_at(self, start) = make_tag(state, order);
+        }
+        start += size_of(order);
+    }
+}
+
+/* Merges up to `count` deferred blocks of one order. Blocks that were freed one after another are
+ * often neighbours. Those are gathered into a range first, which spares the lists all the pairs
+ * that would be linked only to be unlinked again. */
+static void merge_batch(BuddyAllocator *self, unsigned order, size_t count) {
+    Bin *const bin = &self->bins[order];
+    const size_t size = size_of(order);
+    size_t start = 0;
+    size_t end = 0;
+    for (; count > 0 && bin->deferred != NULL; count--) {
+        const size_t offset = offset_of(self, pop_deferred(bin));
+        *tag_at(self, offset) = NO_BLOCK;
+        if (offset + size == start) {
+            start = offset;
+        } else if (offset == end) {
+            end += size;
+        } else {
+            lay_out(self, start, end, BUDDY_BLOCK_FREE);
+            start = offset;
+            end = offset + size;
+        }
+    }
+    lay_out(self, start, end, BUDDY_BLOCK_FREE);
+}
+
+/* Merges every deferred block of the orders whose bits are set. */
+static void merge_orders(BuddyAllocator *self, size_t orders) {
+    for (; orders != 0; orders &= orders - 1) {
+        merge_batch(self, lowest_bit(orders), BUDDY_DEFER_LIMIT);
+    }
+}
+
+void buddy_merge_deferred(BuddyAllocator *allocator) {
+    for (unsigned order = allocator->min_order; size_of(order) <= allocator->memory_size; order++) {
+        if (allocator->bins[order].deferred != NULL) {
+            merge_batch(allocator, order, BUDDY_DEFER_LIMIT);
+        }
+    }
+}
+
+void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
+    buddy_merge_deferred(allocator);
+    allocator->defer_limit = mode == BUDDY_MERGE_EAGER ? 0 : BUDDY_DEFER_LIMIT;
+    for (unsigned order = 0; order <= WORD_BITS; order++) {
+        allocator->bins[order].room = allocator->defer_limit;
+    }
+}
+
+/* ---- Ranges --------------------------------------------------------------------------------- */
+
+/* Whether no block in the range is live or reserved. Sets the orders of the deferred ones. */
+static bool is_vacant(const BuddyAllocator *self, size_t start, size_t end, size_t *deferred) {
+    for (size_t at = start; at < end; at = block_end(self, at)) {
+        at = block_around(self, at);
+        const uint8_t tag = *tag_at(self, at);
+        if (tag_state(tag) == BUDDY_BLOCK_DEFERRED) {
+            *deferred |= size_of(tag_order(tag));
+        } else if (tag_state(tag) != BUDDY_BLOCK_FREE) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Untags a range whose blocks are all in `state`. Their parts outside it stay in that state. */
+static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
+    if (start == end) {
+        return;
+    }
+    const size_t first = block_around(self, start);
+    size_t at = first;
+    while (at < end) {
+        const unsigned order = tag_order(*tag_at(self, at));
+        if (state == BUDDY_BLOCK_FREE) {
+            unlink_free(self, at, order);
+        }
+        *tag_at(self, at) = NO_BLOCK;
+        at += size_of(order);
+    }
+    lay_out(self, first, start, state);
+    lay_out(self, end, at, state);
+}
+
+/* Takes a range away from the allocator, if all of it is vacant. */
+static bool claim(BuddyAllocator *self, size_t start, size_t end) {
+    size_t deferred = 0;
+    if (!is_vacant(self, start, end, &deferred)) {
+        return false;
+    }
+    merge_orders(self, deferred);
+    cut_out(self, start, end, BUDDY_BLOCK_FREE);
+    HAND_OUT(self->arena + start, end - start);
+    return true;
+}
+
+/* Gives an untagged range to the allocator. */
+static void donate(BuddyAllocator *self, size_t start, size_t end) {
+    HIDE(self->arena + start, end - start);
+    lay_out(self, start, end, BUDDY_BLOCK_FREE);
+}
+
+/* ---- Allocating and freeing ----------------------------------------------------------------- */
+
+static inline void mark_live(BuddyAllocator *self, size_t offset, unsigned order) {
+    self->bytes_in_use += size_of(order);
+    if (self->bytes_in_use > self->peak_bytes_in_use) {
+        self->peak_bytes_in_use = self->bytes_in_use;
+    }
+    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_LIVE, order);
+}
+
+static void *refuse(BuddyAllocator *self) {
+    self->refusals++;
+    return NULL;
+}
+
+/* Splits the smallest free block that is large enough, and hands out its lowest part. */
+SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
+    if (order > MAX_ORDER || size_of(order) > self->memory_size) {
+        return refuse(self);
+    }
+    if (self->nonempty >> order == 0) {
+        buddy_merge_deferred(self);
+        if (self->nonempty >> order == 0) {
+            return refuse(self);
+        }
+    }
+    unsigned found = order + lowest_bit(self->nonempty >> order);
+    const size_t offset = offset_of(self, self->bins[found].free);
+    unlink_free(self, offset, found);
+    while (found > order) {
+        found--;
+        push_free(self, offset + size_of(found), found);
+    }
+    mark_live(self, offset, order);
+    HAND_OUT(self->arena + offset, size_of(order));
+    return self->arena + offset;
+}
+
+void *buddy_alloc(BuddyAllocator *allocator, size_t size) {
+    const unsigned order = order_for(size, allocator->block_mask);
+    Bin *const bin = &allocator->bins[order];
+    if (bin->deferred == NULL) {
+        return alloc_slow(allocator, order);
+    }
+    Links *const block = pop_deferred(bin);
+    mark_live(allocator, offset_of(allocator, block), order);
+    HAND_OUT(block, size_of(order));
+    return block;
+}
+
+SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void *block) {
+    const size_t offset = offset_of(self, block);
+    if (offset >= self->memory_size) {
+        return block == NULL ? BUDDY_OK : BUDDY_FOREIGN_POINTER;
+    }
+    switch (tag_state(*tag_at(self, block_around(self, offset)))) {
+    case BUDDY_BLOCK_LIVE:
+        return BUDDY_INTERIOR_POINTER;
+    case BUDDY_BLOCK_RESERVED:
+        return BUDDY_FOREIGN_POINTER;
+    default:
+        return BUDDY_DOUBLE_FREE;
+    }
+}
+
+/* The deferred stack has no room: this is eager mode, or it is time for a batch. */
+SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsigned order) {
+    if (self->defer_limit == 0) {
+        *tag_at(self, offset) = NO_BLOCK;
+        merge_block(self, offset, order);
+    } else {
+        merge_batch(self, order, BUDDY_BATCH);
+        push_deferred(self, offset, order);
+    }
+    return BUDDY_OK;
+}
+
+BuddyStatus buddy_free(BuddyAllocator *allocator, void *block) {
+    const size_t offset = offset_of(allocator, block);
+    const uint8_t tag = checked_tag(allocator, offset);
+    if (!is_live(tag)) {
+        return name_misuse(allocator, block);
+    }
+    const unsigned order = tag;
+    allocator->bytes_in_use -= size_of(order);
+    HIDE(block, size_of(order));
+    if (allocator->bins[order].room == 0) {
+        return free_slow(allocator, offset, order);
+    }
+    push_deferred(allocator, offset, order);
+    return BUDDY_OK;
+}
+
+void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size) {
+    if (size != 0 && count > SIZE_MAX / size) {
+        return refuse(allocator);
+    }
+    void *const block = buddy_alloc(allocator, count * size);
+    return block == NULL ? NULL : memset(block, 0, count * size);
+}
+
+void *buddy_aligned_alloc(BuddyAllocator *allocator, size_t alignment, size_t size) {
+    /* Every block lies at a multiple of its size from this address. */
+    const uintptr_t origin = (uintptr_t)allocator->arena - allocator->skew;
+    if (!is_power_of_two(alignment) || (origin & (alignment - 1)) != 0) {
+        return NULL;
+    }
+    return buddy_alloc(allocator, size > alignment ? size : alignment);
+}
+
+size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block) {
+    const uint8_t tag = checked_tag(allocator, offset_of(allocator, block));
+    return is_live(tag) ? size_of(tag) : 0;
+}
+
+/* Grows a live block into the block of `order` that encloses it, if the rest of that is vacant. */
+static void *absorb_buddies(BuddyAllocator *self, size_t offset, size_t old_size, unsigned order) {
+    const size_t start = align_down(self, offset, order);
+    const size_t end = start + size_of(order);
+    size_t deferred = 0;
+    if (!in_arena(self, start, size_of(order)) ||
+        !is_vacant(self, offset + old_size, end, &deferred) || !claim(self, start, offset)) {
+        return NULL;
+    }
+    claim(self, offset + old_size, end);
+    if (start != offset) {
+        memcpy(self->arena + start, self->arena + offset, old_size); /* old_size apart, or more */
+    }
+    *tag_at(self, offset) = NO_BLOCK;
+    self->bytes_in_use -= old_size;
+    mark_live(self, start, order);
+    return self->arena + start;
+}
+
+void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size) {
+    const size_t old_size = buddy_usable_size(allocator, block);
+    if (old_size == 0) {
+        return block == NULL ? buddy_alloc(allocator, size) : NULL;
+    }
+    const size_t offset = offset_of(allocator, block);
+    const unsigned order = order_for(size, allocator->block_mask);
+    if (order > MAX_ORDER) {
+        return refuse(allocator);
+    }
+    if (size_of(order) <= old_size) {
+        allocator->bytes_in_use -= old_size;
+        mark_live(allocator, offset, order);
+        donate(allocator, offset + size_of(order), offset + old_size);
+        return block;
+    }
+    void *grown = absorb_buddies(allocator, offset, old_size, order);
+    if (grown == NULL && (grown = buddy_alloc(allocator, size)) != NULL) {
+        memcpy(grown, block, old_size);
+        buddy_free(allocator, block);
+    }
+    return grown;
+}
+
+/* ---- Setting up, resizing and reserving ----------------------------------------------------- */
+
+static unsigned basic_order(size_t basic_block_size) {
+    return order_for(basic_block_size, BUDDY_MIN_BLOCK_SIZE - 1);
+}
+
+/* The bytes from `address` up to the next multiple of `alignment`. */
+static size_t padding(uintptr_t address, size_t alignment) {
+    return (size_t)-address & (alignment - 1);
+}
+
+static size_t block_padding(uintptr_t address, unsigned order) {
+    return padding(address, smaller(size_of(order), BUDDY_MAX_ALIGNMENT));
+}
+
+/* The basic blocks in a buffer of `size` bytes at `start`, when `lead_bytes` come before the first
+ * and each takes `stride` bytes. 0 if there are none, or if no such buffer can exist. */
+static size_t blocks_in(uintptr_t start, size_t size, size_t lead_bytes, size_t stride) {
+    const bool possible = size <= PTRDIFF_MAX && size <= UINTPTR_MAX - start;
+    return possible && size > lead_bytes ? (size - lead_bytes) / stride : 0;
+}
+
+/* Fills in an allocator whose table follows it, and whose arena has no blocks laid out yet. */
+static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigned min_order) {
+    BuddyAllocator *const self = memset(place, 0, sizeof *self);
+    self->arena = arena;
+    self->tags = (uint8_t *)(self + 1);
+    self->memory_size = blocks << min_order;
+    self->block_mask = size_of(min_order) - 1;
+    self->min_order = min_order;
+    self->skew = -padding((uintptr_t)arena, BUDDY_MAX_ALIGNMENT);
+    buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
+    return self;
+}
+
+#ifndef BUDDY_FREESTANDING
+BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (order > MAX_ORDER || memory_size == 0 || memory_size > size_of(MAX_ORDER)) {
+        return NULL;
+    }
+    const size_t size = memory_size + padding(memory_size, size_of(order));
+    const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
+    void *const arena = aligned_alloc(alignment, size + padding(size, alignment));
+    /* calloc gets a large table as untouched pages. */
+    void *const place = arena == NULL ? NULL : calloc(1, sizeof(BuddyAllocator) + (size >> order));
+    if (place == NULL) {
+        free(arena);
+        return NULL;
+    }
+    BuddyAllocator *const self = start_up(place, arena, size >> order, order);
+    self->source = FROM_SYSTEM;
+    self->tag_capacity = size >> order;
+    donate(self, 0, size);
+    return self;
+}
+
+void buddy_destroy(BuddyAllocator *allocator) {
+    if (allocator == NULL) {
+        return;
+    }
+    EXPOSE(allocator->arena, allocator->memory_size);
+    if (allocator->source == FROM_SYSTEM) {
+        free(allocator->arena);
+        free(allocator);
+    }
+}
+#endif
+
+BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (buffer == NULL || order > MAX_ORDER) {
+        return NULL;
+    }
+    const uintptr_t start = (uintptr_t)buffer;
+    const size_t gap = padding(start, _Alignof(BuddyAllocator));
+    const size_t header_end = gap + sizeof(BuddyAllocator);
+    const size_t lead_bytes = header_end + block_padding(start + header_end, order);
+    const size_t blocks = blocks_in(start, buffer_size, lead_bytes, size_of(order) + 1);
+    if (blocks == 0) {
+        return NULL;
+    }
+    unsigned char *const bytes = buffer;
+    HAND_OUT(bytes, buffer_size); /* it may have held an allocator before */
+    BuddyAllocator *const self = start_up(bytes + gap, bytes + lead_bytes, blocks, order);
+    self->source = ONE_BUFFER;
+    self->lead_bytes = lead_bytes;
+    self->tags = memset(self->arena + self->memory_size, NO_BLOCK, blocks);
+    donate(self, 0, self->memory_size);
+    return self;
+}
+
+size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (order > MAX_ORDER) {
+        return 0;
+    }
+    return _Alignof(BuddyAllocator) - 1 + sizeof(BuddyAllocator) + (memory_size >> order);
+}
+
+BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
+                                    size_t memory_size, size_t basic_block_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (metadata == NULL || memory == NULL || order > MAX_ORDER) {
+        return NULL;
+    }
+    const size_t gap = padding((uintptr_t)metadata, _Alignof(BuddyAllocator));
+    const size_t tag_capacity =
+        blocks_in((uintptr_t)metadata, metadata_size, gap + sizeof(BuddyAllocator), 1);
+    const size_t lead_bytes = block_padding((uintptr_t)memory, order);
+    const size_t blocks = blocks_in((uintptr_t)memory, memory_size, lead_bytes, size_of(order));
+    if (blocks == 0 || blocks > tag_capacity) {
+        return NULL;
+    }
+    HAND_OUT(metadata, gap + sizeof(BuddyAllocator) + blocks);
+    BuddyAllocator *const self = start_up((unsigned char *)metadata + gap,
+                                          (unsigned char *)memory + lead_bytes, blocks, order);
+    self->source = TWO_BUFFERS;
+    self->lead_bytes = lead_bytes;
+    self->tag_capacity = tag_capacity;
+    memset(self->tags, NO_BLOCK, blocks);
+    lay_out(self, 0, self->memory_size, BUDDY_BLOCK_RESERVED);
+    return self;
+}
+
+BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *memory,
+                                 size_t memory_size, size_t basic_block_size) {
+    BuddyAllocator *const self =
+        buddy_init_reserved(metadata, metadata_size, memory, memory_size, basic_block_size);
+    if (self != NULL) {
+        buddy_release(self, self->arena, self->memory_size);
+    }
+    return self;
+}
+
+/* A memmove of the table, since a freestanding build is promised to need none. */
+static void move_table(BuddyAllocator *self, uint8_t *destination, size_t count) {
+    const uint8_t *const source = self->tags;
+    for (size_t done = 0; done < count; done++) {
+        const size_t index = destination < source ? done : count - 1 - done;
+        destination[index] = source[index];
+    }
+    self->tags = destination;
+}
+
+BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
+    const bool table_moves = allocator->source == ONE_BUFFER;
+    const unsigned order = allocator->min_order;
+    const size_t blocks = blocks_in((uintptr_t)allocator->arena - allocator->lead_bytes, size,
+                                    allocator->lead_bytes, size_of(order) + table_moves);
+    if (blocks == 0 || (!table_moves && blocks > allocator->tag_capacity)) {
+        return BUDDY_BAD_RANGE;
+    }
+    const size_t old_end = allocator->memory_size;
+    const size_t new_end = blocks << order;
+    if (!claim(allocator, smaller(new_end, old_end), old_end)) {
+        return BUDDY_BUSY;
+    }
+    const size_t kept = smaller(new_end, old_end) >> order;
+    if (table_moves) {
+        EXPOSE(allocator->arena + new_end, blocks);
+        move_table(allocator, allocator->arena + new_end, kept);
+    }
+    memset(allocator->tags + kept, NO_BLOCK, blocks - kept);
+    allocator->memory_size = new_end;
+    donate(allocator, kept << order, new_end);
+    return BUDDY_OK;
+}
+
+/* Widens a range to whole basic blocks, as offsets. False if it leaves the arena. */
+static bool widen(const BuddyAllocator *self, const void *address, size_t size, size_t *start,
+                  size_t *end) {
+    const size_t offset = offset_of(self, address);
+    *start = offset & ~self->block_mask;
+    *end = size == 0 ? *start : (offset + size + self->block_mask) & ~self->block_mask;
+    return in_arena(self, offset, size);
+}
+
+BuddyStatus buddy_reserve(BuddyAllocator *allocator, void *start, size_t size) {
+    size_t first;
+    size_t end;
+    if (!widen(allocator, start, size, &first, &end)) {
+        return BUDDY_BAD_RANGE;
+    }
+    if (!claim(allocator, first, end)) {
+        return BUDDY_BUSY;
+    }
+    lay_out(allocator, first, end, BUDDY_BLOCK_RESERVED);
+    return BUDDY_OK;
+}
+
+BuddyStatus buddy_release(BuddyAllocator *allocator, void *start, size_t size) {
+    size_t first;
+    size_t end;
+    if (!widen(allocator, start, size, &first, &end)) {
+        return BUDDY_BAD_RANGE;
+    }
+    for (size_t at = first; at < end; at = block_end(allocator, at)) {
+        at = block_around(allocator, at);
+        if (tag_state(*tag_at(allocator, at)) != BUDDY_BLOCK_RESERVED) {
+            return BUDDY_NOT_RESERVED;
+        }
+    }
+    cut_out(allocator, first, end, BUDDY_BLOCK_RESERVED);
+    donate(allocator, first, end);
+    return BUDDY_OK;
+}
+
+/* ---- Looking inside ------------------------------------------------------------------------- */
+
+BuddyLayout buddy_layout(const BuddyAllocator *allocator) {
+    return (BuddyLayout){allocator->arena, allocator->memory_size, allocator->block_mask + 1};
+}
+
+size_t buddy_bytes_in_use(const BuddyAllocator *allocator) {
+    return allocator->bytes_in_use;
+}
+
+BuddyStats buddy_stats(BuddyAllocator *allocator) {
+    buddy_merge_deferred(allocator);
+    const size_t largest = allocator->nonempty == 0 ? 0 : size_of(highest_bit(allocator->nonempty));
+    return (BuddyStats){allocator->bytes_in_use, allocator->peak_bytes_in_use, largest,
+                        allocator->refusals};
+}
+
+size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size) {
+    buddy_merge_deferred(allocator);
+    return is_power_of_two(block_size) ? allocator->bins[highest_bit(block_size)].free_count : 0;
+}
+
+#ifndef BUDDY_FREESTANDING
+void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out) {
+    buddy_merge_deferred(allocator);
+    for (unsigned order = allocator->min_order; size_of(order) <= allocator->memory_size; order++) {
+        fprintf(out, "%zu: %zu\n", size_of(order), allocator->bins[order].free_count);
+    }
+}
+#endif
+
+bool buddy_walk(const BuddyAllocator *allocator, BuddyVisitor *visit, void *context) {
+    for (size_t at = 0; at < allocator->memory_size; at = block_end(allocator, at)) {
+        const uint8_t tag = *tag_at(allocator, at);
+        const BuddyBlock block = {allocator->arena + at, size_of(tag_order(tag)), tag_state(tag)};
+        if (!visit(context, &block)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const char *buddy_status_text(BuddyStatus status) {
+    static const char *const texts[] = {
+        [BUDDY_OK] = "ok",
+        [BUDDY_FOREIGN_POINTER] = "pointer not from this allocator",
+        [BUDDY_INTERIOR_POINTER] = "pointer into the middle of a block",
+        [BUDDY_DOUBLE_FREE] = "double free",
+        [BUDDY_BAD_RANGE] = "range does not fit",
+        [BUDDY_BUSY] = "range in use",
+        [BUDDY_NOT_RESERVED] = "range not reserved",
+        [BUDDY_CORRUPT] = "allocator corrupt",
+    };
+    return (unsigned)status <= BUDDY_CORRUPT ? texts[status] : "unknown status";
+}
+
+/* ---- Checking ------------------------------------------------------------------------------- */
+
+/* Whether the tag at `offset` describes an aligned block inside the arena, with no tag inside it
+ * and, if it is free, no free buddy. */
+static bool block_is_sound(const BuddyAllocator *self, size_t offset) {
+    const uint8_t *const tags = tag_at(self, offset);
+    const unsigned order = tag_order(tags[0]);
+    if (order < self->min_order || order > highest_bit(self->memory_size - offset) ||
+        align_down(self, offset, order) != offset) {
+        return false;
+    }
+    for (size_t index = 1; index < size_of(order - self->min_order); index++) {
+        if (tags[index] != NO_BLOCK) {
+            return false;
+        }
+    }
+    return tag_state(tags[0]) != BUDDY_BLOCK_FREE || !buddy_is_free(self, offset, order);
+}
+
+/* Whether a list holds exactly `count` blocks, all tagged `tag`. A cycle makes it too long. */
+static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count, uint8_t tag) {
+    for (const Links *prev = NULL; count > 0; count--) {
+        if (checked_tag(self, offset_of(self, block)) != tag ||
+            (tag_state(tag) == BUDDY_BLOCK_FREE && load_link(&block->prev) != prev)) {
+            return false;
+        }
+        prev = block;
+        block = load_link(&block->next);
+    }
+    return block == NULL;
+}
+
+BuddyStatus buddy_check(const BuddyAllocator *allocator) {
+    size_t live_bytes = 0;
+    size_t vacant_bytes = 0;
+    for (size_t at = 0; at < allocator->memory_size; at = block_end(allocator, at)) {
+        if (!block_is_sound(allocator, at)) {
+            return BUDDY_CORRUPT;
+        }
+        const BuddyBlockState state = tag_state(*tag_at(allocator, at));
+        if (state == BUDDY_BLOCK_LIVE) {
+            live_bytes += block_end(allocator, at) - at;
+        } else if (state != BUDDY_BLOCK_RESERVED) {
+            vacant_bytes += block_end(allocator, at) - at;
+        }
+    }
+    size_t listed_bytes = 0;
+    size_t nonempty = 0;
+    for (unsigned order = 1; order <= MAX_ORDER; order++) {
+        const Bin *const bin = &allocator->bins[order];
+        const size_t deferred = allocator->defer_limit - bin->room;
+        if (bin->room > allocator->defer_limit ||
+            !list_is_sound(allocator, bin->free, bin->free_count,
+                           make_tag(BUDDY_BLOCK_FREE, order)) ||
+            !list_is_sound(allocator, bin->deferred, deferred,
+                           make_tag(BUDDY_BLOCK_DEFERRED, order))) {
+            return BUDDY_CORRUPT;
+        }
+        listed_bytes += (bin->free_count + deferred) << order;
+        nonempty |= (size_t)(bin->free_count != 0) << order;
+    }
+    const bool sums_agree = listed_bytes == vacant_bytes && nonempty == allocator->nonempty &&
+                            live_bytes == allocator->bytes_in_use &&
+                            live_bytes <= allocator->peak_bytes_in_use;
+    return sums_agree ? BUDDY_OK : BUDDY_CORRUPT;
+}

@@ -1,0 +1,243 @@
+/* A buddy-system memory allocator. Copy this file and BuddyAllocator.c; they need nothing else.
+ *
+ * An allocator hands out blocks of one arena. Every block is the basic block size times a power of
+ * two, has no header, and lies at an address that is a multiple of its size (of 2 MiB, if it is
+ * larger). Metadata is about 2 KiB (700 bytes with 32-bit pointers) plus a byte per basic block.
+ *
+ * An allocator is for one thread at a time. Separate allocators share nothing.
+ * The `allocator` argument must be a live allocator; only buddy_destroy accepts NULL.
+ *
+ * Costs are worst cases, in steps of constant time, with
+ *     L  the number of block sizes: log2(memory size / basic block size) + 1;
+ *     D  the number of deferred blocks: at most BUDDY_DEFER_LIMIT * L, and 0 in eager mode.
+ * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER.
+ *
+ * Macros for compiling BuddyAllocator.c:
+ *     BUDDY_FREESTANDING  needs only memset and memcpy. Leaves out buddy_create, buddy_destroy and
+ *                         buddy_print_free_lists. Define it wherever this header is included.
+ *     BUDDY_VALGRIND      tells Memcheck which blocks are free. AddressSanitizer needs no macro.
+ *     BUDDY_ASSERT(c)     checks internal invariants. By default it does nothing.
+ */
+#ifndef BUDDY_ALLOCATOR_H
+#define BUDDY_ALLOCATOR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#ifndef BUDDY_FREESTANDING
+#include <stdio.h>
+#endif
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define BUDDY_VERSION "1.0.0"
+
+enum {
+    BUDDY_MIN_BLOCK_SIZE = 16,     /* room for the two links of a free block */
+    BUDDY_MAX_ALIGNMENT = 1 << 21, /* a huge page; more would waste address space */
+    BUDDY_DEFER_LIMIT = 1024,      /* the most unmerged blocks of one size */
+    BUDDY_BATCH = 64               /* the most blocks that are cut or merged in one batch */
+};
+
+typedef struct BuddyAllocator BuddyAllocator;
+
+/* A call that fails leaves every block as it was. */
+typedef enum BuddyStatus {
+    BUDDY_OK = 0,
+    BUDDY_FOREIGN_POINTER,  /* outside the arena, or in a reserved range */
+    BUDDY_INTERIOR_POINTER, /* inside a live block, but not its start */
+    BUDDY_DOUBLE_FREE,      /* in memory that is already free */
+    BUDDY_BAD_RANGE,        /* a range or size that the arena or its metadata cannot hold */
+    BUDDY_BUSY,             /* the range holds a live or reserved block */
+    BUDDY_NOT_RESERVED,     /* part of the range is not reserved */
+    BUDDY_CORRUPT           /* an invariant is broken */
+} BuddyStatus;
+
+/* ---- The assignment ------------------------------------------------------------------------- */
+
+#ifndef BUDDY_FREESTANDING
+/* Makes an allocator over one arena from the malloc family. The basic block size is rounded up to
+ * a power of two, 16 at least, and the memory size up to a multiple of that. All of it is usable,
+ * as a sequence of power-of-two blocks with the largest first.
+ * Fails: NULL if memory_size is 0, if a size is too large, or if the system has no such memory.
+ * Cost: L. The arena and the table stay untouched, but for the start of each of those blocks. */
+BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size);
+
+/* Gives the arena back to the system, with any blocks still live. NULL is fine.
+ * An allocator in the caller's memory needs no destroying. The call is harmless there, and tells a
+ * memory checker that the buffer may be used for something else.
+ * Cost: 1. */
+void buddy_destroy(BuddyAllocator *allocator);
+#endif
+
+/* Returns the smallest block that holds `size` bytes. Size 0 gets a basic block.
+ * Fails: NULL, counted as a refusal, if no free block is large enough once all are merged.
+ * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH * L to split one, and D * L only when
+ * the request cannot be served without merging. */
+void *buddy_alloc(BuddyAllocator *allocator, size_t size);
+
+/* Frees a block. NULL is fine.
+ * Fails: BUDDY_FOREIGN_POINTER, BUDDY_INTERIOR_POINTER or BUDDY_DOUBLE_FREE, in every build. One
+ * table read catches the misuse, and at most L more name it. A stale pointer to a block that has
+ * been handed out again looks like the new owner's, and frees it.
+ * Cost: eager, L. Deferred, 1, or BUDDY_BATCH * L when that size is at BUDDY_DEFER_LIMIT. */
+BuddyStatus buddy_free(BuddyAllocator *allocator, void *block);
+
+/* ---- The rest of the malloc family ---------------------------------------------------------- */
+
+/* As buddy_alloc of count * size bytes, which are zeroed.
+ * Fails: also if the product overflows.
+ * Cost: buddy_alloc's, plus the zeroing. */
+void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size);
+
+/* Resizes a block, and returns its address with the contents kept up to the smaller size. It
+ * shrinks in place, and grows in place if it is aligned for the new size and the memory after it
+ * is free. A NULL block makes this buddy_alloc. Size 0 keeps a basic block: it never frees.
+ * Fails: NULL if there is no room or `block` is not a live block. The old block stands.
+ * Cost: L to shrink; (D + 1) * L to grow, plus the copy if it moves. */
+void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size);
+
+/* Returns a block of at least `size` and `alignment` bytes whose real address is a multiple of
+ * `alignment`.
+ * Fails: as buddy_alloc; if `alignment` is no power of two; or if it is above BUDDY_MAX_ALIGNMENT
+ * and the arena's large blocks do not happen to lie on such addresses.
+ * Cost: buddy_alloc's. */
+void *buddy_aligned_alloc(BuddyAllocator *allocator, size_t alignment, size_t size);
+
+/* Returns the size of a live block, all of which the caller may use.
+ * Fails: 0 for any other pointer.
+ * Cost: 1. */
+size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block);
+
+/* ---- Merging -------------------------------------------------------------------------------- */
+
+typedef enum BuddyMergeMode {
+    BUDDY_MERGE_DEFERRED, /* the default: freed blocks wait for reuse; the best mean time */
+    BUDDY_MERGE_EAGER     /* every free merges at once; the best worst case */
+} BuddyMergeMode;
+
+/* Merges all deferred blocks, and goes on in `mode`. Cannot fail. Cost: (D + 1) * L. */
+void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode);
+
+/* Merges all deferred blocks, at a time of your choosing. Cannot fail. Cost: (D + 1) * L. */
+void buddy_merge_deferred(BuddyAllocator *allocator);
+
+/* ---- The caller's memory -------------------------------------------------------------------- */
+
+/* Sets an allocator up inside `buffer`, which may have any address and size. The metadata comes
+ * out of the buffer, and the arena is the whole basic blocks that are left. Blocks are aligned by
+ * real address, so a better aligned buffer has larger ones.
+ * Fails: NULL if `buffer` is NULL or has no room for one basic block.
+ * Cost: L, plus zeroing the table. */
+BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size);
+
+/* Returns the bytes of metadata, at any address, that an arena of up to `memory_size` needs.
+ * Fails: 0 if the basic block size is too large to round up.
+ * Cost: 1. */
+size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size);
+
+/* As buddy_init, with the metadata in a second buffer, which must not overlap `memory`. Metadata
+ * beyond what `memory_size` needs stays untouched until buddy_resize grows into it.
+ * Fails: NULL if a buffer is NULL, `memory` holds no aligned basic block, or `metadata` is too
+ * small.
+ * Cost: L, plus zeroing the table. */
+BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *memory,
+                                 size_t memory_size, size_t basic_block_size);
+
+/* As buddy_init_split, but all of the arena starts reserved and none of it is read or written.
+ * For a memory map whose holes must never be touched: buddy_release the usable ranges. */
+BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
+                                    size_t memory_size, size_t basic_block_size);
+
+/* Grows or shrinks the managed range at its end. Live blocks stay untouched. `size` replaces the
+ * buffer_size or memory_size that the allocator was set up with, and is rounded down to whole
+ * basic blocks. The caller must own the memory that it grows into.
+ * Fails: BUDDY_BUSY if a live or reserved block would be cut off. BUDDY_BAD_RANGE if no basic block
+ * would be left, if a separate metadata buffer is too small, or past buddy_create's first size.
+ * Cost: (D + 1) * L, plus zeroing the table's new part; after buddy_init, plus moving the table. */
+BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size);
+
+/* Takes every basic block that the range touches out of use. The allocator does not read or write
+ * them again until they are released. An empty range does nothing.
+ * Fails: BUDDY_BAD_RANGE if it leaves the arena; BUDDY_BUSY if any of it is live or reserved.
+ * Cost: (D + 1) * L. */
+BuddyStatus buddy_reserve(BuddyAllocator *allocator, void *start, size_t size);
+
+/* Frees every basic block that the range touches: a reserved range, part of one, or several that
+ * adjoin. An empty range does nothing.
+ * Fails: BUDDY_BAD_RANGE if it leaves the arena; BUDDY_NOT_RESERVED if any of it is not reserved.
+ * Cost: L for each reservation that it touches. */
+BuddyStatus buddy_release(BuddyAllocator *allocator, void *start, size_t size);
+
+/* ---- Looking inside ------------------------------------------------------------------------- */
+
+typedef struct BuddyLayout {
+    void *arena;             /* the first basic block */
+    size_t memory_size;      /* after rounding */
+    size_t basic_block_size; /* after rounding */
+} BuddyLayout;
+
+typedef struct BuddyStats {
+    size_t bytes_in_use;       /* the sizes of the live blocks, added up */
+    size_t peak_bytes_in_use;  /* its highest value so far */
+    size_t largest_free_block; /* the largest request that would be served now; 0 when full */
+    size_t refusals;           /* requests that got NULL for lack of room */
+} BuddyStats;
+
+typedef enum BuddyBlockState {
+    BUDDY_BLOCK_LIVE,
+    BUDDY_BLOCK_FREE,
+    BUDDY_BLOCK_DEFERRED, /* free, and not merged yet */
+    BUDDY_BLOCK_RESERVED
+} BuddyBlockState;
+
+typedef struct BuddyBlock {
+    void *address;
+    size_t size;
+    BuddyBlockState state;
+} BuddyBlock;
+
+/* Returns false to stop the walk. It must not change the allocator. */
+typedef bool BuddyVisitor(void *context, const BuddyBlock *block);
+
+/* Returns where the arena is, and the sizes in force. Cannot fail. Cost: 1. */
+BuddyLayout buddy_layout(const BuddyAllocator *allocator);
+
+/* Returns BuddyStats.bytes_in_use, without merging. Cannot fail. Cost: 1. */
+size_t buddy_bytes_in_use(const BuddyAllocator *allocator);
+
+/* Merges all deferred blocks, and returns the statistics. Cannot fail. Cost: (D + 1) * L. */
+BuddyStats buddy_stats(BuddyAllocator *allocator);
+
+/* Merges all deferred blocks, and returns how many free blocks have exactly `block_size` bytes.
+ * Fails: 0 for a size that no block can have.
+ * Cost: (D + 1) * L. */
+size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size);
+
+#ifndef BUDDY_FREESTANDING
+/* Merges all deferred blocks, and prints a line `SIZE: COUNT` for each block size, smallest first.
+ * Fails: as fprintf does; see ferror(out).
+ * Cost: (D + 1) * L. */
+void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out);
+#endif
+
+/* Shows `visit` every block in address order; together they cover the arena. Returns false if the
+ * visitor stopped it.
+ * Cost: 1 for each block. */
+bool buddy_walk(const BuddyAllocator *allocator, BuddyVisitor *visit, void *context);
+
+/* Verifies every invariant of the table, the lists and the counters. It follows no link before
+ * checking it, so it survives any writes to the arena.
+ * Fails: BUDDY_CORRUPT.
+ * Cost: 1 for each basic block. */
+BuddyStatus buddy_check(const BuddyAllocator *allocator);
+
+/* Returns a short description of `status`; never NULL. Cost: 1. */
+const char *buddy_status_text(BuddyStatus status);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
