@@ -1,0 +1,28 @@
+/* The course's workload: Ackermann's function, with a block of random size live in every call. */
+#ifndef ACKERMAN_H
+#define ACKERMAN_H
+
+#include "workloads/workload.h"
+
+enum {
+    ACKERMAN_MAX_N = 3,             /* A(4,1) alone takes 2.9 billion calls */
+    ACKERMAN_MIN_REQUEST = 4,       /* the course's smallest size... */
+    ACKERMAN_MAX_REQUEST = 1 << 19, /* ...and its cap, 512 KiB */
+    ACKERMAN_MAX_DEPTH = 1 << 15    /* fits an 8 MiB stack, with a sanitizer's larger frames too */
+};
+
+/* Needs 1 <= n <= ACKERMAN_MAX_N, a depth within ACKERMAN_MAX_DEPTH, and a max_request between
+ * ACKERMAN_MIN_REQUEST and ACKERMAN_MAX_REQUEST. Its result is A(n,m). */
+extern const Workload ackerman_workload;
+
+/* The most calls that are active at once in A(n,m), or UINT64_MAX if that is too many to count. */
+uint64_t ackerman_depth(unsigned n, unsigned m);
+
+/* The number of calls in A(n,m), for a depth within ACKERMAN_MAX_DEPTH. */
+uint64_t ackerman_calls(unsigned n, unsigned m);
+
+/* The largest max_request that a buddy arena can carry with `depth` blocks live. If none can be
+ * carried, the largest that takes just one basic block a call. */
+size_t ackerman_largest_cap(Geometry geometry, uint64_t depth);
+
+#endif

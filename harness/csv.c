@@ -1,0 +1,56 @@
+#include "harness/csv.h"
+
+#include <inttypes.h>
+
+/* Scripts rely on these names. New columns go at the end, here and in csv_row. */
+void csv_header(FILE *out) {
+    fputs("engine,workload,n,m,result,block_size,memory_size,max_request,seed,allocations,refused,"
+          "peak_requested_bytes,peak_reserved_bytes,total_seconds,ns_per_pair,"
+          "alloc_p50_ns,alloc_p99_ns,alloc_max_ns,free_p50_ns,free_p99_ns,free_max_ns,clock_ns\n",
+          out);
+}
+
+static void count_cell(FILE *out, bool applies, uint64_t value) {
+    fputc(',', out);
+    if (applies) {
+        fprintf(out, "%" PRIu64, value);
+    }
+}
+
+/* memtest never leaves the C locale, so the point is always a point. */
+static void decimal_cell(FILE *out, bool applies, int places, double value) {
+    fputc(',', out);
+    if (applies) {
+        fprintf(out, "%.*f", places, value);
+    }
+}
+
+static void percentile_cells(FILE *out, bool applies, Percentiles percentiles) {
+    count_cell(out, applies, percentiles.p50_ns);
+    count_cell(out, applies, percentiles.p99_ns);
+    count_cell(out, applies, percentiles.max_ns);
+}
+
+void csv_row(FILE *out, const Job *job, const Measures *measures) {
+    const Tally *const tally = &measures->tally;
+    const bool ackerman = job_is_ackerman(job);
+    const bool arena = job->engine->has_arena;
+    fprintf(out, "%s,%s", job->engine->name, job->workload->name);
+    count_cell(out, ackerman, job->params.n);
+    count_cell(out, ackerman, job->params.m);
+    count_cell(out, ackerman, tally->result);
+    count_cell(out, arena, job->geometry.block_size);
+    count_cell(out, arena, job->geometry.memory_size);
+    count_cell(out, job->params.max_request != 0, job->params.max_request);
+    count_cell(out, true, job->params.seed);
+    count_cell(out, true, tally->allocations);
+    count_cell(out, true, tally->refused);
+    count_cell(out, true, tally->peak_requested_bytes);
+    count_cell(out, true, tally->peak_reserved_bytes);
+    decimal_cell(out, true, 9, tally->seconds);
+    decimal_cell(out, true, 3, measures->timing.ns_per_pair);
+    percentile_cells(out, job->latency, measures->timing.alloc);
+    percentile_cells(out, job->latency, measures->timing.free);
+    count_cell(out, job->latency, measures->timing.clock_ns);
+    fputc('\n', out);
+}

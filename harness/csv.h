@@ -1,0 +1,12 @@
+/* Results as CSV. docs/csv.md describes the columns. */
+#ifndef HARNESS_CSV_H
+#define HARNESS_CSV_H
+
+#include "harness/job.h"
+
+#include <stdio.h>
+
+void csv_header(FILE *out);
+void csv_row(FILE *out, const Job *job, const Measures *measures);
+
+#endif

@@ -1,0 +1,22 @@
+/* memtest: drives a buddy allocator with a workload, verifies every byte, and times it. */
+#include "harness/help.h"
+#include "harness/options.h"
+#include "harness/runner.h"
+#include "harness/signals.h"
+
+int main(int argc, char **argv) {
+    Options options;
+    if (!options_parse(&options, argc, argv)) {
+        return STATUS_USAGE;
+    }
+    if (options.action == ACTION_HELP) {
+        return (int)print_help();
+    }
+    if (options.action == ACTION_VERSION) {
+        return (int)print_version();
+    }
+    signals_catch();
+    const ExitStatus status = run_all(&options);
+    signals_resend(); /* only now: the arena is released and the finished rows are written */
+    return (int)status;
+}

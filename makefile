@@ -1,0 +1,59 @@
+# `make help` lists the targets. CC, CPPFLAGS, CFLAGS, LDFLAGS and LDLIBS are yours to set.
+
+CFLAGS  ?= -O2 -g
+BUILD   ?= build
+MEMTEST ?= memtest
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I.
+COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+
+objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
+CORE   := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*.c)
+
+.PHONY: all run graphs deps dev-deps clean help FORCE
+.DELETE_ON_ERROR:
+
+all: $(MEMTEST) ## build everything; needs only a C compiler
+
+$(MEMTEST): $(BUILD)/main.o $(CORE)
+	$(LINK)
+
+$(BUILD)/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) -MMD -MP -c -o $@ $<
+
+# Rewritten only when the compiler or a flag changes, which then rebuilds everything.
+$(BUILD)/flags: export FLAGS := $(COMPILE) $(LDFLAGS) $(LDLIBS)
+$(BUILD)/flags: FORCE
+	@mkdir -p $(@D)
+	@printf '%s\n' "$$FLAGS" | cmp -s - $@ || printf '%s\n' "$$FLAGS" > $@
+
+run: $(MEMTEST) ## run the Ackerman sweep
+	./$(MEMTEST)
+
+graphs: $(MEMTEST) ## measure, and draw the graphs into build/graphs
+	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
+
+deps: ## install what tests and graphs need
+	scripts/deps
+
+dev-deps: ## install that, and what lint and the other checks of CI need
+	scripts/deps --dev
+
+clean: ## remove all build products
+	rm -rf $(BUILD) $(MEMTEST)
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
+
+include tests/tests.mk
+
+# In `make -j deps test`, the packages must come first.
+INSTALLERS := $(filter deps dev-deps,$(MAKECMDGOALS))
+ifneq ($(INSTALLERS),)
+$(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
+endif
+
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d)
