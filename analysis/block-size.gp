@@ -1,0 +1,19 @@
+# Time and memory against the basic block size, from one workload at several -b.
+call ARG0[1:strlen(ARG0) - strlen("block-size.gp")]."style.gp" (ARG1) (ARG2)
+
+set multiplot layout 1, 2 title "The effect of the basic block size on time and memory"
+set xlabel "basic block size (bytes)"
+set logscale x 2
+set xtics 1, 4
+set key outside top center horizontal
+
+set ylabel "time per pair (ns)"
+set yrange [0:*]
+plot @EACH_ENGINE using (only(engine, column("block_size"))):"ns_per_pair" @AS_LINES
+
+set ylabel "peak bytes reserved / peak bytes requested"
+set logscale y 2
+set yrange [1:*]
+plot @EACH_ENGINE using (only(engine, column("block_size"))):\
+    (column("peak_reserved_bytes") / column("peak_requested_bytes")) @AS_LINES
+unset multiplot

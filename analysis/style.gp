@@ -1,0 +1,52 @@
+# The look that all graphs share. Each script is called as
+#     gnuplot -c analysis/NAME.gp DATA.csv OUTPUT.png        (or .pdf, .eps)
+# and calls this file first.
+
+if (ARG2 eq "") { print "usage: gnuplot -c SCRIPT DATA.csv OUTPUT.png"; exit status 2 }
+
+# To gnuplot, a name that starts with < or | is a shell command.
+as_file(name) = name[1:1] eq "/" ? name : "./".name
+data = as_file(ARG1)
+extension = ARG2[strlen(ARG2) - 2:*]
+
+set encoding utf8
+if (extension eq "eps") { set terminal epscairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,12" }
+if (extension eq "pdf") { set terminal pdfcairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,9" }
+if (extension ne "eps" && extension ne "pdf") {
+    set terminal pngcairo noenhanced size 1000, 560 font "DejaVu Sans,11"
+}
+set output as_file(ARG2)
+
+set datafile separator comma
+set datafile columnheaders
+set datafile missing NaN
+
+# Sets of names are kept as strings of words.
+is_listed(list, value) = strstrt(" ".list." ", " ".value." ") > 0
+with_word(list, value) = is_listed(list, value) ? list : list." ".value
+position(list, value) = sum [index = 1:words(list)] (word(list, index) eq value ? index : 0)
+
+# Files that were joined with cat repeat their header, which is no engine.
+engines = ""
+stats data using (engines = strcol("engine") eq "engine" ? engines : \
+                            with_word(engines, strcol("engine")), 0) nooutput
+
+# One colour an engine, from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. An engine
+# that is not listed here is drawn too, in grey.
+known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc"
+colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733"
+colour(engine) = int(word(colours, position(known, engine) + 1))
+marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12", position(known, engine) + 1))
+
+# A value in the rows of one engine, and a gap in all others.
+only(engine, value) = strcol("engine") eq engine ? value : NaN
+ackerman(value) = strcol("workload") eq "ackerman" ? value : NaN
+
+# The plot clause of a line for each engine goes between these.
+EACH_ENGINE = "for [engine in engines] data"
+AS_LINES = "smooth unique with linespoints linewidth 2 linecolor rgb colour(engine) pointtype marker(engine) title engine"
+
+set border 3 linecolor rgb "#555555"
+set tics nomirror out
+set grid linecolor rgb "#dddddd" linetype 1
+set key outside right top Left reverse

@@ -1,0 +1,91 @@
+/* What memtest reports for the Ackerman workload. */
+#include "tests/support/shell.h"
+
+TEST(the_bare_command_sweeps_with_no_refusal_in_80_columns) {
+    const Run run = sh_ok("memtest --repeat 1 -o out.csv");
+    const char *const csv = read_file("out.csv");
+    ck_assert_str_eq(run.err, "");
+    assert_has(run.out, "max request 1K");
+    assert_has(run.out, "A(3,8)       2045   2785999        0");
+    for (const char *line = run.out; *line != '\0'; line = strchr(line, '\n') + 1) {
+        ck_assert_uint_le(strcspn(line, "\n"), 80);
+    }
+    ck_assert_int_eq(line_count(csv), 25);
+    for (int row = 0; row < 24; row++) {
+        ck_assert_str_eq(cell(csv, row, "refused"), "0");
+    }
+}
+
+TEST(csv_has_the_fixed_columns_and_the_values_in_force) {
+    const Run run = sh_ok("memtest -b 100 -s 100000 -n 2 -m 3 --max-request 1000 --seed 7 -o -");
+    ck_assert_ptr_eq(strstr(run.out,
+                            "engine,workload,n,m,result,block_size,memory_size,max_request,"
+                            "seed,allocations,refused,peak_requested_bytes,"
+                            "peak_reserved_bytes,total_seconds,ns_per_pair"),
+                     run.out);
+    assert_has(run.out, "\nbuddy,ackerman,2,3,9,128,100096,512,7,44,0,");
+    ck_assert_int_eq(line_count(run.out), 2);
+    ck_assert_double_gt(number(run.out, 0, "ns_per_pair"), 0);
+    ck_assert_double_gt(number(run.out, 0, "total_seconds"), 0);
+    ck_assert_str_eq(cell(run.out, 0, "alloc_p50_ns"), "");
+    assert_has(run.err, "-b 100 rounded up to 128");
+    assert_has(run.err, "-s 100000 rounded up to 100096");
+    assert_has(run.err, "--max-request 1000 rounded down to 512");
+}
+
+TEST(every_engine_gets_the_same_requests_and_another_seed_changes_them) {
+    const Run run = sh_ok("memtest -n 3 -m 3 -e buddy,buddy-eager,libc,buddy -o -");
+    const Run other = sh_ok("memtest -n 3 -m 3 --seed 2 -o -");
+    const char *const peak = cell(run.out, 0, "peak_requested_bytes");
+    ck_assert_int_eq(line_count(run.out), 4);
+    ck_assert_str_eq(cell(run.out, 1, "peak_requested_bytes"), peak);
+    ck_assert_str_eq(cell(run.out, 2, "peak_requested_bytes"), peak);
+    ck_assert_str_ne(cell(other.out, 0, "peak_requested_bytes"), peak);
+    ck_assert_str_eq(cell(run.out, 2, "memory_size"), "");
+}
+
+TEST(refusals_leave_the_value_right_and_name_a_size_that_works) {
+    const char *const command = "memtest -n 3 -m 3-4 --max-request 512K -e buddy,buddy-eager -o -";
+    const Run run = sh_ok("%s", command);
+    ck_assert_str_eq(cell(run.out, 2, "result"), "125");
+    ck_assert_str_eq(cell(run.out, 2, "allocations"), "10307");
+    ck_assert_double_gt(number(run.out, 2, "refused"), 0);
+    assert_has(run.err, "warning: buddy-eager refused");
+    assert_has(run.err, "-s ");
+    ck_assert_str_eq(sh_ok("%s %s", command, strstr(run.err, "-s ")).err, "");
+}
+
+TEST(latency_gives_ordered_percentiles_and_the_clock_cost) {
+    const Run run = sh_ok("memtest -n 3 -m 3 --latency -o out.csv");
+    const char *const csv = read_file("out.csv");
+    assert_has(run.out, "clock read");
+    ck_assert_double_le(number(csv, 0, "alloc_p50_ns"), number(csv, 0, "alloc_p99_ns"));
+    ck_assert_double_le(number(csv, 0, "alloc_p99_ns"), number(csv, 0, "alloc_max_ns"));
+    ck_assert_double_le(number(csv, 0, "free_p99_ns"), number(csv, 0, "free_max_ns"));
+    ck_assert_double_gt(number(csv, 0, "free_max_ns"), 0);
+    ck_assert_double_ge(number(csv, 0, "clock_ns"), 0);
+}
+
+TEST(interactive_mode_goes_on_after_bad_answers_and_stops_at_zero) {
+    const Run run = sh_ok("printf '2 3\\r\\nx 7\\n4 1\\n3\\n2\\n0\\n1 1\\n' | memtest -i -o -");
+    ck_assert_int_eq(line_count(run.out), 3);
+    ck_assert_str_eq(cell(run.out, 0, "result"), "9");
+    ck_assert_str_eq(cell(run.out, 1, "result"), "29");
+    ck_assert_int_eq(line_count(run.err), 2);
+}
+
+TEST(interactive_mode_stops_at_the_end_of_input) {
+    ck_assert_int_eq(line_count(sh_ok("printf '1 1' | memtest -i -o -").out), 2);
+    ck_assert_str_eq(sh_ok("memtest -i </dev/null").out, "");
+}
+
+TEST(the_deepest_run_fits_a_small_stack_or_is_refused) {
+    const Run run = sh("ulimit -s 512; memtest -n 1 -m 30000");
+    assert_error(run, 2, "the limit for n = 1 is 1909");
+    sh_ok("ulimit -s 512; memtest -n 1 -m 1909");
+}
+
+LOOP_TEST(valgrind_finds_nothing, !UNDER_ASAN) {
+    sh_ok("valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all "
+          "memtest -n 2-3 -m 2 -e buddy,buddy-eager,libc --max-request 512K --latency -o out.csv");
+}

@@ -1,0 +1,120 @@
+/* This file holds the library's one copy in this test program, to break it on purpose. */
+#include <stdbool.h>
+#include <stdlib.h>
+
+static bool fail_aligned_alloc, fail_calloc;
+#define aligned_alloc(alignment, size) (fail_aligned_alloc ? NULL : aligned_alloc(alignment, size))
+#define calloc(count, size) (fail_calloc ? NULL : calloc(count, size))
+#include "BuddyAllocator.c" /* NOLINT(bugprone-suspicious-include) */
+
+#include "tests/library/fixture.h"
+#include "tests/library/internals.h"
+#include "workloads/random.h"
+
+static uint64_t hash_list(uint64_t hash, const BuddyAllocator *allocator, Links *block) {
+    for (; block != NULL; block = load_link(&block->next)) {
+        hash = random_mix(hash + offset_of(allocator, block) + 1);
+    }
+    return hash;
+}
+
+uint64_t fingerprint(const BuddyAllocator *allocator) {
+    uint64_t hash = allocator->memory_size;
+    for (size_t at = 0; at < allocator->memory_size; at += allocator->block_mask + 1) {
+        hash = random_mix(hash + *tag_at(allocator, at) + 1);
+    }
+    for (unsigned order = 0; size_of(order) <= allocator->memory_size; order++) {
+        hash = hash_list(hash, allocator, allocator->bins[order].free);
+        hash = hash_list(hash, allocator, allocator->bins[order].deferred);
+    }
+    return hash;
+}
+
+void set_defer_limit(BuddyAllocator *allocator, size_t limit) {
+    allocator->defer_limit = limit;
+    for (unsigned order = 0; order <= WORD_BITS; order++) {
+        allocator->bins[order].room = limit;
+    }
+}
+
+LOOP_TEST(creation_fails_cleanly_without_memory, 2) {
+    *(_i == 0 ? &fail_aligned_alloc : &fail_calloc) = true;
+    ck_assert_ptr_null(buddy_create(128, 4096));
+}
+
+/* Sixteen basic blocks. 1 and 3 are free, 5 and 7 deferred, 0, 2, 4 and 6 live; 8 to 15 are one
+ * live block. */
+static BuddyAllocator *mixed_arena(void) {
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_EAGER, 16, 256);
+    for (int i = 0; i < 8; i++) {
+        buddy_alloc(allocator, 16);
+    }
+    buddy_alloc(allocator, 128);
+    buddy_free(allocator, allocator->arena + 16);
+    buddy_free(allocator, allocator->arena + 48);
+    buddy_set_merge_mode(allocator, BUDDY_MERGE_DEFERRED);
+    buddy_free(allocator, allocator->arena + 80);
+    buddy_free(allocator, allocator->arena + 112);
+    REQUIRE(buddy_check(allocator) == BUDDY_OK);
+    return allocator;
+}
+
+TEST(check_sees_any_change_to_any_tag) {
+    BuddyAllocator *const allocator = mixed_arena();
+    for (size_t index = 0; index < 16; index++) {
+        for (unsigned flip = 1; flip <= UINT8_MAX; flip++) {
+            allocator->tags[index] ^= (uint8_t)flip;
+            REQUIRE(buddy_check(allocator) == BUDDY_CORRUPT);
+            allocator->tags[index] ^= (uint8_t)flip;
+        }
+    }
+    finish(allocator);
+}
+
+TEST(check_survives_any_smashed_link) {
+    BuddyAllocator *const allocator = mixed_arena();
+    Links **const links[] = {&links_at(allocator, 16)->next, &links_at(allocator, 16)->prev,
+                             &links_at(allocator, 48)->next, &links_at(allocator, 48)->prev,
+                             &links_at(allocator, 80)->next, &links_at(allocator, 112)->next};
+    for (int i = 0; i < COUNT(links); i++) {
+        Links *const good = load_link(links[i]);
+        /* NULL, then addresses before, all over and after the arena. */
+        for (int offset = -40; offset <= 288; offset += 8) {
+            Links *const bad = offset == -40 ? NULL : (Links *)(allocator->arena + offset);
+            store_link(links[i], bad);
+            REQUIRE(buddy_check(allocator) == (bad == good ? BUDDY_OK : BUDDY_CORRUPT));
+        }
+        store_link(links[i], good);
+    }
+    finish(allocator);
+}
+
+TEST(check_sees_a_wrong_counter) {
+    BuddyAllocator *const allocator = mixed_arena();
+    size_t *const counters[] = {&allocator->bytes_in_use, &allocator->nonempty,
+                                &allocator->bins[4].free_count, &allocator->bins[4].room,
+                                &allocator->bins[5].room};
+    for (int i = 0; i < COUNT(counters); i++) {
+        ++*counters[i];
+        ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+        --*counters[i];
+    }
+    allocator->peak_bytes_in_use = 16;
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    buddy_destroy(allocator);
+}
+
+TEST(check_sees_a_free_block_that_no_list_holds) {
+    BuddyAllocator *const allocator = mixed_arena();
+    pop_deferred(&allocator->bins[4]);
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    buddy_destroy(allocator);
+}
+
+TEST(check_sees_free_buddies_that_did_not_merge) {
+    BuddyAllocator *const allocator = mixed_arena();
+    allocator->bytes_in_use -= 16;
+    push_free(allocator, 0, 4);
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    buddy_destroy(allocator);
+}

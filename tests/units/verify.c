@@ -1,0 +1,65 @@
+/* The verified run must notice a faulty engine. */
+#include "harness/verify.h"
+#include "Ackerman.h"
+#include "tests/support/shell.h"
+
+#include <stdio.h>
+
+static Engine faulty;
+static size_t damaged_byte;
+
+static const char *failure_of(const Workload *workload) {
+    const Job job = {&faulty, {128, 1 << 20}, workload, {.n = 2, .m = 3, .max_request = 1024}};
+    Tally tally;
+    write_text("log", "");
+    REQUIRE(freopen("log", "w", stderr) != NULL);
+    ck_assert_int_eq(run_pass(&job, PASS_VERIFY, &tally), PASS_FAILED);
+    fflush(stderr);
+    return read_file("log");
+}
+
+static void *damage_previous_block(void *state, size_t size) {
+    static unsigned char *previous;
+    if (previous != NULL) {
+        previous[damaged_byte] ^= 0x10;
+    }
+    return previous = engine_table[0]->alloc(state, size);
+}
+
+static size_t two_slots(const WorkloadParams *params) {
+    (void)params;
+    return 2;
+}
+
+static uint64_t two_blocks(const WorkloadParams *params, Sink *sink) {
+    (void)params;
+    request_alloc(sink, 0, damaged_byte < 10 ? 10 : 1000);
+    request_alloc(sink, 1, 10);
+    request_free(sink, 0);
+    request_free(sink, 1);
+    return 0;
+}
+
+static const size_t damaged_bytes[] = {0, 9, 10, 63, 64, 500, 999};
+
+LOOP_TEST(one_wrong_byte_anywhere_is_found, COUNT(damaged_bytes)) {
+    const Workload workload = {.name = "two", .slot_count = two_slots, .run = two_blocks};
+    char expected[32];
+    faulty = *engine_table[0];
+    faulty.alloc = damage_previous_block;
+    damaged_byte = damaged_bytes[_i];
+    snprintf(expected, sizeof expected, "byte %zu of", damaged_byte);
+    const char *const log = failure_of(&workload);
+    assert_has(log, expected);
+}
+
+static void forget_block(void *state, void *block) {
+    (void)state, (void)block;
+}
+
+TEST(a_lost_block_is_found) {
+    faulty = *engine_table[0];
+    faulty.free = forget_block;
+    const char *const log = failure_of(&ackerman_workload);
+    assert_has(log, "did not come back whole");
+}
