@@ -12,13 +12,27 @@ LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
 CORE   := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*.c)
 
+VERSION   := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocator.h)
+SONAME    := libbuddy.so.$(firstword $(subst ., ,$(VERSION)))
+LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/libbuddy.so.$(VERSION)
+
 .PHONY: all run graphs deps dev-deps clean help FORCE
 .DELETE_ON_ERROR:
 
-all: $(MEMTEST) ## build everything; needs only a C compiler
+all: $(MEMTEST) $(LIBRARIES) ## build everything; needs only a C compiler
 
 $(MEMTEST): $(BUILD)/main.o $(CORE)
 	$(LINK)
+
+$(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
+	$(AR) rcs $@ $^
+
+$(BUILD)/libbuddy.so.$(VERSION): $(BUILD)/pic/BuddyAllocator.o
+	$(LINK) -shared -Wl,-soname,$(SONAME)
+
+$(BUILD)/pic/%.o: %.c $(BUILD)/flags
+	@mkdir -p $(@D)
+	$(COMPILE) -fPIC -fno-semantic-interposition -MMD -MP -c -o $@ $<
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
@@ -48,7 +62,7 @@ clean: ## remove all build products
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
 
-include tests/tests.mk
+include scripts/install.mk tests/tests.mk
 
 # In `make -j deps test`, the packages must come first.
 INSTALLERS := $(filter deps dev-deps,$(MAKECMDGOALS))
@@ -56,4 +70,4 @@ ifneq ($(INSTALLERS),)
 $(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
 endif
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/pic/*/*.d)

@@ -1,8 +1,8 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites test-sanitized lint format
+.PHONY: test suites test-sanitized test-32 coverage cortex-m fuzz lint format
 
-SUITES     := library units command
+SUITES     := library units command package
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -20,6 +20,9 @@ $(BUILD)/test-units: $(call objects,tests/units/*.c) $(SUPPORT) $(CORE)
 $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST)
 	$(LINK) $(CHECK_LIBS)
 
+$(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT)
+	$(LINK) $(CHECK_LIBS)
+
 test: ## run every suite, and again under ASan and UBSan
 	@pkg-config --exists check || { echo "Check is missing: run 'make deps'" >&2; exit 1; }
 	$(MAKE) suites
@@ -28,11 +31,43 @@ test: ## run every suite, and again under ASan and UBSan
 # The suites ask for impossible sizes on purpose, which ASan must answer with NULL.
 suites: export ASAN_OPTIONS := allocator_may_return_null=1
 suites: $(SUITES:%=$(BUILD)/test-%) ## run the suites of SUITES once, without sanitizers
-	@set -e; for suite in $^; do PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $$suite; done
+	@set -e; for suite in $^; do PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $(EMULATOR) $$suite; done
 
 test-sanitized:
 	$(MAKE) suites BUILD=$(BUILD)/asan MEMTEST=$(BUILD)/asan/memtest SUITES='library units command' \
 	    CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
+
+# Emulated, since some 64-bit kernels run no 32-bit programs.
+test-32: ## run the library's suite as a 32-bit program
+	$(MAKE) suites BUILD=$(BUILD)/32 SUITES=library CFLAGS='-O2 -m32' CPPFLAGS='$(ASSERTIONS)' \
+	    CHECK_LIBS='-lcheck_pic -lsubunit -lm' EMULATOR=qemu-i386
+
+coverage: ## require that the tests take every line and branch of the library
+	rm -rf $(BUILD)/coverage
+	$(MAKE) suites BUILD=$(BUILD)/coverage SUITES=library CC=gcc CFLAGS='-O0 --coverage'
+	gcov -bct $(BUILD)/coverage/tests/library/internals.o | awk -f tests/coverage.awk
+
+cortex-m: ## cross-compile the library for a Cortex-M4, and print its size
+	@mkdir -p $(BUILD)
+	clang --target=thumbv7em-none-eabi -mcpu=cortex-m4 -Os -std=c11 $(WARNINGS) -Werror \
+	    -ffreestanding -fno-unwind-tables -DBUDDY_FREESTANDING -c BuddyAllocator.c -o $(BUILD)/cortex-m.o
+	! nm -uj $(BUILD)/cortex-m.o | grep -vx -e memset -e memcpy
+	size $(BUILD)/cortex-m.o
+
+FUZZERS      := library
+FUZZ_SECONDS := 60
+
+$(BUILD)/fuzz-library: BuddyAllocator.c tests/library/model.c
+
+$(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h)
+	@mkdir -p $@-corpus
+	clang $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer $(ASSERTIONS) -o $@ $(filter %.c,$^)
+
+fuzz: $(FUZZERS:%=$(BUILD)/fuzz-%) ## run each of FUZZERS under libFuzzer for FUZZ_SECONDS
+	set -e; for fuzzer in $^; do \
+	    $$fuzzer -max_total_time=$(FUZZ_SECONDS) -max_len=2048 -verbosity=0 -print_final_stats=1 \
+	        -artifact_prefix=$$fuzzer- $$fuzzer-corpus; \
+	done
 
 lint: ## check the format, run the linters, and compile with warnings as errors
 	scripts/lint $(LANGUAGE) $(WARNINGS)

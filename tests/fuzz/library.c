@@ -1,0 +1,8 @@
+/* libFuzzer's entry: the input spells a setup and a sequence of calls, checked against the model.
+ */
+#include "tests/library/model.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+    model_run_bytes(bytes, size);
+    return 0;
+}

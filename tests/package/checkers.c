@@ -1,0 +1,46 @@
+/* ASan and Valgrind report a fault inside the arena at the faulty line. */
+#include "tests/support/shell.h"
+
+static const char program[] = "#include \"BuddyAllocator.h\"\n"
+                              "int main(int argc, char **argv) {\n"
+                              "  static char buffer[8192];\n"
+                              "  BuddyAllocator *a = argc > 2 ? buddy_init(buffer, 8192, 64)\n"
+                              "                               : buddy_create(64, 4096);\n"
+                              "  volatile char *p = buddy_alloc(a, 256);\n"
+                              "  p = buddy_realloc(a, (char *)p, 64);\n"
+                              "  p[63] = 1;\n"
+                              "  if (*argv[1] == 'n') p[64] = 1;\n"
+                              "  buddy_free(a, (char *)p);\n"
+                              "  if (*argv[1] == 'd') p[0] = 1;\n"
+                              "  buddy_merge_deferred(a);\n"
+                              "  if (*argv[1] == 'm') return p[40];\n"
+                              "  if (buddy_check(a) != BUDDY_OK) return 3;\n"
+                              "  buddy_destroy(a);\n"
+                              "  return buffer[4096] = 0;\n"
+                              "}\n";
+
+/* The argument that makes the fault, and its line. */
+static const char *const faults[][2] = {
+    {"neighbour", "faulty.c:9"}, {"deferred", "faulty.c:11"}, {"merged", "faulty.c:13"}};
+
+static void expect_reports(const char *flags, const char *runner, const char *report) {
+    write_text("faulty.c", program);
+    sh_ok("gcc -g %s -I\"$ROOT\" faulty.c \"$ROOT/BuddyAllocator.c\" -o faulty", flags);
+    for (int own_buffer = 0; own_buffer < 2; own_buffer++) {
+        const char *const where = own_buffer ? "buffer" : "";
+        ck_assert_str_eq(sh_ok("%s ./faulty sound %s", runner, where).err, "");
+        for (int i = 0; i < COUNT(faults); i++) {
+            const Run run = sh("%s ./faulty %s %s", runner, faults[i][0], where);
+            assert_has(run.err, report);
+            assert_has(run.err, faults[i][1]);
+        }
+    }
+}
+
+TEST(asan_sees_inside_the_arena) {
+    expect_reports("-fsanitize=address", "", "use-after-poison");
+}
+
+TEST(valgrind_sees_inside_the_arena) {
+    expect_reports("-DBUDDY_VALGRIND", "valgrind -q", "Invalid");
+}

@@ -1,0 +1,36 @@
+/* make dist, install and uninstall. */
+#include "BuddyAllocator.h"
+#include "tests/support/shell.h"
+
+#define SOURCE "memtest-" BUDDY_VERSION
+
+static const char user_program[] = "#include <BuddyAllocator.h>\n"
+                                   "int main(void) {\n"
+                                   "  return buddy_alloc(buddy_create(16, 64), 64) == NULL;\n"
+                                   "}\n";
+
+TEST(the_tarball_installs_all_that_users_need_and_uninstalls_it) {
+    sh_ok("make -C \"$ROOT\" dist BUILD=\"$PWD\" && tar xf " SOURCE ".tar.gz");
+    assert_lacks(sh_ok("tar tf " SOURCE ".tar.gz").out, ".o\n");
+    const char *const make = "make -j2 -C " SOURCE " CC=gcc CFLAGS=-O0 LDFLAGS=-Wl,-z,now";
+    sh_ok("%s install PREFIX=\"$PWD/prefix\"", make);
+
+    sh_ok("%s install DESTDIR=\"$PWD/a stage\" PREFIX=/opt/x", make);
+    assert_has(read_file("a stage/opt/x/lib/pkgconfig/buddy.pc"), "prefix=/opt/x\n");
+    sh_ok("%s uninstall DESTDIR=\"$PWD/a stage\" PREFIX=/opt/x", make);
+    ck_assert_str_eq(sh_ok("find 'a stage' ! -type d").out, "");
+
+    sh_ok("rm -r " SOURCE);
+    ck_assert_str_eq(cell(sh_ok("prefix/bin/memtest -n 2 -m 3 -o -").out, 0, "result"), "9");
+    assert_has(read_file("prefix/share/man/man1/memtest.1"), ".TH MEMTEST 1");
+
+    const Run dynamic = sh_ok("readelf -d prefix/lib/libbuddy.so");
+    assert_has(dynamic.out, "[libbuddy.so.1]");
+    assert_has(dynamic.out, "NOW");
+    ck_assert_str_eq(sh("nm -Dj --defined-only prefix/lib/libbuddy.so | grep -v ^buddy_").out, "");
+
+    write_text("user.c", user_program);
+    sh_ok("cc user.c $(PKG_CONFIG_PATH=prefix/lib/pkgconfig pkg-config --cflags --libs buddy) && "
+          "LD_LIBRARY_PATH=prefix/lib ./a.out");
+    sh_ok("cc user.c -Iprefix/include prefix/lib/libbuddy.a && ./a.out");
+}
