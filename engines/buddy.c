@@ -27,6 +27,10 @@ static void release(void *state, void *block) {
     buddy_free(state, block);
 }
 
+static void *resize(void *state, void *block, size_t size) {
+    return buddy_realloc(state, block, size);
+}
+
 static Extent locate(const void *state, const void *block) {
     const char *const arena = buddy_layout(state).arena;
     return (Extent){(size_t)((const char *)block - arena), buddy_usable_size(state, block)};
@@ -36,10 +40,38 @@ static bool is_empty(const void *state) {
     return buddy_check(state) == BUDDY_OK && buddy_bytes_in_use(state) == 0;
 }
 
+static Readings readings(const void *state) {
+    const BuddyLayout layout = buddy_layout(state);
+    return (Readings){.metadata_bytes =
+                          buddy_metadata_size(layout.basic_block_size, layout.memory_size)};
+}
+
+typedef struct Walk {
+    const char *arena;
+    ExtentVisitor *visit;
+    void *context;
+} Walk;
+
+static bool pass_on_if_free(void *context, const BuddyBlock *block) {
+    const Walk *const walk = context;
+    if (block->state == BUDDY_BLOCK_FREE) {
+        walk->visit(walk->context,
+                    (Extent){(size_t)((const char *)block->address - walk->arena), block->size});
+    }
+    return true;
+}
+
+/* Like every report of the free lists, this merges the deferred blocks first. */
+static void visit_free(void *state, ExtentVisitor *visit, void *context) {
+    buddy_merge_deferred(state);
+    buddy_walk(state, pass_on_if_free, &(Walk){buddy_layout(state).arena, visit, context});
+}
+
 #define BUDDY_ENGINE(engine_name, create_function)                                                 \
     {                                                                                              \
         .name = (engine_name), .has_arena = true, .create = (create_function), .destroy = destroy, \
-        .alloc = allocate, .free = release, .locate = locate, .is_empty = is_empty,                \
+        .alloc = allocate, .free = release, .realloc = resize, .locate = locate,                   \
+        .is_empty = is_empty, .readings = readings, .visit_free = visit_free,                      \
     }
 
 const Engine buddy_engine = BUDDY_ENGINE("buddy", create_deferred);

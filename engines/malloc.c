@@ -24,6 +24,11 @@ static void release(void *state, void *block) {
     free(block);
 }
 
+static void *resize(void *state, void *block, size_t size) {
+    (void)state;
+    return realloc(block, size);
+}
+
 static Extent locate(const void *state, const void *block) {
     (void)state;
     return (Extent){0, malloc_usable_size((void *)block)};
@@ -35,5 +40,6 @@ const Engine libc_engine = {
     .destroy = destroy,
     .alloc = allocate,
     .free = release,
+    .realloc = resize,
     .locate = locate,
 };

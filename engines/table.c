@@ -1,6 +1,8 @@
 /* The one list of engines. Options, tests, the benchmark and the graphs all follow it. */
 #include "engines/engine.h"
 
+#include <strings.h>
+
 extern const Engine buddy_engine, buddy_eager_engine, libc_engine;
 
 const Engine *const engine_table[] = {
@@ -11,3 +13,11 @@ const Engine *const engine_table[] = {
 };
 
 _Static_assert(sizeof engine_table <= MAX_ENGINES * sizeof(void *), "raise MAX_ENGINES");
+
+const Engine *engine_named(const char *name) {
+    const Engine *const *engine = engine_table;
+    while (*engine != NULL && strcasecmp(name, (*engine)->name) != 0) {
+        engine++;
+    }
+    return *engine;
+}

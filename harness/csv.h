@@ -1,4 +1,4 @@
-/* Results as CSV. docs/csv.md describes the columns. */
+/* Results as CSV. docs/command.md describes the columns. */
 #ifndef HARNESS_CSV_H
 #define HARNESS_CSV_H
 

@@ -1,8 +1,8 @@
 #include "harness/help.h"
 
 #include "BuddyAllocator.h"
-#include "engines/engine.h"
 #include "harness/output.h"
+#include "workloads/workload.h"
 
 #include <string.h>
 
@@ -19,10 +19,16 @@ static const char usage[] =
     "  -i                  ask for n and m again and again; 0 or end of input stops\n"
     "  -o FILE             also write CSV; '-o -' prints it in place of the table\n"
     "  -e NAME[,NAME]|all  engines (buddy)\n"
+    "  -w NAME[,NAME]|all  workloads (ackerman)\n"
+    "  -t FILE             replay a .rep trace; '-t -' reads standard input\n"
     "  --max-request SIZE  cap on requests, up to 512K (what the arena can carry)\n"
+    "  --scale SIZE        make the requests for this memory size (that of -s)\n"
     "  --seed N            seed of the random requests (1)\n"
     "  --repeat N          timed passes, of which the median counts (5)\n"
     "  --latency           also time each call: p50, p99 and maximum\n"
+    "  --fit               find the smallest memory size with no refusal\n"
+    "  --steps             show each operation, its splits and merges, and the arena\n"
+    "  --placements FILE   write where each block was put, as CSV\n"
     "  -h, --help          print this help\n"
     "  --version           print the version\n"
     "\n"
@@ -48,6 +54,11 @@ ExitStatus print_help(void) {
     size_t column = LINE_WIDTH;
     for (const Engine *const *engine = engine_table; *engine != NULL; engine++) {
         print_word((*engine)->name, &column);
+    }
+    fputs("\nWorkloads:", stdout);
+    column = LINE_WIDTH;
+    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+        print_word((*workload)->name, &column);
     }
     putchar('\n');
     return finish();

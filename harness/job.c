@@ -5,10 +5,15 @@
 #include "harness/numbers.h"
 
 #include <stdio.h>
-#include <stdlib.h>
 
 bool job_is_ackerman(const Job *job) {
     return job->workload == &ackerman_workload;
+}
+
+double job_fit_ratio(const Job *job, const Tally *tally) {
+    const size_t bytes = job->geometry.memory_size + tally->readings.metadata_bytes;
+    return tally->peak_requested_bytes == 0 ? 0
+                                            : (double)bytes / (double)tally->peak_requested_bytes;
 }
 
 JobLabel job_label(const Job *job) {
@@ -22,22 +27,14 @@ JobLabel job_label(const Job *job) {
     return label;
 }
 
-bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
-    *instance = (Instance){job->engine, NULL, NULL, job->workload->slot_count(&job->params)};
-    instance->slots = calloc(instance->slot_count, slot_size);
-    instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);
-    if (instance->state == NULL) {
-        free(instance->slots);
+JobLabel job_pinning_options(const Job *job) {
+    JobLabel options = {""};
+    if (job_is_ackerman(job)) {
+        snprintf(options.text, sizeof options.text, " --max-request %s",
+                 size_exact(job->params.max_request).text);
+    } else if (job->workload->scales) {
+        snprintf(options.text, sizeof options.text, " --scale %s",
+                 size_exact(job->params.scale.memory_size).text);
     }
-    return instance->state != NULL;
-}
-
-void instance_close(Instance *instance) {
-    instance->engine->destroy(instance->state);
-    free(instance->slots);
-}
-
-void report_no_arena(const Job *job) {
-    message("%s: the system has no memory for an arena of %s; lower -s", job->engine->name,
-            size_rough(job->geometry.memory_size).text);
+    return options;
 }

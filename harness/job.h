@@ -12,6 +12,7 @@ typedef struct Job {
     WorkloadParams params;
     unsigned repeat; /* timed passes */
     bool latency;
+    bool fitted; /* the memory size is the result of --fit */
 } Job;
 
 /* What one pass over the requests came to. */
@@ -23,6 +24,10 @@ typedef struct Tally {
     size_t largest_refused;
     size_t peak_requested_bytes;
     size_t peak_reserved_bytes;
+    double chunks_requested; /* in basic blocks, over all requests... */
+    double chunks_served;    /* ...over those that were served... */
+    double chunks_reserved;  /* ...and what was taken for them */
+    Readings readings;       /* after the last request */
 } Tally;
 
 typedef struct Percentiles {
@@ -46,20 +51,13 @@ typedef struct JobLabel {
 
 bool job_is_ackerman(const Job *job);
 
+/* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
+double job_fit_ratio(const Job *job, const Tally *tally);
+
 /* The workload as people name it, such as A(3,8). */
 JobLabel job_label(const Job *job);
 
-/* An engine at work on a job, with a record of `slot_size` zeroed bytes for each slot. */
-typedef struct Instance {
-    const Engine *engine;
-    void *state;
-    void *slots;
-    size_t slot_count;
-} Instance;
-
-/* False, with nothing to close, if the system has no memory for it. */
-bool instance_open(Instance *instance, const Job *job, size_t slot_size);
-void instance_close(Instance *instance);
-void report_no_arena(const Job *job);
+/* The options that keep the job's requests as they are under another -s, after a space; or "". */
+JobLabel job_pinning_options(const Job *job);
 
 #endif

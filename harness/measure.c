@@ -1,5 +1,6 @@
 #include "harness/measure.h"
 
+#include "harness/instance.h"
 #include "harness/messages.h"
 #include "harness/timing.h"
 #include "harness/verify.h"

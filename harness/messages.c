@@ -41,6 +41,13 @@ void message(const char *format, ...) {
     fprintf(stderr, "memtest: %s\n", text);
 }
 
+void message_at(const char *file, uint64_t line, const char *kind, const char *text) {
+    char whole[MESSAGE_BYTES];
+    snprintf(whole, sizeof whole, "%s:%" PRIu64 ": %s%s", file, line, kind, text);
+    make_printable(whole);
+    fprintf(stderr, "%s\n", whole);
+}
+
 void progress_start(const char *engine, const char *workload) {
     snprintf(progress.label, sizeof progress.label, "%s %s", engine, workload);
     make_printable(progress.label);

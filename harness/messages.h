@@ -9,6 +9,9 @@ typedef enum ExitStatus { STATUS_OK = 0, STATUS_FAILED = 1, STATUS_USAGE = 2 } E
 /* Prints `memtest: ...` as one line, whatever the user's text in it holds. */
 __attribute__((format(printf, 1, 2))) void message(const char *format, ...);
 
+/* Prints `FILE:LINE: ...` in the same way, as compilers do and editors can follow. */
+void message_at(const char *file, uint64_t line, const char *kind, const char *text);
+
 /* Replaces control characters, so that the user's text cannot break a line or steer a terminal. */
 void make_printable(char *text);
 

@@ -2,35 +2,36 @@
 
 #include "Ackerman.h"
 #include "BuddyAllocator.h"
+#include "harness/limits.h"
 #include "harness/messages.h"
 #include "harness/timing.h"
 
 #include <getopt.h>
-#include <inttypes.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/resource.h>
-
-enum {
-    MAX_SWEEP_CALLS = 1000000000, /* minutes with small requests; admits -n 3 -m 1-12 */
-    STACK_BYTES_PER_CALL = 240,   /* enough for an unoptimised or sanitized build */
-    STACK_BYTES_SPARE = 64 * 1024
-};
 
 typedef enum LongOption {
     OPTION_MAX_REQUEST = 256, /* past every letter */
     OPTION_SEED,
     OPTION_REPEAT,
     OPTION_LATENCY,
+    OPTION_SCALE,
+    OPTION_FIT,
+    OPTION_STEPS,
+    OPTION_PLACEMENTS,
     OPTION_VERSION
 } LongOption;
 
-static const char short_options[] = ":b:s:n:m:io:e:h";
+static const char short_options[] = ":b:s:n:m:io:e:w:t:h";
 static const struct option long_options[] = {
     {"max-request", required_argument, NULL, OPTION_MAX_REQUEST},
     {"seed", required_argument, NULL, OPTION_SEED},
     {"repeat", required_argument, NULL, OPTION_REPEAT},
     {"latency", no_argument, NULL, OPTION_LATENCY},
+    {"scale", required_argument, NULL, OPTION_SCALE},
+    {"fit", no_argument, NULL, OPTION_FIT},
+    {"steps", no_argument, NULL, OPTION_STEPS},
+    {"placements", required_argument, NULL, OPTION_PLACEMENTS},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, OPTION_VERSION},
     {NULL, 0, NULL, 0},
@@ -82,21 +83,61 @@ static bool read_path(const char *option, const char **path) {
     return accept(option, *optarg == '\0' ? "the file name is empty" : NULL);
 }
 
-static void add_engine(Options *options, const Engine *engine) {
-    for (size_t index = 0; index < options->engine_count; index++) {
-        if (options->engines[index] == engine) {
-            return;
-        }
-    }
-    options->engines[options->engine_count++] = engine;
+static bool is_dash(const char *path) {
+    return path != NULL && strcmp(path, "-") == 0;
 }
 
+static bool read_trace_path(Options *options) {
+    for (size_t index = 0; index < options->trace_count; index++) {
+        if (strcmp(options->trace_paths[index], optarg) == 0) {
+            return true;
+        }
+    }
+    if (options->trace_count == MAX_TRACES) {
+        message("-t: the limit is %d traces", MAX_TRACES);
+        return false;
+    }
+    return read_path("-t", &options->trace_paths[options->trace_count++]);
+}
+
+static void add_engine(Options *options, const Engine *engine, bool named) {
+    size_t index = 0;
+    while (index < options->engine_count && options->engines[index] != engine) {
+        index++;
+    }
+    options->engine_count += index == options->engine_count;
+    options->engines[index] = engine;
+    options->named[index] |= named;
+}
+
+/* A NULL name stands for all. */
 static bool choose_engine(Options *options, const char *name) {
-    const bool all = strcasecmp(name, "all") == 0;
+    for (const Engine *const *engine = engine_table; name == NULL && *engine != NULL; engine++) {
+        if (!(*engine)->by_name_only) {
+            add_engine(options, *engine, false);
+        }
+    }
+    const Engine *const named = name == NULL ? NULL : engine_named(name);
+    if (named != NULL) {
+        add_engine(options, named, true);
+    }
+    return name == NULL || named != NULL;
+}
+
+static void add_workload(Options *options, const Workload *workload) {
+    size_t index = 0;
+    while (index < options->workload_count && options->workloads[index] != workload) {
+        index++;
+    }
+    options->workload_count += index == options->workload_count;
+    options->workloads[index] = workload;
+}
+
+static bool choose_workload(Options *options, const char *name) {
     bool known = false;
-    for (const Engine *const *engine = engine_table; *engine != NULL; engine++) {
-        if (all || strcasecmp(name, (*engine)->name) == 0) {
-            add_engine(options, *engine);
+    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+        if (name == NULL || strcasecmp(name, (*workload)->name) == 0) {
+            add_workload(options, *workload);
             known = true;
         }
     }
@@ -112,7 +153,7 @@ static bool read_names(Options *options, const char *option, const char *noun,
         return accept(option, "a name is missing");
     }
     for (; name != NULL; name = strtok_r(NULL, separators, &rest)) {
-        if (!choose(options, name)) {
+        if (!choose(options, strcasecmp(name, "all") == 0 ? NULL : name)) {
             message("%s '%s': no such %s; --help lists them", option, name, noun);
             return false;
         }
@@ -134,6 +175,14 @@ static bool read_option(Options *options, int option) {
         return read_path("-o", &options->csv_path);
     case 'e':
         return read_names(options, "-e", "engine", choose_engine);
+    case 'w':
+        return read_names(options, "-w", "workload", choose_workload);
+    case 't':
+        return read_trace_path(options);
+    case OPTION_PLACEMENTS:
+        return read_path("--placements", &options->placements_path);
+    case OPTION_SCALE:
+        return read_size("--scale", &options->scale);
     case OPTION_MAX_REQUEST:
         return read_size("--max-request", &options->max_request) &&
                accept("--max-request",
@@ -147,6 +196,12 @@ static bool read_option(Options *options, int option) {
         break;
     case OPTION_LATENCY:
         options->latency = true;
+        break;
+    case OPTION_FIT:
+        options->fit = true;
+        break;
+    case OPTION_STEPS:
+        options->steps = true;
         break;
     case OPTION_VERSION:
         options->action = ACTION_VERSION;
@@ -172,44 +227,6 @@ static void report_bad_option(int option, const char *word) {
 
 /* ---- The options together ------------------------------------------------------------------- */
 
-static uint64_t depth_limit(void) {
-    struct rlimit stack;
-    uint64_t calls = ACKERMAN_MAX_DEPTH;
-    if (getrlimit(RLIMIT_STACK, &stack) == 0) {
-        const rlim_t spare = STACK_BYTES_SPARE;
-        calls = stack.rlim_cur > spare ? (stack.rlim_cur - spare) / STACK_BYTES_PER_CALL : 0;
-    }
-    return calls < ACKERMAN_MAX_DEPTH ? calls : ACKERMAN_MAX_DEPTH;
-}
-
-bool options_check_sweep(Range n, Range m) {
-    if (n.last > ACKERMAN_MAX_N) {
-        message("-n: the limit is %d, since A(4,m) overflows the stack", ACKERMAN_MAX_N);
-        return false;
-    }
-    const uint64_t max_depth = depth_limit();
-    if (ackerman_depth(n.last, m.last) > max_depth) {
-        unsigned limit = 0;
-        while (ackerman_depth(n.last, limit + 1) <= max_depth) {
-            limit++;
-        }
-        message("-m: the limit for n = %u is %u, since more would overflow the stack", n.last,
-                limit);
-        return false;
-    }
-    uint64_t calls = 0;
-    for (unsigned each_m = m.first; each_m <= m.last; each_m++) {
-        for (unsigned each_n = n.first; each_n <= n.last; each_n++) {
-            calls += ackerman_calls(each_n, each_m);
-        }
-    }
-    if (calls > MAX_SWEEP_CALLS) {
-        message("-m: this takes %" PRIu64 " calls, which is too long; the limit is %d", calls,
-                MAX_SWEEP_CALLS);
-    }
-    return calls <= MAX_SWEEP_CALLS;
-}
-
 static void round_to(const char *option, size_t *size, size_t rounded, const char *rule) {
     if (rounded != *size) {
         message("%s %zu rounded %s to %zu, %s", option, *size, rounded > *size ? "up" : "down",
@@ -227,6 +244,7 @@ static void round_sizes(Options *options) {
     round_to("-b", &geometry->block_size, block, "a power of two and 16 at least");
     round_to("-s", &geometry->memory_size, (geometry->memory_size + block - 1) & ~(block - 1),
              "a multiple of the block size");
+    options->scale = options->scale == 0 ? geometry->memory_size : options->scale;
     size_t cap = ACKERMAN_MAX_REQUEST;
     while (cap > options->max_request) {
         cap /= 2;
@@ -240,7 +258,19 @@ static bool check_together(const Options *options) {
                 options->geometry.memory_size);
         return false;
     }
-    return options->interactive || options_check_sweep(options->n, options->m);
+    if (is_dash(options->csv_path) && is_dash(options->placements_path)) {
+        message("-o - and --placements - cannot share standard output");
+        return false;
+    }
+    bool ackerman = false;
+    for (size_t index = 0; index < options->workload_count; index++) {
+        ackerman |= options->workloads[index] == &ackerman_workload;
+    }
+    if (options->interactive && (!ackerman || options->workload_count + options->trace_count > 1)) {
+        message("-i asks for Ackermann's n and m, so it takes no other workload or trace");
+        return false;
+    }
+    return options->interactive || !ackerman || sweep_is_within_limits(options->n, options->m);
 }
 
 bool options_parse(Options *options, int argc, char **argv) {
@@ -263,7 +293,10 @@ bool options_parse(Options *options, int argc, char **argv) {
         return false;
     }
     if (options->engine_count == 0) {
-        add_engine(options, engine_table[0]);
+        add_engine(options, engine_table[0], true);
+    }
+    if (options->workload_count + options->trace_count == 0) {
+        add_workload(options, &ackerman_workload);
     }
     if (!check_together(options)) {
         return false;

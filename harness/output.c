@@ -29,6 +29,18 @@ bool output_open(Output *output, const char *path) {
     return output->stream != NULL || fail(output);
 }
 
+bool is_file_at(FILE *stream, const char *path) {
+    struct stat open;
+    struct stat named;
+    return stream != NULL && path != NULL && strcmp(path, "-") != 0 &&
+           fstat(fileno(stream), &open) == 0 && stat(path, &named) == 0 && S_ISREG(open.st_mode) &&
+           open.st_dev == named.st_dev && open.st_ino == named.st_ino;
+}
+
+static bool is_standard(const FILE *stream) {
+    return stream == stdout || stream == stderr;
+}
+
 bool output_begin(Output *output) {
     if (output->begun) {
         return false;
@@ -36,8 +48,8 @@ bool output_begin(Output *output) {
     output->begun = true;
     const int descriptor = fileno(output->stream);
     struct stat status;
-    if (output->stream != stdout && fstat(descriptor, &status) == 0 && S_ISREG(status.st_mode) &&
-        ftruncate(descriptor, 0) != 0) {
+    if (!is_standard(output->stream) && fstat(descriptor, &status) == 0 &&
+        S_ISREG(status.st_mode) && ftruncate(descriptor, 0) != 0) {
         fail(output);
     }
     return true;
@@ -52,7 +64,7 @@ bool output_flush(Output *output) {
 
 bool output_close(Output *output) {
     output_flush(output);
-    if (output->stream != NULL && output->stream != stdout && fclose(output->stream) != 0) {
+    if (output->stream != NULL && !is_standard(output->stream) && fclose(output->stream) != 0) {
         fail(output);
     }
     output->stream = NULL;

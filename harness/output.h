@@ -17,6 +17,9 @@ typedef struct Output {
  */
 bool output_open(Output *output, const char *path);
 
+/* Whether `stream` is the regular file that the output `path` names. Either may be NULL. */
+bool is_file_at(FILE *stream, const char *path);
+
 /* Call before each write. The first call empties the file and returns true: time for a header. */
 bool output_begin(Output *output);
 

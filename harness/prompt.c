@@ -1,7 +1,7 @@
 #include "harness/prompt.h"
 
+#include "harness/limits.h"
 #include "harness/messages.h"
-#include "harness/options.h"
 #include "harness/signals.h"
 
 #include <ctype.h>
@@ -66,7 +66,7 @@ bool prompt_for_pair(unsigned *n, unsigned *m) {
         if (answer == ANSWER_STOP) {
             return false;
         }
-        if (answer == ANSWER_GOOD && options_check_sweep((Range){*n, *n}, (Range){*m, *m})) {
+        if (answer == ANSWER_GOOD && sweep_is_within_limits((Range){*n, *n}, (Range){*m, *m})) {
             return true;
         }
     }

@@ -53,15 +53,30 @@ static size_t size_for_all(const Refusals *refusals) {
         if (!job.engine->has_arena) {
             continue;
         }
-        job.geometry.memory_size = size == 0 ? job.geometry.memory_size : size;
+        const size_t tried = size != 0 ? size : job.geometry.memory_size;
+        if (!set_memory_size(&job, tried)) {
+            return 0;
+        }
+        const size_t rounded = job.geometry.memory_size;
         progress_start(job.engine->name, job_label(&job).text);
         if (!grow_until_served(&job, &tally)) {
             return 0;
         }
-        passed = job.geometry.memory_size == size ? passed : 0;
-        size = job.geometry.memory_size;
+        const size_t found = job.geometry.memory_size == rounded ? tried : job.geometry.memory_size;
+        passed = found == size ? passed : 0;
+        size = found;
     }
     return size;
+}
+
+/* --scale also settles Ackerman's cap, so where it is needed it is enough. */
+static JobLabel pinning_options(const Refusals *refusals) {
+    const Job *chosen = &refusals->jobs[0].job;
+    for (size_t index = 0; index < refusals->count && !chosen->workload->scales; index++) {
+        const Job *const job = &refusals->jobs[index].job;
+        chosen = job->workload->scales || job_is_ackerman(job) ? job : chosen;
+    }
+    return job_pinning_options(chosen);
 }
 
 void refusals_warn(const Refusals *refusals) {
@@ -74,8 +89,8 @@ void refusals_warn(const Refusals *refusals) {
     const size_t size = size_for_all(refusals);
     progress_clear();
     if (size != 0) {
-        message("the same requests fit with -s %s --max-request %s", size_exact(size).text,
-                size_exact(refusals->jobs[0].job.params.max_request).text);
+        message("the same requests fit with -s %s%s", size_exact(size).text,
+                pinning_options(refusals).text);
     } else if (!interrupted()) {
         message("no memory size that can be had here serves them all");
     }

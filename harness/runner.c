@@ -1,57 +1,47 @@
 #include "harness/runner.h"
 
 #include "Ackerman.h"
-#include "harness/csv.h"
+#include "harness/lineup.h"
 #include "harness/measure.h"
-#include "harness/output.h"
 #include "harness/prompt.h"
 #include "harness/refusals.h"
-#include "harness/table.h"
+#include "harness/report.h"
+#include "harness/sizing.h"
+#include "harness/traces.h"
 
 typedef struct Runner {
     const Options *options;
-    Output table, csv;
-    size_t ackerman_cap;
-    bool needs_heading;
+    Traces traces;
+    Report report;
     Refusals refusals;
 } Runner;
 
-static bool report_row(Runner *runner, const Job *job, const Measures *measures) {
-    if (runner->csv.stream != NULL) {
-        if (output_begin(&runner->csv)) {
-            csv_header(runner->csv.stream);
-        }
-        csv_row(runner->csv.stream, job, measures);
-    }
-    if (runner->table.stream != NULL) {
-        if (runner->needs_heading) {
-            fputs(output_begin(&runner->table) ? "" : "\n", runner->table.stream);
-            table_header(runner->table.stream, runner->options, runner->ackerman_cap);
-            runner->needs_heading = false;
-        }
-        table_row(runner->table.stream, runner->options, job, measures);
-    }
-    return output_flush(&runner->csv) && output_flush(&runner->table);
+static bool run_job(Runner *runner, Job job) {
+    Measures measures;
+    return (!runner->options->fit || !job.engine->has_arena || fit_job(&job)) &&
+           report_details(&runner->report, &job) && measure_job(&job, &measures) &&
+           report_row(&runner->report, &job, &measures) &&
+           refusals_add(&runner->refusals, &job, &measures.tally);
 }
 
 /* Engines are the innermost loop, so that rows to be compared are measured close together. */
 static bool run_on_engines(Runner *runner, const Workload *workload, WorkloadParams params) {
     const Options *const options = runner->options;
-    params.seed = options->seed;
-    for (size_t index = 0; index < options->engine_count; index++) {
-        const Job job = {options->engines[index], options->geometry, workload, params,
-                         options->repeat,         options->latency};
-        Measures measures;
-        if (!measure_job(&job, &measures) || !report_row(runner, &job, &measures) ||
-            !refusals_add(&runner->refusals, &job, &measures.tally)) {
-            return false;
-        }
+    Job job = {.workload = workload,
+               .params = params,
+               .repeat = options->repeat,
+               .latency = options->latency};
+    bool ok = true;
+    for (size_t index = 0; ok && index < options->engine_count; index++) {
+        job.engine = options->engines[index];
+        job.geometry = geometry_for(job.engine, options->geometry);
+        ok = run_job(runner, job);
     }
-    return true;
+    return ok;
 }
 
-static bool run_ackerman(Runner *runner, Range n, Range m) {
-    WorkloadParams params = {.max_request = runner->ackerman_cap};
+static bool run_ackerman(Runner *runner, WorkloadParams params, Range n, Range m) {
+    params.max_request = runner->report.ackerman_cap;
     for (params.n = n.first; params.n <= n.last; params.n++) {
         for (params.m = m.first; params.m <= m.last; params.m++) {
             if (!run_on_engines(runner, &ackerman_workload, params)) {
@@ -62,37 +52,61 @@ static bool run_ackerman(Runner *runner, Range n, Range m) {
     return true;
 }
 
-static bool run_sweep(Runner *runner, Range n, Range m) {
+/* 0 if that workload does not run. */
+static size_t ackerman_cap(const Options *options, Geometry scale, uint64_t depth) {
+    for (size_t index = 0; index < options->workload_count; index++) {
+        if (options->workloads[index] == &ackerman_workload) {
+            return options->max_request != 0 ? options->max_request
+                                             : ackerman_largest_cap(scale, depth);
+        }
+    }
+    return 0;
+}
+
+static bool run_workloads(Runner *runner, Range n, Range m) {
     const Options *const options = runner->options;
-    runner->ackerman_cap =
-        options->max_request != 0
-            ? options->max_request
-            : ackerman_largest_cap(options->geometry, ackerman_depth(n.last, m.last));
-    runner->needs_heading = true;
-    const bool finished = run_ackerman(runner, n, m);
-    if (finished) {
+    const WorkloadParams params = {.max_request = options->max_request,
+                                   .seed = options->seed,
+                                   .scale = {options->geometry.block_size, options->scale}};
+    runner->report.ackerman_cap =
+        ackerman_cap(options, params.scale, ackerman_depth(n.last, m.last));
+    runner->report.needs_heading = true;
+    bool ok = true;
+    for (size_t index = 0; ok && index < options->workload_count; index++) {
+        const Workload *const workload = options->workloads[index];
+        ok = workload == &ackerman_workload ? run_ackerman(runner, params, n, m)
+                                            : run_on_engines(runner, workload, params);
+    }
+    for (size_t index = 0; ok && index < runner->traces.count; index++) {
+        ok = run_on_engines(runner, &runner->traces.workloads[index],
+                            (WorkloadParams){.trace = &runner->traces.traces[index]});
+    }
+    if (ok) {
         refusals_warn(&runner->refusals);
     }
     refusals_clear(&runner->refusals);
-    return finished;
+    return ok;
 }
 
 static bool run_interactively(Runner *runner) {
     for (unsigned n, m; prompt_for_pair(&n, &m);) {
-        if (!run_sweep(runner, (Range){n, n}, (Range){m, m})) {
+        if (!run_workloads(runner, (Range){n, n}, (Range){m, m})) {
             return false;
         }
     }
     return true;
 }
 
-ExitStatus run_all(const Options *options) {
+ExitStatus run_all(Options *options) {
     Runner runner = {.options = options};
-    bool ok = output_open(&runner.csv, options->csv_path) &&
-              output_open(&runner.table, runner.csv.stream == stdout ? NULL : "-") &&
-              (options->interactive ? run_interactively(&runner)
-                                    : run_sweep(&runner, options->n, options->m));
-    ok = output_close(&runner.csv) && ok;
-    ok = output_close(&runner.table) && ok;
-    return ok ? STATUS_OK : STATUS_FAILED;
+    ExitStatus status = settle_lineup(options);
+    status = status != STATUS_OK ? status : traces_load(&runner.traces, options);
+    status = status != STATUS_OK ? status : report_open(&runner.report, options);
+    if (status == STATUS_OK &&
+        !(options->interactive ? run_interactively(&runner)
+                               : run_workloads(&runner, options->n, options->m))) {
+        status = STATUS_FAILED;
+    }
+    traces_free(&runner.traces);
+    return report_close(&runner.report) || status != STATUS_OK ? status : STATUS_FAILED;
 }

@@ -4,6 +4,7 @@
 #include "harness/timing.h"
 
 #include "harness/clock.h"
+#include "harness/instance.h"
 #include "harness/messages.h"
 #include "harness/signals.h"
 #include "harness/statistics.h"
@@ -35,13 +36,18 @@ typedef struct Timer {
 } Timer;
 
 /* Returns the block that the step allocated, if any. */
-static inline char *perform(const Engine *engine, void *state, void **blocks, Step step) {
+static inline char *perform(const Instance *instance, Step step) {
+    void **const slot = (void **)instance->slots + step.slot;
     if (step.kind == REQUEST_ALLOC) {
-        return blocks[step.slot] = engine->alloc(state, step.size);
+        return *slot = instance->engine->alloc(instance->state, step.size);
     }
-    if (blocks[step.slot] != NULL) {
-        engine->free(state, blocks[step.slot]);
-        blocks[step.slot] = NULL;
+    if (step.kind == REQUEST_REALLOC) {
+        void *const block = instance_realloc(instance, *slot, step.size);
+        return block == NULL ? NULL : (*slot = block);
+    }
+    if (*slot != NULL) {
+        instance->engine->free(instance->state, *slot);
+        *slot = NULL;
     }
     return NULL;
 }
@@ -58,7 +64,7 @@ static void replay_in_bulk(Timer *timer) {
     const Step *const end = timer->steps + timer->step_count;
     const uint64_t start_ns = clock_ns();
     for (const Step *step = timer->steps; step != end; step++) {
-        touch(perform(instance.engine, instance.state, instance.slots, *step));
+        touch(perform(&instance, *step));
     }
     timer->elapsed_ns += clock_ns() - start_ns;
 }
@@ -72,7 +78,7 @@ static void replay_one_by_one(Timer *timer) {
             continue;
         }
         const uint64_t start_ns = clock_ns();
-        char *const block = perform(instance.engine, instance.state, blocks, step);
+        char *const block = perform(&instance, step);
         const uint64_t elapsed_ns = clock_ns() - start_ns;
         touch(block);
         histogram_add(step.kind == REQUEST_FREE ? &timer->free_ns : &timer->alloc_ns, elapsed_ns);
@@ -91,8 +97,9 @@ static void flush(Timer *timer) {
 
 static void gather(Sink *sink, const Request *request) {
     Timer *const timer = (Timer *)sink;
-    timer->steps[timer->step_count++] = (Step){request->size, request->slot, request->kind};
-    timer->allocations += request->kind != REQUEST_FREE;
+    const RequestKind kind = request->kind == REQUEST_CLEANUP ? REQUEST_FREE : request->kind;
+    timer->steps[timer->step_count++] = (Step){at_least_one(request->size), request->slot, kind};
+    timer->allocations += kind != REQUEST_FREE;
     if (timer->step_count == BATCH_REQUESTS) {
         flush(timer);
     }
@@ -146,8 +153,7 @@ bool time_job(const Job *job, Timing *timing) {
     }
     /* A stopped run leaves blocks live, and a malloc has no arena to take them with it. */
     for (uint32_t slot = 0; slot < timer->instance.slot_count; slot++) {
-        perform(job->engine, timer->instance.state, timer->instance.slots,
-                (Step){0, slot, REQUEST_FREE});
+        perform(&timer->instance, (Step){0, slot, REQUEST_FREE});
     }
     instance_close(&timer->instance);
     free(timer);

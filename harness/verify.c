@@ -1,6 +1,7 @@
 #include "harness/verify.h"
 
 #include "harness/clock.h"
+#include "harness/instance.h"
 #include "harness/messages.h"
 #include "harness/signals.h"
 
@@ -12,7 +13,7 @@ enum { PROGRESS_EVERY = 4096, CACHE_LINE = 64 };
 typedef struct Slot {
     unsigned char *block; /* NULL if it is not live, or was refused */
     size_t size;
-    size_t reserved;
+    Extent extent;
     unsigned char fill;
 } Slot;
 
@@ -24,7 +25,9 @@ typedef struct Pass {
     Tally tally;
     size_t requested_bytes;
     size_t reserved_bytes;
-    bool corrupt;
+    Watcher *watcher;
+    uint64_t steps;
+    bool failed;
 } Pass;
 
 /* Whether all bytes equal `fill`, at memcmp's speed: bytes that match their own shifted copy all
@@ -49,7 +52,7 @@ static bool check_block(Pass *pass, const Slot *slot, size_t size) {
             "0x%02x, not 0x%02x",
             pass->job->engine->name, job_label(pass->job).text, pass->tally.allocations, at,
             slot->size, slot->block[at], slot->fill);
-    pass->corrupt = pass->sink.stopped = true;
+    pass->failed = pass->sink.stopped = true;
     return false;
 }
 
@@ -61,7 +64,7 @@ static void raise_to(size_t *peak, size_t value) {
 
 static void vacate(Pass *pass, Slot *slot) {
     pass->requested_bytes -= slot->size;
-    pass->reserved_bytes -= slot->reserved;
+    pass->reserved_bytes -= slot->extent.size;
     *slot = (Slot){0};
 }
 
@@ -69,7 +72,7 @@ static void occupy(Pass *pass, Slot *slot, unsigned char *block, size_t size) {
     /* Never 0, which fresh memory holds, and different from the last 254 blocks. */
     const unsigned char fill = (unsigned char)(1 + pass->tally.allocations % 255);
     const Extent extent = pass->instance.engine->locate(pass->instance.state, block);
-    *slot = (Slot){block, size, extent.size, fill};
+    *slot = (Slot){block, size, extent, fill};
     raise_to(&pass->tally.peak_requested_bytes, pass->requested_bytes += size);
     raise_to(&pass->tally.peak_reserved_bytes, pass->reserved_bytes += extent.size);
     if (pass->kind == PASS_VERIFY) {
@@ -83,65 +86,118 @@ static void count_refusal(Pass *pass, size_t size) {
     pass->sink.stopped = pass->kind == PASS_PROBE;
 }
 
-static void serve_alloc(Pass *pass, Slot *slot, const Request *request) {
-    if (++pass->tally.allocations % PROGRESS_EVERY == 0) {
+static double chunks_in(const Pass *pass, size_t size) {
+    const size_t last = (at_least_one(size) - 1) >> __builtin_ctzll(pass->instance.block_size);
+    return (double)(last + 1);
+}
+
+/* An allocation, or a realloc, which is one too if its block was refused. */
+static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
+    if (++pass->tally.allocations % PROGRESS_EVERY == 0 && pass->kind != PASS_WATCH) {
         progress_update(pass->kind == PASS_VERIFY ? "verifying" : "sizing",
                         pass->tally.allocations);
     }
-    unsigned char *const block = pass->instance.engine->alloc(pass->instance.state, request->size);
-    if (block == NULL) {
-        count_refusal(pass, request->size);
-    } else {
-        occupy(pass, slot, block, request->size);
+    if (slot->block != NULL && !check_block(pass, slot, slot->size)) {
+        return FATE_SKIPPED;
     }
+    unsigned char *const block = instance_realloc(&pass->instance, slot->block, at_least_one(size));
+    pass->tally.chunks_requested += chunks_in(pass, size);
+    if (block == NULL) {
+        count_refusal(pass, size);
+        return FATE_REFUSED;
+    }
+    if (slot->block != NULL) {
+        slot->block = block;
+        check_block(pass, slot, size < slot->size ? size : slot->size);
+        vacate(pass, slot);
+    }
+    occupy(pass, slot, block, size);
+    pass->tally.chunks_served += chunks_in(pass, size);
+    pass->tally.chunks_reserved += chunks_in(pass, slot->extent.size);
+    return FATE_SERVED;
 }
 
-static void serve_free(Pass *pass, Slot *slot) {
-    if (slot->block != NULL && check_block(pass, slot, slot->size)) {
-        pass->instance.engine->free(pass->instance.state, slot->block);
-        vacate(pass, slot);
+static Fate serve_free(Pass *pass, Slot *slot) {
+    if (slot->block == NULL || !check_block(pass, slot, slot->size)) {
+        return FATE_SKIPPED;
+    }
+    pass->instance.engine->free(pass->instance.state, slot->block);
+    vacate(pass, slot);
+    return FATE_SERVED;
+}
+
+static void tell_watcher(Pass *pass, const Event *event) {
+    if (pass->watcher != NULL && !pass->watcher->see(pass->watcher, pass->instance.state, event)) {
+        pass->failed = pass->sink.stopped = true;
     }
 }
 
 static void serve(Sink *sink, const Request *request) {
     Pass *const pass = (Pass *)sink;
-    Slot *const slot = (Slot *)pass->instance.slots + request->slot;
-    if (sink->stopped || interrupted()) {
-        sink->stopped = true;
-    } else if (request->kind == REQUEST_FREE) {
-        serve_free(pass, slot);
-    } else {
-        serve_alloc(pass, slot, request);
+    sink->stopped = sink->stopped || interrupted();
+    if (sink->stopped || request->kind == REQUEST_CLEANUP) {
+        return;
     }
+    Slot *const slot = (Slot *)pass->instance.slots + request->slot;
+    const bool frees = request->kind == REQUEST_FREE;
+    Event event = {.step = ++pass->steps,
+                   .request = request,
+                   .size = frees ? slot->size : request->size,
+                   .before = slot->extent};
+    event.fate = frees ? serve_free(pass, slot) : serve_alloc(pass, slot, request->size);
+    event.after = slot->extent;
+    tell_watcher(pass, &event);
 }
 
-/* A malloc has no arena that takes the blocks of a stopped run with it. */
-static void free_leftovers(const Instance *instance) {
-    const Slot *const slots = instance->slots;
+/* The blocks that a trace left live are checked like any other. After a stop they are only freed,
+ * and only from a malloc, which has no arena to take them with it. */
+static void free_leftovers(Pass *pass) {
+    const Instance *const instance = &pass->instance;
     for (size_t index = 0; index < instance->slot_count; index++) {
-        if (slots[index].block != NULL) {
-            instance->engine->free(instance->state, slots[index].block);
+        Slot *const slot = (Slot *)instance->slots + index;
+        if (!pass->sink.stopped) {
+            serve_free(pass, slot);
+        }
+        if (slot->block != NULL && !instance->engine->has_arena) {
+            instance->engine->free(instance->state, slot->block);
         }
     }
 }
 
-PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally) {
-    Pass pass = {.sink = {serve, false}, .job = job, .kind = kind};
+static PassOutcome make_pass(const Job *job, PassKind kind, Watcher *watcher, Tally *tally) {
+    Pass pass = {.sink = {serve, false}, .job = job, .kind = kind, .watcher = watcher};
+    const Engine *const engine = job->engine;
     if (!instance_open(&pass.instance, job, sizeof(Slot))) {
         return PASS_NO_ARENA;
     }
+    tell_watcher(&pass, NULL);
     const uint64_t start_ns = clock_ns();
     pass.tally.result = job->workload->run(&job->params, &pass.sink);
     pass.tally.seconds = (double)(clock_ns() - start_ns) / NS_PER_SECOND;
-    if (!job->engine->has_arena) {
-        free_leftovers(&pass.instance);
-    } else if (kind == PASS_VERIFY && !pass.sink.stopped &&
-               !job->engine->is_empty(pass.instance.state)) {
-        message("%s: corrupt after %s: the arena did not come back whole", job->engine->name,
+    if (engine->has_arena) {
+        pass.tally.readings = engine->readings(pass.instance.state);
+    }
+    free_leftovers(&pass);
+    if (engine->has_arena && kind == PASS_VERIFY && !pass.sink.stopped &&
+        !engine->is_empty(pass.instance.state)) {
+        message("%s: corrupt after %s: the arena did not come back whole", engine->name,
                 job_label(job).text);
-        pass.corrupt = true;
+        pass.failed = true;
     }
     instance_close(&pass.instance);
     *tally = pass.tally;
-    return pass.corrupt || interrupted() ? PASS_FAILED : PASS_DONE;
+    return pass.failed || interrupted() ? PASS_FAILED : PASS_DONE;
+}
+
+PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally) {
+    return make_pass(job, kind, NULL, tally);
+}
+
+bool watch_pass(const Job *job, Watcher *watcher) {
+    Tally tally;
+    const PassOutcome outcome = make_pass(job, PASS_WATCH, watcher, &tally);
+    if (outcome == PASS_NO_ARENA) {
+        report_no_arena(job);
+    }
+    return outcome == PASS_DONE;
 }

@@ -54,10 +54,11 @@ cortex-m: ## cross-compile the library for a Cortex-M4, and print its size
 	! nm -uj $(BUILD)/cortex-m.o | grep -vx -e memset -e memcpy
 	size $(BUILD)/cortex-m.o
 
-FUZZERS      := library
+FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
 $(BUILD)/fuzz-library: BuddyAllocator.c tests/library/model.c
+$(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c
 
 $(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h)
 	@mkdir -p $@-corpus

@@ -5,11 +5,17 @@
 
 #include "engines/engine.h"
 
-typedef enum RequestKind { REQUEST_ALLOC, REQUEST_FREE } RequestKind;
+typedef enum RequestKind {
+    REQUEST_ALLOC,
+    REQUEST_FREE,
+    REQUEST_REALLOC,
+    REQUEST_CLEANUP /* frees what a trace left live, so that it can be played again */
+} RequestKind;
 
 typedef struct Request {
     size_t size;   /* unused in a free */
-    uint32_t slot; /* names the block while it is live */
+    uint64_t id;   /* the user's name for the block */
+    uint32_t slot; /* the harness's, while it is live */
     RequestKind kind;
 } Request;
 
@@ -24,22 +30,34 @@ typedef struct WorkloadParams {
     unsigned n, m;      /* Ackermann's arguments */
     size_t max_request; /* a power of two; 0 for no cap */
     uint64_t seed;
+    Geometry scale; /* the arena that the requests are made for, which need not be the real one */
+    const struct Trace *trace;
 } WorkloadParams;
 
 typedef struct Workload {
     const char *name;
+    bool scales; /* whether the requests depend on WorkloadParams.scale */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
     /* Makes the requests, and frees all that it allocated. Returns the value computed, if any. */
     uint64_t (*run)(const WorkloadParams *params, Sink *sink);
 } Workload;
 
-static inline void request_alloc(Sink *sink, uint32_t slot, size_t size) {
-    sink->serve(sink, &(Request){.kind = REQUEST_ALLOC, .slot = slot, .size = size});
+enum { MAX_WORKLOADS = 16 };
+
+/* All workloads that -w can name, and then NULL. */
+extern const Workload *const workload_table[];
+
+/* As in a trace. */
+static inline char request_letter(RequestKind kind) {
+    return (char)(kind == REQUEST_ALLOC ? 'a' : kind == REQUEST_REALLOC ? 'r' : 'f');
 }
 
-static inline void request_free(Sink *sink, uint32_t slot) {
-    sink->serve(sink, &(Request){.kind = REQUEST_FREE, .slot = slot});
-}
+void request_alloc(Sink *sink, uint32_t slot, size_t size);
+void request_realloc(Sink *sink, uint32_t slot, size_t size);
+void request_free(Sink *sink, uint32_t slot);
+
+/* Frees slots 0 to count - 1, in that order. */
+void request_free_all(Sink *sink, uint32_t count);
 
 #endif

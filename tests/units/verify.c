@@ -53,6 +53,28 @@ LOOP_TEST(one_wrong_byte_anywhere_is_found, COUNT(damaged_bytes)) {
     assert_has(log, expected);
 }
 
+static void *move_without_copying(void *state, void *block, size_t size) {
+    void *const moved = faulty.alloc(state, size);
+    faulty.free(state, block);
+    return memset(moved, 0, size);
+}
+
+static uint64_t one_realloc(const WorkloadParams *params, Sink *sink) {
+    (void)params;
+    request_alloc(sink, 0, 10);
+    request_realloc(sink, 0, 1000);
+    request_free(sink, 0);
+    return 0;
+}
+
+TEST(a_realloc_that_loses_the_contents_is_found) {
+    const Workload workload = {.name = "one", .slot_count = two_slots, .run = one_realloc};
+    faulty = *engine_table[0];
+    faulty.realloc = move_without_copying;
+    const char *const log = failure_of(&workload);
+    assert_has(log, "byte 0 of a block of 10");
+}
+
 static void forget_block(void *state, void *block) {
     (void)state, (void)block;
 }

@@ -1,0 +1,36 @@
+/* --fit, and the size that the warning about refusals gives. */
+#include "tests/support/shell.h"
+
+static const char *const requests[] = {"-w churn --scale 2M", "-w grow --scale 2M", "-w lifetimes",
+                                       "-n 3 -m 4 --max-request 64K"};
+
+LOOP_TEST(the_fitted_size_serves_the_same_requests_and_one_percent_less_does_not, COUNT(requests)) {
+    const Run plain = sh_ok("memtest %s -s 8M --repeat 1 -o -", requests[_i]);
+    const Run fit = sh_ok("memtest %s --fit --repeat 1 -o -", requests[_i]);
+    const size_t size = (size_t)number(fit.out, 0, "memory_size");
+    const double peak = number(fit.out, 0, "peak_requested_bytes");
+    ck_assert_double_eq(peak, number(plain.out, 0, "peak_requested_bytes"));
+    ck_assert_str_eq(cell(fit.out, 0, "refused"), "0");
+    ck_assert_double_eq_tol(number(fit.out, 0, "fit_ratio"),
+                            ((double)size + number(fit.out, 0, "metadata_bytes")) / peak, 0.0001);
+    ck_assert_str_eq(sh_ok("memtest %s -s %zu --repeat 1", requests[_i], size).err, "");
+    const size_t less = size - size / 100 / 128 * 128;
+    assert_has(sh_ok("memtest %s -s %zu --repeat 1", requests[_i], less).err, "refused");
+}
+
+TEST(fit_prints_the_options_that_repeat_the_run) {
+    const Run fit = sh_ok("memtest -w fill -s 1M --fit -e buddy,libc");
+    assert_has(fit.out, "fits -s 99968 --scale 1M; with metadata, 1.37 x peak requested");
+    assert_has(fit.err, "libc has no arena to fit");
+}
+
+TEST(fit_fails_when_no_arena_is_large_enough) {
+    assert_error(sh("echo a 0 0x7000000000000000 | memtest -t - --fit"), 1, "no memory size");
+}
+
+TEST(the_warning_gives_a_size_for_all_workloads) {
+    const char *const command = "memtest -w all -n 3 -m 3 --scale 1M -s 32K --repeat 1";
+    const Run run = sh_ok("%s", command);
+    assert_has(run.err, " --scale 1M\n");
+    ck_assert_str_eq(sh_ok("%s %s", command, strstr(run.err, "-s ")).err, "");
+}

@@ -1,0 +1,17 @@
+/* The one list of generated workloads. */
+#include "Ackerman.h"
+
+extern const Workload churn_workload, pingpong_workload, fill_workload, grow_workload,
+    lifetimes_workload;
+
+const Workload *const workload_table[] = {
+    &ackerman_workload,
+    &churn_workload,
+    &pingpong_workload,
+    &fill_workload,
+    &grow_workload,
+    &lifetimes_workload,
+    NULL,
+};
+
+_Static_assert(sizeof workload_table <= MAX_WORKLOADS * sizeof(void *), "raise MAX_WORKLOADS");

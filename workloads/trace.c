@@ -1,0 +1,282 @@
+#include "workloads/trace.h"
+
+#include "workloads/ids.h"
+#include "workloads/lines.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { HEADER_LINES = 4, COUNT_LINE = 3, QUOTED_BYTES = 32, FIRST_CAPACITY = 1024 };
+
+typedef struct Word {
+    const char *text;
+    size_t length; /* 0 at the end of the line */
+} Word;
+
+typedef struct Reader {
+    Trace *trace;
+    TraceRemark *remark;
+    size_t capacity;
+    Ids ids;
+    unsigned header_lines;
+    uint64_t stated_count, stated_on_line;
+    size_t column;
+    Lines lines;
+} Reader;
+
+__attribute__((format(printf, 2, 3))) static bool fail(Reader *reader, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(reader->remark->text, sizeof reader->remark->text, format, arguments);
+    va_end(arguments);
+    reader->remark->line = reader->lines.number;
+    return false;
+}
+
+/* ---- Words and numbers ---------------------------------------------------------------------- */
+
+/* The bytes of white space at the current column. It may be a no-break space from a web page, in
+ * UTF-8 or a code page; a byte-order mark; or the Ctrl-Z that ends a DOS file. */
+static size_t blank_length(const Reader *reader) {
+    static const char *const blanks[] = {"\xc2\xa0", "\xa0", "\xef\xbb\xbf", "\t", "\f", "\x1a"};
+    const char *const text = reader->lines.text + reader->column;
+    if (*text >= ' ' && *text <= '~') {
+        return *text == ' ';
+    }
+    for (size_t index = 0; index < sizeof blanks / sizeof *blanks; index++) {
+        const size_t length = strlen(blanks[index]);
+        if (length <= reader->lines.length - reader->column &&
+            memcmp(text, blanks[index], length) == 0) {
+            return length;
+        }
+    }
+    return 0;
+}
+
+static bool at_line_end(const Reader *reader) {
+    return reader->column == reader->lines.length || reader->lines.text[reader->column] == '#';
+}
+
+static Word next_word(Reader *reader) {
+    for (size_t blank; !at_line_end(reader) && (blank = blank_length(reader)) > 0;) {
+        reader->column += blank;
+    }
+    Word word = {reader->lines.text + reader->column, 0};
+    for (; !at_line_end(reader) && blank_length(reader) == 0; reader->column++) {
+        word.length++;
+    }
+    return word;
+}
+
+static bool fail_as_binary(Reader *reader) {
+    return fail(reader, "this is a binary file, not a trace");
+}
+
+static bool fail_on_word(Reader *reader, const char *before, Word word, const char *after) {
+    bool binary = reader->lines.starts_as_binary && reader->trace->request_count == 0;
+    for (size_t index = 0; index < word.length; index++) {
+        binary |= iscntrl((unsigned char)word.text[index]) != 0;
+    }
+    const bool cut = word.length > QUOTED_BYTES;
+    return binary ? fail_as_binary(reader)
+                  : fail(reader, "%s '%.*s%s'%s", before, cut ? QUOTED_BYTES : (int)word.length,
+                         word.text, cut ? "..." : "", after);
+}
+
+static unsigned digit_value(char character) {
+    if (character >= '0' && character <= '9') {
+        return (unsigned)(character - '0');
+    }
+    const int letter = tolower((unsigned char)character);
+    return letter >= 'a' && letter <= 'f' ? (unsigned)(letter - 'a' + 10) : UINT8_MAX;
+}
+
+/* Decimal, or hexadecimal after 0x, as a printed pointer is. */
+static bool read_number(Reader *reader, Word word, const char *what, uint64_t *value) {
+    if (word.length == 0) {
+        return fail(reader, "%s is missing", what);
+    }
+    size_t at = word.length > 1 && (word.text[0] == '+' || word.text[0] == '-');
+    const bool hex = word.length > at + 2 && word.text[at] == '0' &&
+                     tolower((unsigned char)word.text[at + 1]) == 'x';
+    const unsigned base = hex ? 16 : 10;
+    bool overflows = false;
+    *value = 0;
+    for (at += hex ? 2 : 0; at < word.length; at++) {
+        const unsigned digit = digit_value(word.text[at]);
+        if (digit >= base) {
+            return fail_on_word(reader, what, word, " is not a whole number");
+        }
+        overflows |= __builtin_mul_overflow(*value, base, value);
+        overflows |= __builtin_add_overflow(*value, digit, value);
+    }
+    if (word.text[0] == '-') {
+        return fail_on_word(reader, what, word, " is negative");
+    }
+    return !overflows || fail_on_word(reader, what, word, " is too large: it overflows 64 bits");
+}
+
+static bool expect_line_end(Reader *reader, const char *where) {
+    const Word word = next_word(reader);
+    return word.length == 0 || fail_on_word(reader, "unexpected", word, where);
+}
+
+/* ---- Lines ---------------------------------------------------------------------------------- */
+
+static bool append(Reader *reader, Request request) {
+    Trace *const trace = reader->trace;
+    if (trace->request_count == reader->capacity) {
+        reader->capacity = reader->capacity == 0 ? FIRST_CAPACITY : reader->capacity / 2 * 3;
+        Request *const requests = reallocarray(trace->requests, reader->capacity, sizeof request);
+        if (requests == NULL) {
+            return fail(reader, "out of memory");
+        }
+        trace->requests = requests;
+    }
+    trace->requests[trace->request_count++] = request;
+    return true;
+}
+
+static bool assign_slot(Reader *reader, Request *request) {
+    const bool live = ids_find(&reader->ids, request->id, &request->slot);
+    if (live == (request->kind == REQUEST_ALLOC)) {
+        return fail(reader, "id %" PRIu64 " is %s", request->id,
+                    live ? "already live" : "not live");
+    }
+    if (request->kind == REQUEST_FREE) {
+        ids_remove(&reader->ids, request->id);
+    }
+    return live || ids_add(&reader->ids, request->id, &request->slot) ||
+           fail(reader, "out of memory");
+}
+
+static bool read_operation(Reader *reader, Word name) {
+    const int letter = name.length == 1 ? tolower((unsigned char)name.text[0]) : 0;
+    if (letter != 'a' && letter != 'r' && letter != 'f') {
+        return fail_on_word(reader, "unknown operation", name, "; expected a, r or f");
+    }
+    if (reader->header_lines % HEADER_LINES != 0) {
+        return fail(reader, "the header has %u of its %d numbers; give all or none",
+                    reader->header_lines, HEADER_LINES);
+    }
+    if (reader->trace->request_count == MAX_TRACE_OPERATIONS) {
+        return fail(reader, "too many operations; the limit is %d", MAX_TRACE_OPERATIONS);
+    }
+    Request request = {.kind = letter == 'a'   ? REQUEST_ALLOC
+                               : letter == 'r' ? REQUEST_REALLOC
+                                               : REQUEST_FREE};
+    uint64_t size = 0;
+    if (!read_number(reader, next_word(reader), "the id", &request.id) ||
+        (letter != 'f' && !read_number(reader, next_word(reader), "the size", &size)) ||
+        !expect_line_end(reader, " after the operation")) {
+        return false;
+    }
+    request.size = size > SIZE_MAX ? SIZE_MAX : (size_t)size;
+    return assign_slot(reader, &request) && append(reader, request);
+}
+
+static bool read_header_line(Reader *reader, Word word) {
+    uint64_t value = 0;
+    if (!read_number(reader, word, "the header's number", &value)) {
+        return false;
+    }
+    if (++reader->header_lines == COUNT_LINE) {
+        reader->stated_count = value;
+        reader->stated_on_line = reader->lines.number;
+    }
+    return expect_line_end(reader, " in the header, which has one number a line");
+}
+
+static bool read_line(Reader *reader) {
+    reader->column = 0;
+    const Word word = next_word(reader);
+    if (reader->lines.number > MAX_TRACE_LINES) {
+        return fail(reader, "too many lines; the limit is %d", MAX_TRACE_LINES);
+    }
+    if (word.length == 0) {
+        return true;
+    }
+    const bool in_header = reader->trace->request_count == 0 && reader->header_lines < HEADER_LINES;
+    const bool numeric = digit_value(word.text[0]) < 10 || *word.text == '-' || *word.text == '+';
+    return in_header && numeric ? read_header_line(reader, word) : read_operation(reader, word);
+}
+
+/* ---- The file ------------------------------------------------------------------------------- */
+
+static bool read_lines(Reader *reader, const volatile sig_atomic_t *stop) {
+    LineStatus status;
+    while ((status = lines_next(&reader->lines)) == LINE_READ) {
+        if (*stop != 0) {
+            return fail(reader, "interrupted");
+        }
+        if (!read_line(reader)) {
+            return false;
+        }
+    }
+    switch (status) {
+    case LINE_TOO_LONG:
+        return reader->lines.starts_as_binary
+                   ? fail_as_binary(reader)
+                   : fail(reader, "the line is too long; the limit is %d characters",
+                          MAX_LINE_LENGTH);
+    case LINE_CUT_CHARACTER:
+        return fail(reader, "the file ends in the middle of a UTF-%u character",
+                    8 * reader->lines.width);
+    case LINE_READ_ERROR:
+        return fail(reader, "cannot read: %s", strerror(errno));
+    default:
+        return true;
+    }
+}
+
+static bool finish(Reader *reader) {
+    const size_t count = reader->trace->request_count;
+    if (count == 0) {
+        reader->lines.number -= reader->lines.number > 1; /* the last line that there is */
+        return fail(reader, "the trace is empty: it has no operations");
+    }
+    if (reader->header_lines > 0 && reader->stated_count != count) {
+        reader->remark->line = reader->stated_on_line;
+        snprintf(reader->remark->text, sizeof reader->remark->text,
+                 "the header says %" PRIu64 " operations, but the file has %zu",
+                 reader->stated_count, count);
+    }
+    reader->trace->slot_count = reader->ids.slot_count;
+    for (uint32_t slot = 0; slot < reader->ids.slot_count; slot++) {
+        const IdRecord record = reader->ids.records[slot];
+        if (record.live && !append(reader, (Request){0, record.id, slot, REQUEST_CLEANUP})) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool trace_read(Trace *trace, FILE *stream, const volatile sig_atomic_t *stop,
+                TraceRemark *remark) {
+    *trace = (Trace){0};
+    *remark = (TraceRemark){0};
+    Reader *const reader = calloc(1, sizeof *reader);
+    if (reader == NULL) {
+        *remark = (TraceRemark){1, "out of memory"};
+        return false;
+    }
+    reader->trace = trace;
+    reader->remark = remark;
+    lines_open(&reader->lines, stream);
+    const bool ok = read_lines(reader, stop) && finish(reader);
+    ids_clear(&reader->ids);
+    free(reader);
+    if (!ok) {
+        trace_free(trace);
+    }
+    return ok;
+}
+
+void trace_free(Trace *trace) {
+    free(trace->requests);
+    *trace = (Trace){0};
+}
