@@ -3,8 +3,12 @@
 #include "harness/options.h"
 #include "harness/runner.h"
 #include "harness/signals.h"
+#include "harness/worker.h"
 
 int main(int argc, char **argv) {
+    if (is_worker(argv[0])) {
+        return (int)worker_main();
+    }
     Options options;
     if (!options_parse(&options, argc, argv)) {
         return STATUS_USAGE;

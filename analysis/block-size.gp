@@ -5,7 +5,7 @@ set multiplot layout 1, 2 title "The effect of the basic block size on time and 
 set xlabel "basic block size (bytes)"
 set logscale x 2
 set xtics 1, 4
-set key outside top center horizontal
+set key below horizontal height 1
 
 set ylabel "time per pair (ns)"
 set yrange [0:*]

@@ -1,4 +1,4 @@
-/* The process's own malloc as an engine. */
+/* The process's own malloc as an engine: the C library's, or one that is preloaded. */
 #include "engines/engine.h"
 
 #include <malloc.h>
@@ -34,12 +34,15 @@ static Extent locate(const void *state, const void *block) {
     return (Extent){0, malloc_usable_size((void *)block)};
 }
 
-const Engine libc_engine = {
-    .name = "libc",
-    .create = create,
-    .destroy = destroy,
-    .alloc = allocate,
-    .free = release,
-    .realloc = resize,
-    .locate = locate,
-};
+#define MALLOC_ENGINE(engine_name, library, package)                                               \
+    {                                                                                              \
+        .name = (engine_name), .preload = {(library), (package)}, .create = create,                \
+        .destroy = destroy, .alloc = allocate, .free = release, .realloc = resize,                 \
+        .locate = locate,                                                                          \
+    }
+
+const Engine libc_engine = MALLOC_ENGINE("libc", NULL, NULL);
+const Engine mimalloc_engine = MALLOC_ENGINE("mimalloc", "libmimalloc.so.2", "libmimalloc2.0");
+const Engine jemalloc_engine = MALLOC_ENGINE("jemalloc", "libjemalloc.so.2", "libjemalloc2");
+const Engine tcmalloc_engine =
+    MALLOC_ENGINE("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4");

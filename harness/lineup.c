@@ -1,5 +1,8 @@
 #include "harness/lineup.h"
 
+#include "harness/signals.h"
+#include "harness/worker.h"
+
 Geometry geometry_for(const Engine *engine, Geometry geometry) {
     if (engine->adjust != NULL) {
         engine->adjust(&geometry);
@@ -15,6 +18,13 @@ static void notice_rounding(const Engine *engine, const char *option, size_t giv
 }
 
 static ExitStatus admit(const Engine *engine, const Options *options, const char *skipped) {
+    if (!engine_is_available(engine)) {
+        if (!interrupted()) {
+            message("%s%s cannot be loaded; install the package %s, which has %s", skipped,
+                    engine->name, engine->preload.package, engine->preload.library);
+        }
+        return STATUS_FAILED;
+    }
     Geometry geometry = options->geometry;
     const char *const problem = engine->adjust == NULL ? NULL : engine->adjust(&geometry);
     if (problem != NULL) {

@@ -136,7 +136,7 @@ static void add_workload(Options *options, const Workload *workload) {
 static bool choose_workload(Options *options, const char *name) {
     bool known = false;
     for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
-        if (name == NULL || strcasecmp(name, (*workload)->name) == 0) {
+        if (name == NULL || *workload == workload_named(name)) {
             add_workload(options, *workload);
             known = true;
         }

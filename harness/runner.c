@@ -8,6 +8,7 @@
 #include "harness/report.h"
 #include "harness/sizing.h"
 #include "harness/traces.h"
+#include "harness/worker.h"
 
 typedef struct Runner {
     const Options *options;
@@ -19,7 +20,9 @@ typedef struct Runner {
 static bool run_job(Runner *runner, Job job) {
     Measures measures;
     return (!runner->options->fit || !job.engine->has_arena || fit_job(&job)) &&
-           report_details(&runner->report, &job) && measure_job(&job, &measures) &&
+           report_details(&runner->report, &job) &&
+           (job.engine->preload.library == NULL ? measure_job(&job, &measures)
+                                                : worker_run(TASK_MEASURE, &job, &measures)) &&
            report_row(&runner->report, &job, &measures) &&
            refusals_add(&runner->refusals, &job, &measures.tally);
 }

@@ -30,6 +30,7 @@ void signals_catch(void) {
     catch_signal(SIGABRT);
     catch_unless_ignored(SIGHUP);
     catch_unless_ignored(SIGPIPE);
+    signal(SIGCHLD, SIG_DFL); /* if ignored, it would throw the status of a child away */
     signal(SIGXFSZ, SIG_IGN); /* a file past its size limit is a failed write like any other */
 }
 

@@ -1,6 +1,8 @@
 /* The one list of generated workloads. */
 #include "Ackerman.h"
 
+#include <strings.h>
+
 extern const Workload churn_workload, pingpong_workload, fill_workload, grow_workload,
     lifetimes_workload;
 
@@ -15,3 +17,11 @@ const Workload *const workload_table[] = {
 };
 
 _Static_assert(sizeof workload_table <= MAX_WORKLOADS * sizeof(void *), "raise MAX_WORKLOADS");
+
+const Workload *workload_named(const char *name) {
+    const Workload *const *workload = workload_table;
+    while (*workload != NULL && strcasecmp(name, (*workload)->name) != 0) {
+        workload++;
+    }
+    return *workload;
+}

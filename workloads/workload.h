@@ -48,6 +48,9 @@ enum { MAX_WORKLOADS = 16 };
 /* All workloads that -w can name, and then NULL. */
 extern const Workload *const workload_table[];
 
+/* The workload of that name in any letter case, or NULL. */
+const Workload *workload_named(const char *name);
+
 /* As in a trace. */
 static inline char request_letter(RequestKind kind) {
     return (char)(kind == REQUEST_ALLOC ? 'a' : kind == REQUEST_REALLOC ? 'r' : 'f');

@@ -31,6 +31,11 @@ LOOP_TEST(a_signal_releases_the_arena, UNDER_ASAN ? 0 : COUNT(stopping_signals))
     assert_lacks(run.err, "buddy_create");
 }
 
+LOOP_TEST(a_signal_stops_the_process_of_a_preloaded_malloc_too, !UNDER_ASAN) {
+    const Run run = interrupt("exec memtest -e mimalloc -s 64M -n 3 -m 1-12", "A(3,5)", SIGTERM);
+    ck_assert_str_eq(run.err, "");
+}
+
 TEST(a_closed_pipe_ends_the_run_quietly) {
     const Run run = sh("{ memtest -n 3 -m 1-12 -s 64M; echo $? >status; } | head -n 1");
     ck_assert_str_eq(run.err, "");

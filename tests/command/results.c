@@ -87,5 +87,5 @@ TEST(the_deepest_run_fits_a_small_stack_or_is_refused) {
 
 LOOP_TEST(valgrind_finds_nothing, !UNDER_ASAN) {
     sh_ok("valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all "
-          "memtest -n 2-3 -m 2 -e buddy,buddy-eager,libc --max-request 512K --latency -o out.csv");
+          "memtest -n 2-3 -m 2 -e all --max-request 512K --latency --steps -o out.csv");
 }

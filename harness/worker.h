@@ -1,0 +1,26 @@
+/* Runs a job in a child process whose malloc is the engine's preloaded library. That is the only
+ * way to have jemalloc, whose static thread-local data dlopen cannot place. The child is this same
+ * program, so every engine is called by the same code. */
+#ifndef HARNESS_WORKER_H
+#define HARNESS_WORKER_H
+
+#include "harness/job.h"
+#include "harness/messages.h"
+
+typedef enum Task {
+    TASK_PROBE,  /* only check that the library took effect */
+    TASK_TIME,   /* time_job */
+    TASK_MEASURE /* measure_job */
+} Task;
+
+/* False if it was interrupted, or failed. All but a probe say why. */
+bool worker_run(Task task, const Job *job, Measures *measures);
+
+/* Whether the engine needs no library, or its library can be preloaded. */
+bool engine_is_available(const Engine *engine);
+
+/* The main function of a program that starts workers must begin with these. */
+bool is_worker(const char *program_name);
+ExitStatus worker_main(void);
+
+#endif
