@@ -7,7 +7,7 @@
 
 int main(int argc, char **argv) {
     if (is_worker(argv[0])) {
-        return (int)worker_main();
+        return (int)worker_main(NULL);
     }
     Options options;
     if (!options_parse(&options, argc, argv)) {

@@ -16,13 +16,16 @@ VERSION   := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAlloca
 SONAME    := libbuddy.so.$(firstword $(subst ., ,$(VERSION)))
 LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/libbuddy.so.$(VERSION)
 
-.PHONY: all run graphs deps dev-deps clean help FORCE
+.PHONY: all run graphs bench deps dev-deps clean help FORCE
 .DELETE_ON_ERROR:
 
 all: $(MEMTEST) $(LIBRARIES) ## build everything; needs only a C compiler
 
 $(MEMTEST): $(BUILD)/main.o $(CORE)
 	$(LINK)
+
+$(BUILD)/benchmark: $(call objects,bench/*.c) $(CORE)
+	$(LINK) -lm
 
 $(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
 	$(AR) rcs $@ $^
@@ -49,6 +52,9 @@ run: $(MEMTEST) ## run the Ackerman sweep
 
 graphs: $(MEMTEST) ## measure, and draw the graphs into build/graphs
 	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
+
+bench: $(BUILD)/benchmark all ## measure against the production mallocs; PARTS picks some parts
+	$(BUILD)/benchmark $(BUILD)/bench.csv $(PARTS)
 
 deps: ## install what tests and graphs need
 	scripts/deps

@@ -15,6 +15,7 @@ bool bits_create(Bits *bits, size_t count) {
         bits->tier_count++;
     } while (length > 1);
     uint64_t *words = bits->tier_count > MAX_TIERS ? NULL : calloc(bits->words, sizeof *words);
+    bits->tiers[0] = words;
     for (unsigned tier = 0; words != NULL && tier < bits->tier_count; tier++) {
         bits->tiers[tier] = words;
         if (count % WORD_BITS != 0) {

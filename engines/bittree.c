@@ -227,6 +227,7 @@ static void describe(const void *state, char text[DESCRIPTION_BYTES]) {
 const Engine bittree_engine = {
     .name = "bittree",
     .has_arena = true,
+    .company = IN_ALL,
     .header_bytes = sizeof(SizeHeader),
     .adjust = arena_round_to_power_of_two,
     .create = create,

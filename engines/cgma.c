@@ -51,6 +51,7 @@ static void *create(Geometry geometry) {
 const Engine cgma_engine = {
     .name = "cgma",
     .has_arena = true,
+    .company = IN_ALL,
     .takes_chunks = true,
     .adjust = chunks_adjust,
     .create = create,

@@ -95,6 +95,7 @@ static void *create(Geometry geometry) {
 const Engine ema_engine = {
     .name = "ema",
     .has_arena = true,
+    .company = IN_ALL,
     .takes_chunks = true,
     .adjust = chunks_adjust,
     .create = create,

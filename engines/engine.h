@@ -34,13 +34,16 @@ typedef struct Preload {
     const char *package;
 } Preload;
 
+/* Where an engine runs without being named. */
+typedef enum Company { IN_ALL_AND_BENCH, IN_ALL, BY_NAME_ONLY } Company;
+
 enum { DESCRIPTION_BYTES = 2048 };
 
 typedef struct Engine {
     const char *name;
     bool has_arena;    /* false for a malloc, which ignores the geometry */
     bool takes_chunks; /* reserves any number of basic blocks, and so has no buddies */
-    bool by_name_only; /* too slow for `all` */
+    Company company;
     size_t header_bytes;
     Preload preload;
 

@@ -60,6 +60,7 @@ static void *create(Geometry geometry) {
 const Engine puttkamer_engine = {
     .name = "puttkamer",
     .has_arena = true,
+    .company = IN_ALL,
     .adjust = chunks_adjust_to_tree,
     .create = create,
     .destroy = chunks_destroy,

@@ -248,7 +248,7 @@ static void describe(const void *state, char text[DESCRIPTION_BYTES]) {
 const Engine puttkamer_clocked_engine = {
     .name = "puttkamer-clocked",
     .has_arena = true,
-    .by_name_only = true,
+    .company = BY_NAME_ONLY,
     .adjust = adjust,
     .create = create,
     .destroy = chunks_destroy,

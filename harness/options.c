@@ -113,7 +113,7 @@ static void add_engine(Options *options, const Engine *engine, bool named) {
 /* A NULL name stands for all. */
 static bool choose_engine(Options *options, const char *name) {
     for (const Engine *const *engine = engine_table; name == NULL && *engine != NULL; engine++) {
-        if (!(*engine)->by_name_only) {
+        if ((*engine)->company != BY_NAME_ONLY) {
             add_engine(options, *engine, false);
         }
     }

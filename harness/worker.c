@@ -44,10 +44,11 @@ static bool malloc_comes_from(const char *library) {
            strcmp(basename(info.dli_fname), library) == 0;
 }
 
-static bool carry_out(Order *order) {
+static bool carry_out(Order *order, const Engine *extra) {
     Job job = order->job;
     job.engine = engine_named(order->engine_name.text);
-    if (!malloc_comes_from(job.engine->preload.library)) {
+    job.engine = job.engine != NULL ? job.engine : extra;
+    if (job.engine->preload.library != NULL && !malloc_comes_from(job.engine->preload.library)) {
         message("%s: LD_PRELOAD did not take effect", job.engine->name);
         return false;
     }
@@ -62,7 +63,7 @@ static bool carry_out(Order *order) {
                                     : measure_job(&job, &order->measures);
 }
 
-ExitStatus worker_main(void) {
+ExitStatus worker_main(const Engine *extra) {
     struct stat status;
     if (fstat(STDIN_FILENO, &status) != 0 || (size_t)status.st_size < sizeof(Order)) {
         return STATUS_USAGE;
@@ -70,7 +71,7 @@ ExitStatus worker_main(void) {
     Order *const order =
         mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, STDIN_FILENO, 0);
     signals_catch();
-    const bool ok = order != MAP_FAILED && carry_out(order);
+    const bool ok = order != MAP_FAILED && carry_out(order, extra);
     signals_resend();
     return ok ? STATUS_OK : STATUS_FAILED;
 }
@@ -84,7 +85,9 @@ _Noreturn static void become_worker(const Order *order, int shared) {
     if (order->task == TASK_PROBE) {
         dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
     }
-    setenv("LD_PRELOAD", order->job.engine->preload.library, 1);
+    if (order->job.engine->preload.library != NULL) {
+        setenv("LD_PRELOAD", order->job.engine->preload.library, 1);
+    }
     if (own_path(program)) {
         execl(program, worker_name, (char *)NULL);
     }

@@ -1,6 +1,6 @@
-/* Runs a job in a child process whose malloc is the engine's preloaded library. That is the only
- * way to have jemalloc, whose static thread-local data dlopen cannot place. The child is this same
- * program, so every engine is called by the same code. */
+/* Runs a job in a child process whose malloc is the engine's library, if it has one. That is the
+ * only way to have jemalloc, whose static thread-local data dlopen cannot place. The child is this
+ * same program, so every engine is called by the same code. */
 #ifndef HARNESS_WORKER_H
 #define HARNESS_WORKER_H
 
@@ -19,8 +19,9 @@ bool worker_run(Task task, const Job *job, Measures *measures);
 /* Whether the engine needs no library, or its library can be preloaded. */
 bool engine_is_available(const Engine *engine);
 
-/* The main function of a program that starts workers must begin with these. */
+/* The main function of a program that starts workers must begin with these. `extra` is an engine of
+ * its own that is not in the table, or NULL. */
 bool is_worker(const char *program_name);
-ExitStatus worker_main(void);
+ExitStatus worker_main(const Engine *extra);
 
 #endif

@@ -29,7 +29,7 @@ uninstall: ## remove what install put there
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
 
 SOURCES := README.md makefile main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
-           analysis docs engines harness scripts tests workloads
+           analysis bench docs engines harness scripts tests workloads
 
 dist: ## make a source tarball in build/
 	@mkdir -p $(BUILD)

@@ -1,0 +1,87 @@
+/* What deferred merging costs beside eager merging: in the longest call, and in arena size. */
+#include "bench/bench.h"
+#include "harness/sizing.h"
+#include "harness/worker.h"
+
+static const char *const modes[] = {"buddy", "buddy-eager"};
+
+enum { MODES = sizeof modes / sizeof *modes };
+
+typedef enum Figure { ALLOC_P99, ALLOC_MAX, FREE_P99, FREE_MAX, CLOCK, FIGURES } Figure;
+
+static const char *const figure_names[FIGURES] = {"alloc p99", "alloc max", "free p99", "free max",
+                                                  "clock"};
+
+static Job job_for(const Workload *workload, unsigned mode) {
+    const Case test = {.workload = workload->name, .max_request = 512 << 10};
+    return case_job(&test, engine_named(modes[mode]));
+}
+
+static bool take_latencies(const Workload *workload, Samples samples[MODES][FIGURES]) {
+    for (unsigned turn = 0; turn < ROUNDS * MODES; turn++) {
+        Job job = job_for(workload, turn % MODES);
+        Measures measures;
+        job.latency = true;
+        if (!worker_run(TASK_TIME, &job, &measures)) {
+            return false;
+        }
+        const Timing timing = measures.timing;
+        const uint64_t figures[FIGURES] = {timing.alloc.p99_ns, timing.alloc.max_ns,
+                                           timing.free.p99_ns, timing.free.max_ns, timing.clock_ns};
+        for (unsigned figure = 0; figure < FIGURES; figure++) {
+            samples_add(&samples[turn % MODES][figure], (double)figures[figure]);
+        }
+    }
+    return true;
+}
+
+bool bench_latency(FILE *csv) {
+    printf("\n%-23s", "latency, ns");
+    for (unsigned figure = 0; figure < FIGURES; figure++) {
+        printf(" %10s", figure_names[figure]);
+    }
+    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+        Samples samples[MODES][FIGURES] = {0};
+        if (!take_latencies(*workload, samples)) {
+            return false;
+        }
+        for (unsigned mode = 0; mode < MODES; mode++) {
+            printf("\n  %-9s %-11s", (*workload)->name, modes[mode]);
+            for (unsigned figure = 0; figure < FIGURES; figure++) {
+                const Summary ns = summarise(samples[mode][figure]);
+                printf(" %10.0f", ns.median);
+                record(csv, (Row){"latency", (*workload)->name, modes[mode], figure_names[figure],
+                                  ns, 0});
+            }
+        }
+    }
+    putchar('\n');
+    return true;
+}
+
+bool bench_fit(FILE *csv) {
+    double sum = 0;
+    double count = 0;
+    printf("\n%-23s %12s %12s %8s\n", "--fit, bytes", modes[0], modes[1], "ratio");
+    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+        double sizes[MODES];
+        for (unsigned mode = 0; mode < MODES; mode++) {
+            Job job = job_for(*workload, mode);
+            if (!fit_job(&job)) {
+                return false;
+            }
+            sizes[mode] = (double)job.geometry.memory_size;
+        }
+        for (unsigned mode = 0; mode < MODES; mode++) {
+            const Summary size = {sizes[mode], sizes[mode], sizes[mode]};
+            record(csv, (Row){"fit", (*workload)->name, modes[mode], "bytes", size,
+                              sizes[mode] / sizes[1]});
+        }
+        printf("  %-21s %12.0f %12.0f %8.3f\n", (*workload)->name, sizes[0], sizes[1],
+               sizes[0] / sizes[1]);
+        sum += sizes[0] / sizes[1];
+        count++;
+    }
+    at_most(csv, "--fit of buddy / buddy-eager: mean", sum / count, 1.05);
+    return true;
+}

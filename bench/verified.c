@@ -1,0 +1,84 @@
+/* The whole verified run of the course's workload, beside a bare loop over the same bytes. */
+#include "Ackerman.h"
+#include "bench/bench.h"
+#include "harness/clock.h"
+#include "harness/messages.h"
+#include "harness/verify.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { ARENA = 128 << 20, CACHE_LINE = 64, LONG_ROUNDS = 5 };
+
+/* The sizes in order, negative for a free. */
+typedef struct Script {
+    Sink sink;
+    int32_t *sizes;
+    size_t count;
+    int32_t live[ACKERMAN_MAX_DEPTH];
+} Script;
+
+static void note(Sink *sink, const Request *request) {
+    Script *const script = (Script *)sink;
+    int32_t *const live = &script->live[request->slot];
+    *live = request->kind == REQUEST_ALLOC ? (int32_t)request->size : -*live;
+    script->sizes[script->count++] = *live;
+}
+
+/* Ackerman frees in reverse order, so a stack pointer is all the allocator that it needs. Returns
+ * the seconds taken, or 0 if it failed. */
+static double run_bare_loop(const Script *script) {
+    unsigned char *const stack = aligned_alloc(CACHE_LINE, ARENA);
+    unsigned char *top = stack;
+    bool equal = stack != NULL;
+    const uint64_t start_ns = clock_ns();
+    for (size_t index = 0; equal && index < script->count; index++) {
+        const size_t size = (size_t)abs(script->sizes[index]);
+        const size_t stride = (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
+        const size_t shift = size > CACHE_LINE ? CACHE_LINE : 1;
+        if (script->sizes[index] > 0) {
+            memset(top, (int)(index % 255 + 1), size);
+            top += stride;
+        } else {
+            top -= stride;
+            equal = memcmp(top, top + shift, size - shift) == 0;
+        }
+    }
+    const uint64_t elapsed_ns = clock_ns() - start_ns;
+    free(stack);
+    return equal ? (double)elapsed_ns / NS_PER_SECOND : 0;
+}
+
+bool bench_verified(FILE *csv) {
+    static const Case test = {"verified run", "ackerman", 512 << 10, {0, ARENA}, 0, 0};
+    static Script script = {.sink = {.serve = note}};
+    const Job job = case_job(&test, engine_named("buddy"));
+    script.count = 0;
+    script.sizes = calloc(2 * ackerman_calls(job.params.n, job.params.m), sizeof *script.sizes);
+    bool ok = script.sizes != NULL;
+    if (ok) {
+        job.workload->run(&job.params, &script.sink);
+    }
+    Samples verified = {0};
+    Samples bare = {0};
+    for (unsigned round = 0; ok && round < LONG_ROUNDS; round++) {
+        Tally tally = {0};
+        const double seconds = run_bare_loop(&script);
+        ok = seconds > 0 && run_pass(&job, PASS_VERIFY, &tally) == PASS_DONE && tally.refused == 0;
+        samples_add(&bare, seconds);
+        samples_add(&verified, tally.seconds);
+    }
+    free(script.sizes);
+    if (!ok) {
+        message("the verified run or its bare loop failed");
+        return false;
+    }
+    const Summary ours = summarise(verified);
+    const Summary loop = summarise(bare);
+    printf("\n-s 128M -n 3 -m 8: verified %.2f s (%.2f .. %.2f), bare loop %.2f s (%.2f .. %.2f)\n",
+           ours.median, ours.min, ours.max, loop.median, loop.min, loop.max);
+    record(csv, (Row){"verified", test.name, "buddy", "s", ours, ours.median / loop.median});
+    record(csv, (Row){"verified", test.name, "bare loop", "s", loop, 1});
+    at_most(csv, "verified run / bare loop", ours.median / loop.median, 1.2);
+    return true;
+}
