@@ -7,7 +7,14 @@
  *   - the free list: fully merged blocks, doubly linked so that a buddy can be unlinked at once;
  *   - the deferred stack: freed blocks that wait, unmerged, for the next request of their size.
  * The fast paths only pop and push that stack. All else is in alloc_slow and free_slow.
+ *
+ * A long stream of allocations empties the stack, and one of frees fills it. Such a stream tends to
+ * move through neighbouring blocks, so the slow paths work on a run of them: a range that is cut or
+ * merged in one go, and that needs no links, so its memory is not touched.
  */
+#ifndef _DEFAULT_SOURCE
+#define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl*): for madvise */
+#endif
 #include "BuddyAllocator.h"
 
 #include <limits.h>
@@ -23,6 +30,15 @@ void *memcpy(void *destination, const void *source, size_t size);
 #include <string.h>
 #endif
 
+#if defined(__linux__) && !defined(BUDDY_FREESTANDING)
+#include <sys/mman.h>
+#endif
+#ifdef MADV_HUGEPAGE
+#define ADVISE_HUGE_PAGES(start, size) ((void)madvise(start, size, MADV_HUGEPAGE))
+#else
+#define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
+#endif
+
 #ifndef BUDDY_ASSERT
 #define BUDDY_ASSERT(condition) ((void)0)
 #endif
@@ -32,12 +48,14 @@ enum { WORD_BITS = sizeof(size_t) * CHAR_BIT };
 #ifdef __GNUC__
 #define SLOW_PATH __attribute__((noinline))
 #define MAY_ALIAS __attribute__((may_alias))
+#define RARELY(condition) __builtin_expect((condition), 0)
 static inline unsigned highest_bit(size_t word) {
     return (unsigned)__builtin_clzll(word) ^ 63U;
 }
 #else
 #define SLOW_PATH
 #define MAY_ALIAS
+#define RARELY(condition) (condition)
 static inline unsigned highest_bit(size_t word) {
     unsigned bit = 0;
     while (word >>= 1) {
@@ -76,8 +94,12 @@ static inline unsigned highest_bit(size_t word) {
 enum {
     STATE_SHIFT = 6, /* a tag is state << 6 | order; a live block's tag is just its order */
     NO_BLOCK = 0,    /* no block has order 0, so this tag is free to mean "inside a block" */
-    MAX_ORDER = WORD_BITS - 2 /* larger blocks would overflow ptrdiff_t */
+    MAX_ORDER = WORD_BITS - 2, /* larger blocks would overflow ptrdiff_t */
+    BATCH_LEVELS = 6,
+    LARGE_ARENA = 64 << 20 /* malloc maps this much on its own, so advice on it ends with it */
 };
+
+_Static_assert(1 << BATCH_LEVELS == BUDDY_BATCH, "a batch is a block cut into equal pieces");
 
 typedef struct MAY_ALIAS Links {
     struct Links *next;
@@ -92,6 +114,13 @@ typedef struct Bin {
     Links *free;
     size_t free_count;
 } Bin;
+
+/* Deferred blocks of one order that lie side by side, and are on no stack. */
+typedef struct Run {
+    size_t start, end;
+    unsigned order;
+    unsigned cut_levels; /* the last cut for this order made up to 2^cut_levels pieces */
+} Run;
 
 typedef enum Source {
     FROM_SYSTEM, /* buddy_create */
@@ -109,10 +138,11 @@ struct BuddyAllocator {
     size_t bytes_in_use;
     size_t peak_bytes_in_use;
     size_t refusals;
-    size_t nonempty;         /* bit k is set when the free list of order k has a block */
-    size_t skew;             /* offset + skew is congruent to the real address, modulo 2 MiB */
-    size_t lead_bytes;       /* from the start of the caller's buffer to the arena */
-    size_t tag_capacity;     /* how many tags a table that cannot move has room for */
+    size_t nonempty;     /* bit k is set when the free list of order k has a block */
+    size_t skew;         /* offset + skew is congruent to the real address, modulo 2 MiB */
+    size_t lead_bytes;   /* from the start of the caller's buffer to the arena */
+    size_t tag_capacity; /* how many tags a table that cannot move has room for */
+    Run run;
     size_t defer_limit;      /* 0 in eager mode */
     Bin bins[WORD_BITS + 1]; /* by order; the last is always empty, for sizes past any block */
 };
@@ -138,6 +168,11 @@ static inline bool is_power_of_two(size_t value) {
 /* The order that holds `size` bytes in blocks larger than `mask`. It can exceed MAX_ORDER. */
 static inline unsigned order_for(size_t size, size_t mask) {
     return highest_bit((size - (size != 0)) | mask) + 1;
+}
+
+/* The first order whose blocks are larger than the arena. */
+static inline unsigned order_limit(const BuddyAllocator *self) {
+    return highest_bit(self->memory_size) + 1;
 }
 
 static inline size_t offset_of(const BuddyAllocator *self, const void *address) {
@@ -186,7 +221,7 @@ static inline uint8_t checked_tag(const BuddyAllocator *self, size_t offset) {
 }
 
 static inline bool is_live(uint8_t tag) {
-    return tag != NO_BLOCK && tag_state(tag) == BUDDY_BLOCK_LIVE;
+    return tag - 1U < (1U << STATE_SHIFT) - 1; /* just an order, and not NO_BLOCK: one comparison */
 }
 
 static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
@@ -300,43 +335,55 @@ static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
     }
 }
 
-/* Merges up to `count` deferred blocks of one order. Blocks that were freed one after another are
- * often neighbours. Those are gathered into a range first, which spares the lists all the pairs
- * that would be linked only to be unlinked again. */
-static void merge_batch(BuddyAllocator *self, unsigned order, size_t count) {
-    Bin *const bin = &self->bins[order];
-    const size_t size = size_of(order);
-    size_t start = 0;
-    size_t end = 0;
-    for (; count > 0 && bin->deferred != NULL; count--) {
-        const size_t offset = offset_of(self, pop_deferred(bin));
-        *tag_at(self, offset) = NO_BLOCK;
-        if (offset + size == start) {
-            start = offset;
-        } else if (offset == end) {
-            end += size;
-        } else {
-            lay_out(self, start, end, BUDDY_BLOCK_FREE);
-            start = offset;
-            end = offset + size;
-        }
+static inline void tag_run(BuddyAllocator *self, Run run, uint8_t tag) {
+    uint8_t *const tags = tag_at(self, run.start);
+    const size_t count = (run.end - run.start) >> self->min_order;
+    const size_t stride = size_of(run.order) >> self->min_order;
+    for (size_t index = 0; index < count; index += stride) {
+        tags[index] = tag;
     }
-    lay_out(self, start, end, BUDDY_BLOCK_FREE);
 }
 
-/* Merges every deferred block of the orders whose bits are set. */
+static inline void merge_run(BuddyAllocator *self) {
+    const Run run = self->run;
+    if (run.start != run.end) {
+        self->run.end = run.start;
+        tag_run(self, run, NO_BLOCK);
+        lay_out(self, run.start, run.end, BUDDY_BLOCK_FREE);
+    }
+}
+
+SLOW_PATH static void restart_run(BuddyAllocator *self, size_t offset, unsigned order) {
+    merge_run(self);
+    self->run = (Run){offset, offset + size_of(order), order, 0};
+}
+
+/* Adds a deferred block to the run if it adjoins that, and otherwise starts a new run with it. */
+static inline void join_run(BuddyAllocator *self, size_t offset, unsigned order) {
+    Run *const run = &self->run;
+    const bool has_room = order == run->order && (run->end - run->start) >> order < BUDDY_BATCH;
+    if (has_room && offset == run->end) {
+        run->end += size_of(order);
+    } else if (has_room && offset + size_of(order) == run->start) {
+        run->start = offset;
+    } else {
+        restart_run(self, offset, order);
+    }
+}
+
+/* Merges the run, and every deferred block of the orders whose bits are set. */
 static void merge_orders(BuddyAllocator *self, size_t orders) {
     for (; orders != 0; orders &= orders - 1) {
-        merge_batch(self, lowest_bit(orders), BUDDY_DEFER_LIMIT);
+        const unsigned order = lowest_bit(orders);
+        while (self->bins[order].deferred != NULL) {
+            join_run(self, offset_of(self, pop_deferred(&self->bins[order])), order);
+        }
     }
+    merge_run(self);
 }
 
 void buddy_merge_deferred(BuddyAllocator *allocator) {
-    for (unsigned order = allocator->min_order; size_of(order) <= allocator->memory_size; order++) {
-        if (allocator->bins[order].deferred != NULL) {
-            merge_batch(allocator, order, BUDDY_DEFER_LIMIT);
-        }
-    }
+    merge_orders(allocator, size_of(order_limit(allocator)) - size_of(allocator->min_order));
 }
 
 void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
@@ -388,7 +435,9 @@ static bool claim(BuddyAllocator *self, size_t start, size_t end) {
     if (!is_vacant(self, start, end, &deferred)) {
         return false;
     }
-    merge_orders(self, deferred);
+    if (deferred != 0) {
+        merge_orders(self, deferred);
+    }
     cut_out(self, start, end, BUDDY_BLOCK_FREE);
     HAND_OUT(self->arena + start, end - start);
     return true;
@@ -404,7 +453,7 @@ static void donate(BuddyAllocator *self, size_t start, size_t end) {
 
 static inline void mark_live(BuddyAllocator *self, size_t offset, unsigned order) {
     self->bytes_in_use += size_of(order);
-    if (self->bytes_in_use > self->peak_bytes_in_use) {
+    if (RARELY(self->bytes_in_use > self->peak_bytes_in_use)) {
         self->peak_bytes_in_use = self->bytes_in_use;
     }
     *tag_at(self, offset) = make_tag(BUDDY_BLOCK_LIVE, order);
@@ -415,39 +464,88 @@ static void *refuse(BuddyAllocator *self) {
     return NULL;
 }
 
-/* Splits the smallest free block that is large enough, and hands out its lowest part. */
-SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
-    if (order > MAX_ORDER || size_of(order) > self->memory_size) {
-        return refuse(self);
-    }
-    if (self->nonempty >> order == 0) {
-        buddy_merge_deferred(self);
-        if (self->nonempty >> order == 0) {
-            return refuse(self);
-        }
-    }
-    unsigned found = order + lowest_bit(self->nonempty >> order);
-    const size_t offset = offset_of(self, self->bins[found].free);
-    unlink_free(self, offset, found);
-    while (found > order) {
-        found--;
-        push_free(self, offset + size_of(found), found);
-    }
+static inline void *hand_out(BuddyAllocator *self, size_t offset, unsigned order) {
     mark_live(self, offset, order);
     HAND_OUT(self->arena + offset, size_of(order));
     return self->arena + offset;
 }
 
+/* Halves a block down to `order`, listing the upper halves. */
+static inline void halve(BuddyAllocator *self, size_t offset, unsigned from, unsigned order) {
+    while (from > order) {
+        from--;
+        push_free(self, offset + size_of(from), from);
+    }
+}
+
+/* The smallest order from `order` on that has a free block, or else order_limit. */
+static inline unsigned smallest_free(const BuddyAllocator *self, unsigned order) {
+    return order + lowest_bit((self->nonempty | size_of(order_limit(self))) >> order);
+}
+
+static inline size_t pop_free(BuddyAllocator *self, unsigned order) {
+    const size_t offset = offset_of(self, self->bins[order].free);
+    unlink_free(self, offset, order);
+    return offset;
+}
+
+/* The plain buddy system. */
+SLOW_PATH static void *split_free_block(BuddyAllocator *self, unsigned order) {
+    const unsigned found = smallest_free(self, order);
+    if (found == order_limit(self)) {
+        return refuse(self);
+    }
+    const size_t offset = pop_free(self, found);
+    halve(self, offset, found, order);
+    return hand_out(self, offset, order);
+}
+
+/* Splits the smallest block that is free or deferred, which keeps the memory in use compact. Each
+ * time that one size comes here again, twice as many of the pieces that follow become the run.
+ * Another size merges those back first, so it gets the place that it would have had without them.
+ */
+SLOW_PATH static void *cut_batch(BuddyAllocator *self, unsigned order) {
+    const unsigned levels =
+        order == self->run.order ? (unsigned)smaller(self->run.cut_levels + 1, BATCH_LEVELS) : 0;
+    merge_run(self);
+    const unsigned listed = smallest_free(self, order);
+    unsigned found = order;
+    while (found < listed && self->bins[found].deferred == NULL) {
+        found++;
+    }
+    if (found == order_limit(self)) {
+        buddy_merge_deferred(self);
+        return split_free_block(self, order);
+    }
+    const size_t offset =
+        found >= listed ? pop_free(self, found) : offset_of(self, pop_deferred(&self->bins[found]));
+    const unsigned batch_order = (unsigned)smaller(found, order + levels);
+    halve(self, offset, found, batch_order);
+    const Run run = {offset + size_of(order), offset + size_of(batch_order), order, levels};
+    tag_run(self, run, make_tag(BUDDY_BLOCK_DEFERRED, order));
+    self->run = run;
+    return hand_out(self, offset, order);
+}
+
+SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
+    const size_t offset = self->run.start;
+    if (offset != self->run.end && order == self->run.order) {
+        self->run.start += size_of(order);
+        return hand_out(self, offset, order);
+    }
+    if (order >= order_limit(self)) {
+        return refuse(self);
+    }
+    return self->defer_limit == 0 ? split_free_block(self, order) : cut_batch(self, order);
+}
+
 void *buddy_alloc(BuddyAllocator *allocator, size_t size) {
     const unsigned order = order_for(size, allocator->block_mask);
     Bin *const bin = &allocator->bins[order];
-    if (bin->deferred == NULL) {
+    if (RARELY(bin->deferred == NULL)) {
         return alloc_slow(allocator, order);
     }
-    Links *const block = pop_deferred(bin);
-    mark_live(allocator, offset_of(allocator, block), order);
-    HAND_OUT(block, size_of(order));
-    return block;
+    return hand_out(allocator, offset_of(allocator, pop_deferred(bin)), order);
 }
 
 SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void *block) {
@@ -465,14 +563,14 @@ SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void 
     }
 }
 
-/* The deferred stack has no room: this is eager mode, or it is time for a batch. */
+/* The deferred stack has no room: it is full, or this is eager mode. */
 SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsigned order) {
     if (self->defer_limit == 0) {
         *tag_at(self, offset) = NO_BLOCK;
         merge_block(self, offset, order);
     } else {
-        merge_batch(self, order, BUDDY_BATCH);
-        push_deferred(self, offset, order);
+        *tag_at(self, offset) = make_tag(BUDDY_BLOCK_DEFERRED, order);
+        join_run(self, offset, order);
     }
     return BUDDY_OK;
 }
@@ -480,13 +578,13 @@ SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsi
 BuddyStatus buddy_free(BuddyAllocator *allocator, void *block) {
     const size_t offset = offset_of(allocator, block);
     const uint8_t tag = checked_tag(allocator, offset);
-    if (!is_live(tag)) {
+    if (RARELY(!is_live(tag))) {
         return name_misuse(allocator, block);
     }
     const unsigned order = tag;
     allocator->bytes_in_use -= size_of(order);
     HIDE(block, size_of(order));
-    if (allocator->bins[order].room == 0) {
+    if (RARELY(allocator->bins[order].room == 0)) {
         return free_slow(allocator, offset, order);
     }
     push_deferred(allocator, offset, order);
@@ -594,6 +692,16 @@ static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigne
 }
 
 #ifndef BUDDY_FREESTANDING
+/* Huge pages spare a large arena most of its page faults and TLB misses. The first split writes
+ * links at each power of two, so those places keep small pages: an arena that is hardly used stays
+ * small. */
+static void ask_for_huge_pages(unsigned char *arena, size_t size) {
+    const size_t huge_page = BUDDY_MAX_ALIGNMENT;
+    for (size_t at = 2 * huge_page; size >= LARGE_ARENA && at + huge_page < size; at *= 2) {
+        ADVISE_HUGE_PAGES(arena + at + huge_page, smaller(at, size - at) - huge_page);
+    }
+}
+
 BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     const unsigned order = basic_order(basic_block_size);
     if (order > MAX_ORDER || memory_size == 0 || memory_size > size_of(MAX_ORDER)) {
@@ -612,6 +720,7 @@ BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     self->source = FROM_SYSTEM;
     self->tag_capacity = size >> order;
     donate(self, 0, size);
+    ask_for_huge_pages(arena, size);
     return self;
 }
 
@@ -791,7 +900,7 @@ size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size) {
 #ifndef BUDDY_FREESTANDING
 void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out) {
     buddy_merge_deferred(allocator);
-    for (unsigned order = allocator->min_order; size_of(order) <= allocator->memory_size; order++) {
+    for (unsigned order = allocator->min_order; order < order_limit(allocator); order++) {
         fprintf(out, "%zu: %zu\n", size_of(order), allocator->bins[order].free_count);
     }
 }
@@ -854,6 +963,16 @@ static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count
     return block == NULL;
 }
 
+static bool run_is_sound(const BuddyAllocator *self) {
+    const Run run = self->run;
+    for (size_t at = run.start; at != run.end; at += size_of(run.order)) {
+        if (checked_tag(self, at) != make_tag(BUDDY_BLOCK_DEFERRED, run.order)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 BuddyStatus buddy_check(const BuddyAllocator *allocator) {
     size_t live_bytes = 0;
     size_t vacant_bytes = 0;
@@ -868,7 +987,10 @@ BuddyStatus buddy_check(const BuddyAllocator *allocator) {
             vacant_bytes += block_end(allocator, at) - at;
         }
     }
-    size_t listed_bytes = 0;
+    if (!run_is_sound(allocator)) {
+        return BUDDY_CORRUPT;
+    }
+    size_t listed_bytes = allocator->run.end - allocator->run.start;
     size_t nonempty = 0;
     for (unsigned order = 1; order <= MAX_ORDER; order++) {
         const Bin *const bin = &allocator->bins[order];

@@ -9,7 +9,8 @@
  *
  * Costs are worst cases, in steps of constant time, with
  *     L  the number of block sizes: log2(memory size / basic block size) + 1;
- *     D  the number of deferred blocks: at most BUDDY_DEFER_LIMIT * L, and 0 in eager mode.
+ *     D  the number of deferred blocks: at most BUDDY_DEFER_LIMIT * L + BUDDY_BATCH,
+ *        and 0 in eager mode.
  * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER.
  *
  * Macros for compiling BuddyAllocator.c:
@@ -36,7 +37,7 @@ extern "C" {
 enum {
     BUDDY_MIN_BLOCK_SIZE = 16,     /* room for the two links of a free block */
     BUDDY_MAX_ALIGNMENT = 1 << 21, /* a huge page; more would waste address space */
-    BUDDY_DEFER_LIMIT = 1024,      /* the most unmerged blocks of one size */
+    BUDDY_DEFER_LIMIT = 1024,      /* the most freed blocks of one size that wait for reuse */
     BUDDY_BATCH = 64               /* the most blocks that are cut or merged in one batch */
 };
 
@@ -59,7 +60,8 @@ typedef enum BuddyStatus {
 #ifndef BUDDY_FREESTANDING
 /* Makes an allocator over one arena from the malloc family. The basic block size is rounded up to
  * a power of two, 16 at least, and the memory size up to a multiple of that. All of it is usable,
- * as a sequence of power-of-two blocks with the largest first.
+ * as a sequence of power-of-two blocks with the largest first. On Linux, an arena of 64 MiB or more
+ * asks for transparent huge pages.
  * Fails: NULL if memory_size is 0, if a size is too large, or if the system has no such memory.
  * Cost: L. The arena and the table stay untouched, but for the start of each of those blocks. */
 BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size);
@@ -73,7 +75,7 @@ void buddy_destroy(BuddyAllocator *allocator);
 
 /* Returns the smallest block that holds `size` bytes. Size 0 gets a basic block.
  * Fails: NULL, counted as a refusal, if no free block is large enough once all are merged.
- * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH * L to split one, and D * L only when
+ * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH + L to split one, and D * L only when
  * the request cannot be served without merging. */
 void *buddy_alloc(BuddyAllocator *allocator, size_t size);
 
@@ -81,7 +83,7 @@ void *buddy_alloc(BuddyAllocator *allocator, size_t size);
  * Fails: BUDDY_FOREIGN_POINTER, BUDDY_INTERIOR_POINTER or BUDDY_DOUBLE_FREE, in every build. One
  * table read catches the misuse, and at most L more name it. A stale pointer to a block that has
  * been handed out again looks like the new owner's, and frees it.
- * Cost: eager, L. Deferred, 1, or BUDDY_BATCH * L when that size is at BUDDY_DEFER_LIMIT. */
+ * Cost: eager, L. Deferred, 1, or BUDDY_BATCH + L when that size is at BUDDY_DEFER_LIMIT. */
 BuddyStatus buddy_free(BuddyAllocator *allocator, void *block);
 
 /* ---- The rest of the malloc family ---------------------------------------------------------- */

@@ -171,7 +171,7 @@ static void *create(Geometry geometry) {
         free(self);
         return NULL;
     }
-    self->top_order = ceil_log2(geometry.memory_size);
+    self->top_order = leaf_bucket + ceil_log2(geometry.block_size);
     self->leaf_bucket = self->root_bucket = leaf_bucket;
     for (unsigned bucket = 0; bucket <= leaf_bucket; bucket++) {
         self->buckets[bucket] = (Link){&self->buckets[bucket], &self->buckets[bucket]};

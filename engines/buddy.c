@@ -36,8 +36,13 @@ static Extent locate(const void *state, const void *block) {
     return (Extent){(size_t)((const char *)block - arena), buddy_usable_size(state, block)};
 }
 
+/* The full check reads the whole table, which for a huge arena would dwarf a short run. */
 static bool is_empty(const void *state) {
-    return buddy_check(state) == BUDDY_OK && buddy_bytes_in_use(state) == 0;
+    enum { MAX_CHECKED_BLOCKS = 1 << 22 };
+    const BuddyLayout layout = buddy_layout(state);
+    return buddy_bytes_in_use(state) == 0 &&
+           (layout.memory_size / layout.basic_block_size > MAX_CHECKED_BLOCKS ||
+            buddy_check(state) == BUDDY_OK);
 }
 
 static Readings readings(const void *state) {

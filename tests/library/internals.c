@@ -19,7 +19,12 @@ static uint64_t hash_list(uint64_t hash, const BuddyAllocator *allocator, Links 
 }
 
 uint64_t fingerprint(const BuddyAllocator *allocator) {
+    const Run run = allocator->run;
     uint64_t hash = allocator->memory_size;
+    if (allocator->defer_limit != 0) {
+        hash = random_mix(hash + (run.start != run.end ? run.start << 8 | run.end << 20 : 0));
+        hash = random_mix(hash + (run.order << 8 | smaller(run.cut_levels, 2))); /* 2 cuts all */
+    }
     for (size_t at = 0; at < allocator->memory_size; at += allocator->block_mask + 1) {
         hash = random_mix(hash + *tag_at(allocator, at) + 1);
     }
@@ -91,9 +96,9 @@ TEST(check_survives_any_smashed_link) {
 
 TEST(check_sees_a_wrong_counter) {
     BuddyAllocator *const allocator = mixed_arena();
-    size_t *const counters[] = {&allocator->bytes_in_use, &allocator->nonempty,
+    size_t *const counters[] = {&allocator->bytes_in_use,       &allocator->nonempty,
                                 &allocator->bins[4].free_count, &allocator->bins[4].room,
-                                &allocator->bins[5].room};
+                                &allocator->bins[5].room,       &allocator->run.end};
     for (int i = 0; i < COUNT(counters); i++) {
         ++*counters[i];
         ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);

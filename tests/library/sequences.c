@@ -25,3 +25,52 @@ MODE_TEST(realloc_of_null_allocates_and_size_zero_keeps_a_block) {
     ck_assert_ptr_eq(buddy_realloc(allocator, block, 4096), block);
     finish(allocator);
 }
+
+/* Batches are cut for a size that repeats. They must not show in where blocks go. */
+TEST(without_frees_both_modes_place_every_block_alike) {
+    BuddyAllocator *const deferred = create(BUDDY_MERGE_DEFERRED, 16, MIB);
+    BuddyAllocator *const eager = create(BUDDY_MERGE_EAGER, 16, MIB);
+    Random random = {1};
+    for (size_t size = 16; buddy_bytes_in_use(eager) < MIB;) {
+        size = random_below(&random, 100) == 0 ? (size_t)16 << random_below(&random, 6) : size;
+        const char *const one = buddy_alloc(deferred, size);
+        const char *const other = buddy_alloc(eager, size);
+        REQUIRE(other == NULL ? one == NULL : one - arena_of(deferred) == other - arena_of(eager));
+    }
+    finish(deferred);
+    finish(eager);
+}
+
+static bool count_deferred(void *count, const BuddyBlock *block) {
+    *(size_t *)count += block->state == BUDDY_BLOCK_DEFERRED;
+    return true;
+}
+
+LOOP_TEST(deferred_blocks_stay_within_their_bound_in_any_order_of_frees, 3) {
+    enum { BLOCKS = 4 * BUDDY_DEFER_LIMIT };
+    static const size_t strides[] = {1, BLOCKS - 1, 1237};
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, BLOCKS * 16);
+    while (buddy_alloc(allocator, 16) != NULL) {
+    }
+    for (size_t index = 0; index < BLOCKS; index++) {
+        char *const block = arena_of(allocator) + index * strides[_i] % BLOCKS * 16;
+        size_t deferred = 0;
+        REQUIRE(buddy_free(allocator, block) == BUDDY_OK);
+        REQUIRE(buddy_free(allocator, block) == BUDDY_DOUBLE_FREE);
+        buddy_walk(allocator, count_deferred, &deferred);
+        REQUIRE(deferred <= BUDDY_DEFER_LIMIT + BUDDY_BATCH);
+    }
+    ck_assert_ptr_nonnull(buddy_alloc(allocator, BLOCKS * 16));
+    finish(allocator);
+}
+
+TEST(a_deferred_block_is_split_before_a_larger_free_one) {
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, MIB);
+    void *const block = buddy_alloc(allocator, 4 * KIB);
+    buddy_free(allocator, block);
+    ck_assert_ptr_nonnull(buddy_alloc(allocator, 8 * KIB));
+    ck_assert_ptr_eq(buddy_alloc(allocator, 16), arena_of(allocator) + 4 * KIB);
+    ck_assert_ptr_eq(buddy_alloc(allocator, 2 * KIB), arena_of(allocator) + 6 * KIB);
+    ck_assert_ptr_eq(buddy_alloc(allocator, 2 * KIB), block);
+    finish(allocator);
+}
