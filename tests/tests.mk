@@ -1,8 +1,8 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites test-sanitized test-32 coverage cortex-m fuzz lint format
+.PHONY: test suites test-sanitized test-32 coverage cortex-m fuzz lint format grade starter
 
-SUITES     := library units command package
+SUITES     := library units command package grading
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -21,6 +21,9 @@ $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST)
 	$(LINK) $(CHECK_LIBS)
 
 $(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT)
+	$(LINK) $(CHECK_LIBS)
+
+$(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
 test: ## run every suite, and again under ASan and UBSan
@@ -75,3 +78,19 @@ lint: ## check the format, run the linters, and compile with warnings as errors
 
 format: ## format all C code
 	scripts/lint --format
+
+# The folders go through the environment, where their names stay text.
+SUBMISSION := .
+STARTER    := $(BUILD)/starter
+
+grade: export FOLDER := $(value SUBMISSION)
+grade: ## grade our allocator, or that in the folder SUBMISSION
+	@tests/grade -- "$$FOLDER"
+
+starter: export FOLDER := $(value STARTER)
+starter: ## write a folder for students to begin from, at STARTER (build/starter)
+	@mkdir -p -- "$$FOLDER"
+	@for file in BuddyAllocator.h BuddyAllocator.c; do \
+	    test -e "$$FOLDER/$$file" || cp -- tests/grader/starter/$$file "$$FOLDER" || exit; \
+	done
+	@ls -d -- "$$FOLDER"/BuddyAllocator.[ch]
