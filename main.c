@@ -1,6 +1,7 @@
 /* memtest: drives a buddy allocator with a workload, verifies every byte, and times it. */
 #include "harness/help.h"
 #include "harness/options.h"
+#include "harness/record.h"
 #include "harness/runner.h"
 #include "harness/signals.h"
 #include "harness/worker.h"
@@ -18,6 +19,9 @@ int main(int argc, char **argv) {
     }
     if (options.action == ACTION_VERSION) {
         return (int)print_version();
+    }
+    if (options.action == ACTION_RECORD) {
+        return record_command(options.record_path, options.command);
     }
     signals_catch();
     const ExitStatus status = run_all(&options);

@@ -16,10 +16,12 @@ VERSION   := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAlloca
 SONAME    := libbuddy.so.$(firstword $(subst ., ,$(VERSION)))
 LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/libbuddy.so.$(VERSION)
 
+PRELOADS  := $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so
+
 .PHONY: all run graphs bench deps dev-deps clean help FORCE
 .DELETE_ON_ERROR:
 
-all: $(MEMTEST) $(LIBRARIES) ## build everything; needs only a C compiler
+all: $(MEMTEST) $(LIBRARIES) $(PRELOADS) ## build everything; needs only a C compiler
 
 $(MEMTEST): $(BUILD)/main.o $(CORE)
 	$(LINK)
@@ -27,11 +29,24 @@ $(MEMTEST): $(BUILD)/main.o $(CORE)
 $(BUILD)/benchmark: $(call objects,bench/*.c) $(CORE)
 	$(LINK) -lm
 
+$(BUILD)/bench-threads: $(BUILD)/bench/threads/main.o
+	$(LINK)
+
 $(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
 	$(AR) rcs $@ $^
 
 $(BUILD)/libbuddy.so.$(VERSION): $(BUILD)/pic/BuddyAllocator.o
 	$(LINK) -shared -Wl,-soname,$(SONAME)
+
+# Inlining across files, where the compiler and the linker can, saves real programs about 5%.
+LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.probe 2>/dev/null && \
+              echo -flto; rm -f $@.probe)
+
+$(BUILD)/libbuddy-record.so: preload/recorder.c preload/lock.c
+$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(filter-out %/recorder.c,$(wildcard preload/*.c))
+$(PRELOADS): BuddyAllocator.h $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
+	$(COMPILE) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
+	    -Wl,--version-script=preload/exports.map,-z,now,-z,nodelete
 
 $(BUILD)/pic/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
@@ -53,7 +68,7 @@ run: $(MEMTEST) ## run the Ackerman sweep
 graphs: $(MEMTEST) ## measure, and draw the graphs into build/graphs
 	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
 
-bench: $(BUILD)/benchmark all ## measure against the production mallocs; PARTS picks some parts
+bench: $(BUILD)/benchmark $(BUILD)/bench-threads all ## measure against the production mallocs; PARTS picks some parts
 	$(BUILD)/benchmark $(BUILD)/bench.csv $(PARTS)
 
 deps: ## install what tests and graphs need
@@ -76,4 +91,4 @@ ifneq ($(INSTALLERS),)
 $(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
 endif
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/pic/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/bench/*/*.d)

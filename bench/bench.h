@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { ROUNDS = 7, FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
+enum { ROUNDS = 5, FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
 
 typedef struct Case {
     const char *name;
@@ -55,5 +55,9 @@ bool bench_variations(FILE *csv);
 bool bench_latency(FILE *csv);
 bool bench_fit(FILE *csv);
 bool bench_verified(FILE *csv);
+bool bench_profile(FILE *csv);
+bool bench_programs(FILE *csv);
+bool bench_threads(FILE *csv);
+bool bench_traces(FILE *csv);
 
 #endif

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ARENA = 128 << 20, CACHE_LINE = 64, LONG_ROUNDS = 5 };
+enum { ARENA = 128 << 20, CACHE_LINE = 64 };
 
 /* The sizes in order, negative for a free. */
 typedef struct Script {
@@ -61,7 +61,7 @@ bool bench_verified(FILE *csv) {
     }
     Samples verified = {0};
     Samples bare = {0};
-    for (unsigned round = 0; ok && round < LONG_ROUNDS; round++) {
+    for (unsigned round = 0; ok && round < ROUNDS; round++) {
         Tally tally = {0};
         const double seconds = run_bare_loop(&script);
         ok = seconds > 0 && run_pass(&job, PASS_VERIFY, &tally) == PASS_DONE && tally.refused == 0;

@@ -10,6 +10,7 @@ enum { LINE_WIDTH = 80 };
 
 static const char usage[] =
     "Usage: memtest [-b <blocksize>] [-s <memsize>] [options]\n"
+    "       memtest --record FILE -- COMMAND...\n"
     "Drive a buddy allocator with a workload, verify every byte, and time it.\n"
     "\n"
     "  -b SIZE             basic block size (128)\n"
@@ -29,6 +30,7 @@ static const char usage[] =
     "  --fit               find the smallest memory size with no refusal\n"
     "  --steps             show each operation, its splits and merges, and the arena\n"
     "  --placements FILE   write where each block was put, as CSV\n"
+    "  --record FILE       run COMMAND, and write its requests as a trace for -t\n"
     "  -h, --help          print this help\n"
     "  --version           print the version\n"
     "\n"

@@ -19,6 +19,7 @@ typedef enum LongOption {
     OPTION_FIT,
     OPTION_STEPS,
     OPTION_PLACEMENTS,
+    OPTION_RECORD,
     OPTION_VERSION
 } LongOption;
 
@@ -32,6 +33,7 @@ static const struct option long_options[] = {
     {"fit", no_argument, NULL, OPTION_FIT},
     {"steps", no_argument, NULL, OPTION_STEPS},
     {"placements", required_argument, NULL, OPTION_PLACEMENTS},
+    {"record", required_argument, NULL, OPTION_RECORD},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, OPTION_VERSION},
     {NULL, 0, NULL, 0},
@@ -181,6 +183,9 @@ static bool read_option(Options *options, int option) {
         return read_trace_path(options);
     case OPTION_PLACEMENTS:
         return read_path("--placements", &options->placements_path);
+    case OPTION_RECORD:
+        return read_path("--record", &options->record_path) &&
+               accept("--record", is_dash(optarg) ? "standard output is the command's" : NULL);
     case OPTION_SCALE:
         return read_size("--scale", &options->scale);
     case OPTION_MAX_REQUEST:
@@ -273,10 +278,23 @@ static bool check_together(const Options *options) {
     return options->interactive || !ackerman || sweep_is_within_limits(options->n, options->m);
 }
 
+static bool check_recording(Options *options, int option_count, char *const *operands) {
+    if (option_count > 1 || operands[0] == NULL) {
+        message("--record takes %s: memtest --record FILE -- COMMAND...",
+                option_count > 1 ? "no other option" : "a command");
+        return false;
+    }
+    options->action = ACTION_RECORD;
+    options->command = operands;
+    return true;
+}
+
 bool options_parse(Options *options, int argc, char **argv) {
     *options = defaults;
     opterr = 0;
-    for (int option; (option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1;) {
+    int option_count = 0;
+    for (int option; (option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1;
+         option_count++) {
         if (option == '?' || option == ':') {
             report_bad_option(option, argv[optind - 1]);
             return false;
@@ -287,6 +305,9 @@ bool options_parse(Options *options, int argc, char **argv) {
     }
     if (options->action != ACTION_RUN) {
         return true;
+    }
+    if (options->record_path != NULL) {
+        return check_recording(options, option_count, argv + optind);
     }
     if (optind < argc) {
         message("stray operand '%s'; a value with a space in it needs quotes", argv[optind]);

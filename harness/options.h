@@ -5,7 +5,7 @@
 #include "harness/job.h"
 #include "harness/numbers.h"
 
-typedef enum Action { ACTION_RUN, ACTION_HELP, ACTION_VERSION } Action;
+typedef enum Action { ACTION_RUN, ACTION_RECORD, ACTION_HELP, ACTION_VERSION } Action;
 
 enum { MAX_TRACES = 256 };
 
@@ -16,6 +16,8 @@ typedef struct Options {
     size_t scale;         /* the memory size that requests are made for */
     const char *csv_path; /* NULL for none, "-" for standard output */
     const char *placements_path;
+    const char *record_path;
+    char *const *command; /* to be recorded */
     const Engine *engines[MAX_ENGINES];
     bool named[MAX_ENGINES]; /* by its own name, and not just by `all` */
     size_t engine_count;

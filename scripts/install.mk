@@ -6,15 +6,19 @@ LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
 
+# memtest looks for its recorder here, relative to itself.
+RECORDERDIR := $(BINDIR)/../lib/memtest
+
 .PHONY: install uninstall dist
 
 install: all ## install under PREFIX (/usr/local), staged in DESTDIR
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(INCLUDEDIR)" \
-	    "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	    "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(RECORDERDIR)"
 	install -m 755 $(MEMTEST) "$(DESTDIR)$(BINDIR)/memtest"
 	install -m 644 docs/memtest.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 BuddyAllocator.h "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 $(LIBRARIES) "$(DESTDIR)$(LIBDIR)"
+	install -m 644 $(LIBRARIES) $(BUILD)/libbuddy-malloc.so "$(DESTDIR)$(LIBDIR)"
+	install -m 644 $(BUILD)/libbuddy-record.so "$(DESTDIR)$(RECORDERDIR)"
 	ln -sf libbuddy.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libbuddy.so"
 	printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" "includedir=$(INCLUDEDIR)" '' \
@@ -24,12 +28,14 @@ install: all ## install under PREFIX (/usr/local), staged in DESTDIR
 
 uninstall: ## remove what install put there
 	rm -f "$(DESTDIR)$(BINDIR)/memtest" "$(DESTDIR)$(MANDIR)/man1/memtest.1" \
-	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" \
+	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" "$(DESTDIR)$(RECORDERDIR)/libbuddy-record.so" \
+	    "$(DESTDIR)$(LIBDIR)/libbuddy-malloc.so" \
 	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) libbuddy.so pkgconfig/buddy.pc, \
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
+	if [ -d "$(DESTDIR)$(RECORDERDIR)" ]; then rmdir "$(DESTDIR)$(RECORDERDIR)"; fi
 
 SOURCES := README.md makefile main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
-           analysis bench docs engines harness scripts tests workloads
+           analysis bench docs engines harness preload scripts tests workloads
 
 dist: ## make a source tarball in build/
 	@mkdir -p $(BUILD)

@@ -2,7 +2,7 @@
 
 .PHONY: test suites test-sanitized test-32 coverage cortex-m fuzz lint format grade starter
 
-SUITES     := library units command package grading
+SUITES     := library units command package preload grading
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -22,6 +22,11 @@ $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST)
 
 $(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
+
+# This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
+$(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
+$(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
+	$(LINK) -Wl,--no-as-needed $(abspath $(BUILD))/libbuddy-malloc.so $(CHECK_LIBS)
 
 $(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)

@@ -25,7 +25,7 @@ typedef struct Ids {
 /* Whether `id` is live, and if so in which slot. */
 bool ids_find(const Ids *ids, uint64_t id, uint32_t *slot);
 
-/* Gives a slot to an id that is not live. False if out of memory. */
+/* Gives an id that is not live the slot that was vacated last. False if out of memory. */
 bool ids_add(Ids *ids, uint64_t id, uint32_t *slot);
 
 /* Ends a live id. */

@@ -24,6 +24,9 @@ TEST(the_tarball_installs_all_that_users_need_and_uninstalls_it) {
     ck_assert_str_eq(cell(sh_ok("prefix/bin/memtest -n 2 -m 3 -o -").out, 0, "result"), "9");
     assert_has(read_file("prefix/share/man/man1/memtest.1"), ".TH MEMTEST 1");
 
+    sh_ok("prefix/bin/memtest --record ls.rep -- ls && prefix/bin/memtest -t ls.rep");
+    ck_assert_str_eq(sh_ok("LD_PRELOAD=$PWD/prefix/lib/libbuddy-malloc.so ls").err, "");
+
     const Run dynamic = sh_ok("readelf -d prefix/lib/libbuddy.so");
     assert_has(dynamic.out, "[libbuddy.so.1]");
     assert_has(dynamic.out, "NOW");

@@ -1,0 +1,107 @@
+/* Real programs, on the replacement and under the recorder. */
+#include "tests/preload/replacement.h"
+
+#include <signal.h>
+
+#define SQLITE                                                                                     \
+    "sqlite3 :memory: \"create table t as with recursive n(i) as (select 1 union all select i + "  \
+    "1 "                                                                                           \
+    "from n where i < 3000) select i, hex(i * i) k from n; create index x on t(k); "               \
+    "select count(*), length(group_concat(k)) from t\""
+
+static const char *const commands[] = {
+    SQLITE,
+    "lua5.4 -e 'local t = {} for i = 1, 1e5 do t[i % 999 + 1] = {i .. \"x\"} end print(t[5][1])'",
+    "jq -nc '[range(5000) | {a: ., b: \"x\\(. % 7)\"}] | group_by(.b) | map(length)'",
+    "perl -e '$h{$_} = \"x\" x ($_ % 300) for 1 .. 30000; fork or exit; wait; print length join "
+    "\"\", %h'",
+    "gcc -O1 -S -o - \"$ROOT/BuddyAllocator.c\" | cksum",
+    "seq 400000 | sort -r --parallel=2 -S 50M | cksum",
+    "python3 -c 'import concurrent.futures as f; "
+    "print(sum(f.ThreadPoolExecutor(4).map(lambda n: len(str(list(range(n)))), range(999))))'",
+    "ulimit -v 30000; " SQLITE,
+};
+
+LOOP_TEST(a_real_program_gives_the_same_output, COUNT(commands)) {
+    const Run plain = sh_ok("%s", commands[_i]);
+    const Run ours = sh_ok("export LD_PRELOAD='%s'; %s", replacement_path(), commands[_i]);
+    ck_assert_str_ne(plain.out, "");
+    ck_assert_str_eq(ours.out, plain.out);
+    ck_assert_str_eq(ours.err, "");
+}
+
+TEST(a_recorded_sqlite3_run_replays_on_every_engine) {
+    const Run run = sh_ok("memtest --record t.rep -- %s", SQLITE);
+    ck_assert_str_eq(run.out, sh_ok("%s", SQLITE).out);
+    assert_has(run.err, "operations of sqlite3 (process");
+    const Run replay =
+        sh_ok("memtest -t t.rep -b 1K -s 4M -e all,puttkamer-clocked --repeat 1 -o -");
+    ck_assert_str_eq(replay.err, "");
+    ck_assert_int_eq(line_count(replay.out), 13);
+    ck_assert_double_gt(number(replay.out, 0, "allocations"), 3000);
+}
+
+static void compile(const char *body, const char *flags) {
+    write_text("p.c", ""); /* which enters the scratch folder */
+    FILE *const out = fopen("p.c", "w");
+    fprintf(
+        out,
+        "#include <pthread.h>\n#include <stdlib.h>\n#include <sys/wait.h>\n#include <unistd.h>\n"
+        "void *work(void *p) { for (int i = 0; i < 100000; i++) free(realloc(malloc(77), 777)); "
+        "return p; }\n"
+        "int main(void) { %s }\n",
+        body);
+    fclose(out);
+    sh_ok("cc -w -fno-builtin %s p.c -o p", flags);
+}
+
+TEST(every_call_of_the_last_program_is_recorded_and_none_of_a_child) {
+    compile("void *a = malloc(1), *b = calloc(2, 3), *c; a = realloc(a, 99999); free(b); free(0);"
+            "if (fork() == 0) { work(0); _exit(0); } wait(0); malloc(-1); realloc(a, -1);"
+            "posix_memalign(&c, 64, 7); realloc(c, 0); aligned_alloc(32, 64); valloc(5); abort();",
+            "");
+    const Run run = sh("ulimit -c 0; exec memtest --record t -- sh -c 'ls >/dev/null; exec ./p'");
+    ck_assert_int_eq(run.signal, SIGABRT);
+    ck_assert_str_eq(read_file("t"), "0\n3\n8\n1\n"
+                                     "a 0 1\na 1 6\nr 0 99999\nf 1\na 1 7\nf 1\na 1 64\na 2 5\n");
+}
+
+TEST(all_threads_are_recorded) {
+    compile("pthread_t t[3]; for (int i = 0; i < 3; i++) pthread_create(t + i, 0, work, 0);"
+            "for (int i = 0; i < 3; i++) pthread_join(t[i], 0);",
+            "-pthread");
+    sh_ok("memtest --record t -- ./p");
+    ck_assert_str_eq(sh_ok("grep -c ' 77$' t; grep -c '^r.* 777$' t").out, "300000\n300000\n");
+    ck_assert_str_eq(sh_ok("memtest -t t --repeat 1").err, "");
+}
+
+TEST(input_output_status_and_signals_are_passed_on) {
+    const Run run = sh("echo in | memtest --record t -- sh -c 'cat; echo err >&2; exit 7'");
+    ck_assert_int_eq(run.status, 7);
+    ck_assert_str_eq(run.out, "in\n");
+    ck_assert_int_eq(strncmp(run.err, "err\nmemtest: recorded", 21), 0);
+    const pid_t child =
+        sh_start("exec memtest --record u -- perl -e "
+                 "'$SIG{TERM} = sub { exit 9 }; $| = 1; print \"up\"; sleep 1 while 1'");
+    wait_for_text(".out", "up");
+    kill(child, SIGTERM);
+    ck_assert_int_eq(sh_finish(child).status, 9);
+    sh_ok("memtest -t u -s 4M");
+}
+
+TEST(when_nothing_can_be_recorded_it_says_so_and_keeps_the_old_file) {
+    write_text("t", "old");
+    compile("malloc(1); return 3;", "-static");
+    assert_error(sh("memtest --record t -- ./p"), 3, "nothing was recorded: ./p did not load");
+    assert_error(sh("memtest --record t -- ./missing"), 127, "cannot run ./missing");
+    assert_error(sh("memtest --record no/t -- echo ran"), 1, "cannot write no/t");
+    assert_error(sh("memtest --record /dev/full -- sh -c :"), 1, "cannot write /dev/full");
+    ck_assert_str_eq(read_file("t"), "old");
+}
+
+TEST(recording_works_from_a_folder_with_a_space) {
+    sh_ok(
+        "mkdir 'a b' && cp \"$(command -v memtest)\" \"$(dirname '%s')/libbuddy-record.so\" 'a b'",
+        replacement_path());
+    assert_has(sh_ok("'a b/memtest' --record t -- ls").err, "memtest: recorded");
+}

@@ -1,0 +1,43 @@
+/* What the tests of the malloc replacement share. Their own process runs on it. */
+#ifndef TESTS_PRELOAD_REPLACEMENT_H
+#define TESTS_PRELOAD_REPLACEMENT_H
+
+#include "tests/support/shell.h"
+
+#include <dlfcn.h>
+#include <malloc.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#define KIB ((size_t)1 << 10)
+#define MIB ((size_t)1 << 20)
+
+static inline const char *replacement_path(void) {
+    Dl_info info;
+    REQUIRE(dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) != 0);
+    REQUIRE(strstr(info.dli_fname, "libbuddy-malloc.so") != NULL);
+    return info.dli_fname;
+}
+
+typedef struct Footprint {
+    size_t mapped, resident;
+} Footprint;
+
+static inline Footprint footprint(void) {
+    char text[128];
+    char *rest = NULL;
+    FILE *const statm = fopen("/proc/self/statm", "r");
+    REQUIRE(statm != NULL && fgets(text, sizeof text, statm) != NULL);
+    fclose(statm);
+    const size_t mapped = strtoul(text, &rest, 10);
+    return (Footprint){mapped * (size_t)getpagesize(),
+                       strtoul(rest, NULL, 10) * (size_t)getpagesize()};
+}
+
+static inline bool holds_only(const unsigned char *bytes, size_t size, int value) {
+    return size == 0 || (bytes[0] == value && memcmp(bytes, bytes + 1, size - 1) == 0);
+}
+
+#endif

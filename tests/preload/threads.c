@@ -1,0 +1,122 @@
+/* Threads and fork. */
+#include "tests/preload/replacement.h"
+#include "workloads/random.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/wait.h>
+
+enum { SLOTS = 500 };
+
+static _Atomic(size_t *) shared[SLOTS];
+static atomic_bool stop;
+
+/* A block holds its size, and then one byte over and over. Whoever takes it out of `shared` checks
+ * it, and resizes or frees it. */
+static void trade(Random *random) {
+    const uint32_t octave = random_below(random, 1000) == 0 ? 20 : random_below(random, 12);
+    const size_t size = sizeof size + random_below(random, 8U << octave);
+    size_t *block = atomic_exchange(&shared[random_below(random, SLOTS)], NULL);
+    if (block != NULL) {
+        REQUIRE(holds_only((unsigned char *)(block + 1), *block - sizeof size, *block % 251));
+    }
+    if (random_below(random, 2) == 0) {
+        free(block);
+        block = NULL;
+    }
+    REQUIRE((block = realloc(block, size)) != NULL);
+    memset(block, (int)(size % 251), size);
+    *block = size;
+    free(atomic_exchange(&shared[random_below(random, SLOTS)], block));
+}
+
+/* Makes `*steps` trades, or as many as it can until it is stopped. */
+static void *trader(void *steps) {
+    static atomic_uint seeds;
+    Random random = {seeds++};
+    for (int left = steps == NULL ? -1 : *(int *)steps; left != 0 && !stop; left -= left > 0) {
+        trade(&random);
+    }
+    return NULL;
+}
+
+static void run_threads(int count, void *(*body)(void *), void *argument) {
+    pthread_t threads[200];
+    for (int index = 0; index < count; index++) {
+        REQUIRE(pthread_create(&threads[index], NULL, body, argument) == 0);
+    }
+    for (int index = 0; index < count; index++) {
+        pthread_join(threads[index], NULL);
+    }
+}
+
+static pthread_barrier_t barrier;
+
+static void *patient_trader(void *steps) {
+    trader(steps);
+    pthread_barrier_wait(&barrier);
+    return trader(steps);
+}
+
+LOOP_TEST(threads_free_and_resize_each_others_blocks, 2) {
+    const int count = _i == 0 ? 4 : 200; /* the second is more than there are heaps */
+    pthread_barrier_init(&barrier, NULL, (unsigned)count);
+    run_threads(count, patient_trader, &(int){100000 / count});
+}
+
+static pthread_key_t key;
+
+static void allocate_at_exit(void *block) {
+    free(block);
+    free(malloc(100));
+}
+
+static void *short_life(void *unused) {
+    pthread_setspecific(key, malloc(5000));
+    return unused;
+}
+
+TEST(ten_thousand_short_lived_threads_leave_no_growth) {
+    pthread_key_create(&key, allocate_at_exit);
+    run_threads(1, short_life, NULL);
+    const Footprint start = footprint();
+    for (int count = 0; count < 10000; count++) {
+        run_threads(1, short_life, NULL);
+    }
+    ck_assert_uint_le(footprint().mapped, start.mapped);
+}
+
+static void allocate_in_handler(void) {
+    free(malloc(100));
+    free(malloc(8 * MIB));
+}
+
+/* Registered before the replacement's own handlers, so it runs while those hold every lock. */
+static void register_handlers(void) {
+    pthread_atfork(allocate_in_handler, allocate_in_handler, allocate_in_handler);
+}
+
+__attribute__((used,
+               section(".preinit_array"))) static void (*const early)(void) = register_handlers;
+
+TEST(a_child_can_use_every_heap_whatever_the_threads_were_doing) {
+    pthread_t threads[3];
+    for (int index = 0; index < COUNT(threads); index++) {
+        pthread_create(&threads[index], NULL, trader, NULL);
+    }
+    for (int count = 0; count < 50; count++) {
+        int status = -1;
+        const pid_t child = fork();
+        if (child == 0) {
+            trader(&(int){500});
+            run_threads(1, trader, &(int){100});
+            _exit(0);
+        }
+        waitpid(child, &status, 0);
+        REQUIRE(status == 0);
+    }
+    stop = true;
+    for (int index = 0; index < COUNT(threads); index++) {
+        pthread_join(threads[index], NULL);
+    }
+}
