@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-enum { ROUNDS = 5, FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
+enum { ROUNDS = 5, HEADLINE_ROUNDS = 11, FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
 
 typedef struct Case {
     const char *name;
@@ -21,7 +21,7 @@ typedef struct Case {
 Job case_job(const Case *test, const Engine *engine);
 
 typedef struct Samples {
-    double values[ROUNDS];
+    double values[HEADLINE_ROUNDS];
     unsigned count;
 } Samples;
 

@@ -1,5 +1,7 @@
 /* What deferred merging costs beside eager merging: in the longest call, and in arena size. */
+#include "BuddyAllocator.h"
 #include "bench/bench.h"
+#include "harness/clock.h"
 #include "harness/sizing.h"
 #include "harness/worker.h"
 
@@ -35,6 +37,30 @@ static bool take_latencies(const Workload *workload, Samples samples[MODES][FIGU
     return true;
 }
 
+/* The longest call that deferring can cause, which no workload here provokes: the stacks of nine
+ * sizes are full, no two blocks adjoin, and a request needs them all merged. Returns 0 without
+ * memory. */
+static double worst_merge_ns(void) {
+    enum { SIZES = 9, BLOCKS = 2 * BUDDY_DEFER_LIMIT };
+    static void *blocks[SIZES][BLOCKS];
+    BuddyAllocator *const allocator = buddy_create(BASIC_BLOCK, FULL_ARENA);
+    if (allocator == NULL) {
+        return 0;
+    }
+    for (unsigned index = 0; index < SIZES * BLOCKS; index++) {
+        blocks[index / BLOCKS][index % BLOCKS] =
+            buddy_alloc(allocator, (size_t)BASIC_BLOCK << index / BLOCKS);
+    }
+    for (unsigned index = 0; index < SIZES * BLOCKS; index += 2) {
+        buddy_free(allocator, blocks[index / BLOCKS][index % BLOCKS]);
+    }
+    const uint64_t start_ns = clock_ns();
+    buddy_alloc(allocator, FULL_ARENA);
+    const uint64_t elapsed_ns = clock_ns() - start_ns;
+    buddy_destroy(allocator);
+    return (double)elapsed_ns;
+}
+
 bool bench_latency(FILE *csv) {
     printf("\n%-23s", "latency, ns");
     for (unsigned figure = 0; figure < FIGURES; figure++) {
@@ -55,8 +81,14 @@ bool bench_latency(FILE *csv) {
             }
         }
     }
-    putchar('\n');
-    return true;
+    Samples merges = {0};
+    for (unsigned round = 0; round < ROUNDS; round++) {
+        samples_add(&merges, worst_merge_ns());
+    }
+    const Summary ns = summarise(merges);
+    printf("\n  a request that must merge 9 full stacks first: %.0f\n", ns.median);
+    record(csv, (Row){"latency", "full merge", modes[0], figure_names[ALLOC_MAX], ns, 0});
+    return ns.min > 0;
 }
 
 bool bench_fit(FILE *csv) {

@@ -48,8 +48,9 @@ static bool serves_all(const Case *test, const Engine *engine) {
 }
 
 /* Each round gives every engine a fresh process, and starts one further along the field. */
-static bool take_rounds(const Field *field, const Case *test, Samples samples[MAX_ENGINES]) {
-    for (size_t round = 0; round < ROUNDS; round++) {
+static bool take_rounds(const Field *field, const Case *test, size_t rounds,
+                        Samples samples[MAX_ENGINES]) {
+    for (size_t round = 0; round < rounds; round++) {
         for (size_t turn = 0; turn < field->count; turn++) {
             const size_t index = (round + turn) % field->count;
             const Job job = case_job(test, field->engines[index]);
@@ -86,10 +87,10 @@ static Ratios report(FILE *csv, const char *part, const Field *field, const Case
     return (Ratios){ours / best, ours / libc};
 }
 
-static bool race(FILE *csv, const char *part, const Case *test, Ratios *ratios) {
+static bool race(FILE *csv, const char *part, const Case *test, size_t rounds, Ratios *ratios) {
     Field field;
     Samples samples[MAX_ENGINES] = {0};
-    if (!gather_field(&field) || !take_rounds(&field, test, samples)) {
+    if (!gather_field(&field) || !take_rounds(&field, test, rounds, samples)) {
         return false;
     }
     *ratios = report(csv, part, &field, test, samples);
@@ -109,7 +110,7 @@ bool bench_speed(FILE *csv) {
     Ratios worst = {0, 0};
     double product = 1;
     for (size_t index = 0; index < count; index++) {
-        if (!race(csv, "speed", &cases[index], &ratios[index])) {
+        if (!race(csv, "speed", &cases[index], HEADLINE_ROUNDS, &ratios[index])) {
             return false;
         }
         product *= ratios[index].to_best_peer;
@@ -141,7 +142,7 @@ bool bench_variations(FILE *csv) {
     Ratios ratios;
     bool ok = true;
     for (size_t index = 0; ok && index < COUNT(cases); index++) {
-        ok = race(csv, "variations", &cases[index], &ratios);
+        ok = race(csv, "variations", &cases[index], ROUNDS, &ratios);
     }
     return ok;
 }
