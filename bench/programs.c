@@ -86,7 +86,7 @@ static bool run_shell(const char *script, Outcome *outcome) {
 
 static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Samples mib[MALLOCS]) {
     uint64_t digest = 0;
-    for (unsigned turn = 0; turn < ROUNDS * MALLOCS; turn++) {
+    for (unsigned turn = 0; turn < HEADLINE_ROUNDS * MALLOCS; turn++) {
         const Malloc which = (turn + turn / MALLOCS) % MALLOCS;
         Outcome outcome;
         prepare(program->command, which);
