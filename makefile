@@ -18,7 +18,7 @@ LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/libbuddy.so.$(VERSION)
 
 PRELOADS  := $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so
 
-.PHONY: all run graphs bench deps dev-deps clean help FORCE
+.PHONY: all run graphs bench analysis deps dev-deps clean help FORCE
 .DELETE_ON_ERROR:
 
 all: $(MEMTEST) $(LIBRARIES) $(PRELOADS) ## build everything; needs only a C compiler
@@ -71,7 +71,13 @@ graphs: $(MEMTEST) ## measure, and draw the graphs into build/graphs
 bench: $(BUILD)/benchmark $(BUILD)/bench-threads all ## measure against the production mallocs; PARTS picks some parts
 	$(BUILD)/benchmark $(BUILD)/bench.csv $(PARTS)
 
-deps: ## install what tests and graphs need
+analysis: $(BUILD)/benchmark $(MEMTEST) ## measure, and rebuild analysis/analysis.pdf
+	@mkdir -p $(BUILD)/analysis
+	$(BUILD)/benchmark $(BUILD)/analysis/bench.csv speed latency fit profile
+	./$(MEMTEST) -s 128M -e knuth,buddy-eager,buddy --repeat 3 -o $(BUILD)/analysis/sweep.csv >/dev/null
+	analysis/typeset $(BUILD)/analysis
+
+deps: ## install what tests, graphs, the benchmark and the report need
 	scripts/deps
 
 dev-deps: ## install that, and what lint and the other checks of CI need

@@ -10,7 +10,7 @@ data = as_file(ARG1)
 extension = ARG2[strlen(ARG2) - 2:*]
 
 set encoding utf8
-if (extension eq "eps") { set terminal epscairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,12" }
+if (extension eq "eps") { set terminal epscairo noenhanced size 6.5in, 3in font "DejaVu Sans,11" }
 if (extension eq "pdf") { set terminal pdfcairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,9" }
 if (extension ne "eps" && extension ne "pdf") {
     set terminal pngcairo noenhanced size 1000, 560 font "DejaVu Sans,11"
