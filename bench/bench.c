@@ -1,5 +1,6 @@
 #include "bench/bench.h"
 
+#include "harness/lineup.h"
 #include "harness/quoting.h"
 #include "harness/statistics.h"
 
@@ -9,19 +10,16 @@ static size_t or_else(size_t value, size_t fallback) {
 
 Job case_job(const Case *test, const Engine *engine) {
     const size_t block = or_else(test->geometry.block_size, BASIC_BLOCK);
-    Job job = {.engine = engine,
-               .geometry = {block, or_else(test->geometry.memory_size, FULL_ARENA)},
-               .workload = workload_named(test->workload),
-               .params = {.n = 3,
-                          .m = 8,
-                          .max_request = test->max_request,
-                          .seed = or_else(test->seed, 1),
-                          .scale = {block, or_else(test->scale, FULL_ARENA)}},
-               .repeat = 1};
-    if (engine->adjust != NULL) {
-        engine->adjust(&job.geometry);
-    }
-    return job;
+    const Geometry geometry = {block, or_else(test->geometry.memory_size, FULL_ARENA)};
+    return (Job){.engine = engine,
+                 .geometry = geometry_for(engine, geometry),
+                 .workload = workload_named(test->workload),
+                 .params = {.n = 3,
+                            .m = 8,
+                            .max_request = test->max_request,
+                            .seed = or_else(test->seed, 1),
+                            .scale = {block, or_else(test->scale, FULL_ARENA)}},
+                 .repeat = 1};
 }
 
 void samples_add(Samples *samples, double value) {
@@ -31,6 +29,10 @@ void samples_add(Samples *samples, double value) {
 Summary summarise(Samples samples) {
     const double middle = median(samples.values, samples.count); /* which sorts them */
     return (Summary){middle, samples.values[0], samples.values[samples.count - 1]};
+}
+
+Summary single(double value) {
+    return (Summary){value, value, value};
 }
 
 void record_header(FILE *csv) {
@@ -51,7 +53,7 @@ void record(FILE *csv, Row row) {
 static void judge(FILE *csv, const char *what, double value, const char *relation, double target,
                   bool met) {
     printf("%-6s %-52s %6.3f %s %.3g\n", met ? "met" : "MISSED", what, value, relation, target);
-    record(csv, (Row){"target", what, "", met ? "met" : "missed", {value, value, value}, 0});
+    record(csv, (Row){"target", what, "", met ? "met" : "missed", single(value), 0});
 }
 
 void at_most(FILE *csv, const char *what, double value, double target) {

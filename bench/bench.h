@@ -31,6 +31,7 @@ typedef struct Summary {
 
 void samples_add(Samples *samples, double value);
 Summary summarise(Samples samples);
+Summary single(double value); /* of a figure that is taken once */
 
 /* A row of the CSV. A ratio of 0 does not apply. */
 typedef struct Row {

@@ -105,8 +105,7 @@ bool bench_fit(FILE *csv) {
             sizes[mode] = (double)job.geometry.memory_size;
         }
         for (unsigned mode = 0; mode < MODES; mode++) {
-            const Summary size = {sizes[mode], sizes[mode], sizes[mode]};
-            record(csv, (Row){"fit", (*workload)->name, modes[mode], "bytes", size,
+            record(csv, (Row){"fit", (*workload)->name, modes[mode], "bytes", single(sizes[mode]),
                               sizes[mode] / sizes[1]});
         }
         printf("  %-21s %12.0f %12.0f %8.3f\n", (*workload)->name, sizes[0], sizes[1],

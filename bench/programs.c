@@ -203,7 +203,7 @@ bool bench_traces(FILE *csv) {
             printf("  %-18s %10.0f %14.1f %12.1f %12.2f\n", program->name,
                    (double)tally.allocations, (double)tally.peak_requested_bytes / (1 << 20), mib,
                    ratio);
-            record(csv, (Row){"traces", program->name, "buddy", "MiB", {mib, mib, mib}, ratio});
+            record(csv, (Row){"traces", program->name, "buddy", "MiB", single(mib), ratio});
         }
         trace_free(&trace);
     }

@@ -87,13 +87,20 @@ static Ratios report(FILE *csv, const char *part, const Field *field, const Case
     return (Ratios){ours / best, ours / libc};
 }
 
-static bool race(FILE *csv, const char *part, const Case *test, size_t rounds, Ratios *ratios) {
+/* Runs the cases in turn, and gives the ratios of each. */
+static bool race(FILE *csv, const char *part, const Case *cases, size_t count, size_t rounds,
+                 Ratios *ratios) {
     Field field;
-    Samples samples[MAX_ENGINES] = {0};
-    if (!gather_field(&field) || !take_rounds(&field, test, rounds, samples)) {
+    if (!gather_field(&field)) {
         return false;
     }
-    *ratios = report(csv, part, &field, test, samples);
+    for (size_t index = 0; index < count; index++) {
+        Samples samples[MAX_ENGINES] = {0};
+        if (!take_rounds(&field, &cases[index], rounds, samples)) {
+            return false;
+        }
+        ratios[index] = report(csv, part, &field, &cases[index], samples);
+    }
     return true;
 }
 
@@ -109,10 +116,10 @@ bool bench_speed(FILE *csv) {
     Ratios ratios[COUNT(cases)];
     Ratios worst = {0, 0};
     double product = 1;
+    if (!race(csv, "speed", cases, count, HEADLINE_ROUNDS, ratios)) {
+        return false;
+    }
     for (size_t index = 0; index < count; index++) {
-        if (!race(csv, "speed", &cases[index], HEADLINE_ROUNDS, &ratios[index])) {
-            return false;
-        }
         product *= ratios[index].to_best_peer;
         worst = (Ratios){fmax(worst.to_best_peer, ratios[index].to_best_peer),
                          fmax(worst.to_libc, ratios[index].to_libc)};
@@ -139,10 +146,6 @@ bool bench_variations(FILE *csv) {
         {"churn with 10x the blocks", "churn", 0, {0, tenfold}, tenfold, 0},
         {"fill with 10x the blocks", "fill", 0, {0, tenfold}, tenfold, 0},
     };
-    Ratios ratios;
-    bool ok = true;
-    for (size_t index = 0; ok && index < COUNT(cases); index++) {
-        ok = race(csv, "variations", &cases[index], ROUNDS, &ratios);
-    }
-    return ok;
+    Ratios ratios[COUNT(cases)];
+    return race(csv, "variations", cases, COUNT(cases), ROUNDS, ratios);
 }

@@ -53,7 +53,6 @@ bool bench_verified(FILE *csv) {
     static const Case test = {"verified run", "ackerman", 512 << 10, {0, ARENA}, 0, 0};
     static Script script = {.sink = {.serve = note}};
     const Job job = case_job(&test, engine_named("buddy"));
-    script.count = 0;
     script.sizes = calloc(2 * ackerman_calls(job.params.n, job.params.m), sizeof *script.sizes);
     bool ok = script.sizes != NULL;
     if (ok) {
