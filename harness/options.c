@@ -112,42 +112,54 @@ static void add_engine(Options *options, const Engine *engine, bool named) {
     options->named[index] |= named;
 }
 
-/* A NULL name stands for all. */
 static bool choose_engine(Options *options, const char *name) {
-    for (const Engine *const *engine = engine_table; name == NULL && *engine != NULL; engine++) {
+    const Engine *const engine = engine_named(name);
+    if (engine != NULL) {
+        add_engine(options, engine, true);
+    }
+    return engine != NULL;
+}
+
+static void choose_all_engines(Options *options) {
+    for (const Engine *const *engine = engine_table; *engine != NULL; engine++) {
         if ((*engine)->company != BY_NAME_ONLY) {
             add_engine(options, *engine, false);
         }
     }
-    const Engine *const named = name == NULL ? NULL : engine_named(name);
-    if (named != NULL) {
-        add_engine(options, named, true);
+}
+
+bool options_have_workload(const Options *options, const Workload *workload) {
+    for (size_t index = 0; index < options->workload_count; index++) {
+        if (options->workloads[index] == workload) {
+            return true;
+        }
     }
-    return name == NULL || named != NULL;
+    return false;
 }
 
 static void add_workload(Options *options, const Workload *workload) {
-    size_t index = 0;
-    while (index < options->workload_count && options->workloads[index] != workload) {
-        index++;
+    if (!options_have_workload(options, workload)) {
+        options->workloads[options->workload_count++] = workload;
     }
-    options->workload_count += index == options->workload_count;
-    options->workloads[index] = workload;
 }
 
 static bool choose_workload(Options *options, const char *name) {
-    bool known = false;
-    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
-        if (name == NULL || *workload == workload_named(name)) {
-            add_workload(options, *workload);
-            known = true;
-        }
+    const Workload *const workload = workload_named(name);
+    if (workload != NULL) {
+        add_workload(options, workload);
     }
-    return known;
+    return workload != NULL;
+}
+
+static void choose_all_workloads(Options *options) {
+    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+        add_workload(options, *workload);
+    }
 }
 
 static bool read_names(Options *options, const char *option, const char *noun,
-                       bool (*choose)(Options *options, const char *name)) {
+                       bool (*choose)(Options *options, const char *name),
+                       void (*choose_all)(Options *options)) {
     static const char separators[] = ", \t";
     char *rest = NULL;
     const char *name = strtok_r(optarg, separators, &rest);
@@ -155,7 +167,9 @@ static bool read_names(Options *options, const char *option, const char *noun,
         return accept(option, "a name is missing");
     }
     for (; name != NULL; name = strtok_r(NULL, separators, &rest)) {
-        if (!choose(options, strcasecmp(name, "all") == 0 ? NULL : name)) {
+        if (strcasecmp(name, "all") == 0) {
+            choose_all(options);
+        } else if (!choose(options, name)) {
             message("%s '%s': no such %s; --help lists them", option, name, noun);
             return false;
         }
@@ -176,9 +190,9 @@ static bool read_option(Options *options, int option) {
     case 'o':
         return read_path("-o", &options->csv_path);
     case 'e':
-        return read_names(options, "-e", "engine", choose_engine);
+        return read_names(options, "-e", "engine", choose_engine, choose_all_engines);
     case 'w':
-        return read_names(options, "-w", "workload", choose_workload);
+        return read_names(options, "-w", "workload", choose_workload, choose_all_workloads);
     case 't':
         return read_trace_path(options);
     case OPTION_PLACEMENTS:
@@ -267,10 +281,7 @@ static bool check_together(const Options *options) {
         message("-o - and --placements - cannot share standard output");
         return false;
     }
-    bool ackerman = false;
-    for (size_t index = 0; index < options->workload_count; index++) {
-        ackerman |= options->workloads[index] == &ackerman_workload;
-    }
+    const bool ackerman = options_have_workload(options, &ackerman_workload);
     if (options->interactive && (!ackerman || options->workload_count + options->trace_count > 1)) {
         message("-i asks for Ackermann's n and m, so it takes no other workload or trace");
         return false;

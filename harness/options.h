@@ -34,4 +34,6 @@ typedef struct Options {
 /* False for a wrong call, which it reports in one line. */
 bool options_parse(Options *options, int argc, char **argv);
 
+bool options_have_workload(const Options *options, const Workload *workload);
+
 #endif

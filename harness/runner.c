@@ -57,13 +57,10 @@ static bool run_ackerman(Runner *runner, WorkloadParams params, Range n, Range m
 
 /* 0 if that workload does not run. */
 static size_t ackerman_cap(const Options *options, Geometry scale, uint64_t depth) {
-    for (size_t index = 0; index < options->workload_count; index++) {
-        if (options->workloads[index] == &ackerman_workload) {
-            return options->max_request != 0 ? options->max_request
-                                             : ackerman_largest_cap(scale, depth);
-        }
+    if (!options_have_workload(options, &ackerman_workload)) {
+        return 0;
     }
-    return 0;
+    return options->max_request != 0 ? options->max_request : ackerman_largest_cap(scale, depth);
 }
 
 static bool run_workloads(Runner *runner, Range n, Range m) {
