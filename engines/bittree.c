@@ -125,9 +125,12 @@ static bool find_bucket(BitTree *self, unsigned wanted, unsigned *found) {
 
 static void *allocate(void *state, size_t size) {
     BitTree *const self = state;
+    if (size > bucket_bytes(self, 0) - sizeof(SizeHeader)) {
+        return NULL;
+    }
+    const unsigned wanted = bucket_for(self, size);
     unsigned bucket;
-    if (size > bucket_bytes(self, 0) - sizeof(SizeHeader) ||
-        !find_bucket(self, bucket_for(self, size), &bucket)) {
+    if (!find_bucket(self, wanted, &bucket)) {
         return NULL;
     }
     void *const block = take_out(self->buckets[bucket].prev);
@@ -135,7 +138,7 @@ static void *allocate(void *state, size_t size) {
     if (bucket != self->root_bucket) {
         flip(self, parent_of(node));
     }
-    while (bucket < bucket_for(self, size)) {
+    while (bucket < wanted) {
         flip(self, node);
         node = 2 * node + 1;
         push(self, sibling_of(node), ++bucket);

@@ -8,11 +8,19 @@ extern const Engine buddy_engine, buddy_eager_engine, knuth_engine, bittree_engi
     mimalloc_engine, jemalloc_engine, tcmalloc_engine;
 
 const Engine *const engine_table[] = {
-    &buddy_engine,                      /* ours */
-    &buddy_eager_engine, &knuth_engine, /* the classic designs */
-    &bittree_engine,     &puttkamer_engine, &puttkamer_clocked_engine, &cgma_engine,
-    &ema_engine,         &libc_engine, /* the production mallocs */
-    &mimalloc_engine,    &jemalloc_engine,  &tcmalloc_engine,          NULL,
+    &buddy_engine,
+    &buddy_eager_engine,
+    &knuth_engine,
+    &bittree_engine,
+    &puttkamer_engine,
+    &puttkamer_clocked_engine,
+    &cgma_engine,
+    &ema_engine,
+    &libc_engine,
+    &mimalloc_engine,
+    &jemalloc_engine,
+    &tcmalloc_engine,
+    NULL,
 };
 
 _Static_assert(sizeof engine_table <= MAX_ENGINES * sizeof(void *), "raise MAX_ENGINES");
