@@ -3,14 +3,12 @@
 #define TESTS_LIBRARY_FIXTURE_H
 
 #include "BuddyAllocator.h"
+#include "tests/support/bytes.h"
 #include "tests/support/test.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define KIB ((size_t)1 << 10)
-#define MIB ((size_t)1 << 20)
 
 /* A test that runs once in each merge mode, which is MODE. */
 #define MODE_TEST(name) LOOP_TEST(name, 2)

@@ -1,5 +1,6 @@
 #include "tests/library/model.h"
 
+#include "tests/support/bytes.h"
 #include "tests/support/require.h"
 
 #include <string.h>
@@ -56,7 +57,7 @@ static size_t live_size(const Model *model, size_t offset) {
 }
 
 static void require_filled(const unsigned char *bytes, size_t size, unsigned char fill) {
-    REQUIRE(size == 0 || (bytes[0] == fill && memcmp(bytes, bytes + 1, size - 1) == 0));
+    REQUIRE(holds_only(bytes, size, fill));
 }
 
 static void occupy(Model *model, unsigned char *block, size_t size) {

@@ -9,7 +9,7 @@ static _Alignas(8192) unsigned char memory[16384];
 static unsigned char metadata[4096];
 
 static bool untouched(const unsigned char *bytes, size_t size) {
-    return size == 0 || (bytes[0] == GUARD && memcmp(bytes, bytes + 1, size - 1) == 0);
+    return holds_only(bytes, size, GUARD);
 }
 
 /* Takes every block there is, most aligned first, and fills it. Returns their bytes. */

@@ -2,6 +2,7 @@
 #ifndef TESTS_PRELOAD_REPLACEMENT_H
 #define TESTS_PRELOAD_REPLACEMENT_H
 
+#include "tests/support/bytes.h"
 #include "tests/support/shell.h"
 
 #include <dlfcn.h>
@@ -10,9 +11,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-#define KIB ((size_t)1 << 10)
-#define MIB ((size_t)1 << 20)
 
 static inline const char *replacement_path(void) {
     Dl_info info;
@@ -34,10 +32,6 @@ static inline Footprint footprint(void) {
     const size_t mapped = strtoul(text, &rest, 10);
     return (Footprint){mapped * (size_t)getpagesize(),
                        strtoul(rest, NULL, 10) * (size_t)getpagesize()};
-}
-
-static inline bool holds_only(const unsigned char *bytes, size_t size, int value) {
-    return size == 0 || (bytes[0] == value && memcmp(bytes, bytes + 1, size - 1) == 0);
 }
 
 #endif

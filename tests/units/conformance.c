@@ -1,6 +1,7 @@
 /* What every engine of the table must do. A preloaded malloc is libc's in this process; the
  * command's suite runs the real ones. */
 #include "harness/instance.h"
+#include "tests/support/bytes.h"
 #include "tests/support/test.h"
 #include "workloads/random.h"
 
@@ -72,18 +73,12 @@ static void check_tiling(const Instance *instance, Geometry geometry) {
     }
 }
 
-static void check_bytes(const unsigned char *bytes, size_t size, int fill) {
-    for (size_t at = 0; at < size; at++) {
-        REQUIRE(bytes[at] == fill);
-    }
-}
-
 static void resize(const Instance *instance, int slot, size_t size) {
     Block *const block = (Block *)instance->slots + slot;
     unsigned char *const bytes = instance_realloc(instance, block->bytes, size);
     REQUIRE(bytes != NULL || size > block->size);
     if (bytes != NULL) {
-        check_bytes(bytes, size < block->size ? size : block->size, slot);
+        REQUIRE(holds_only(bytes, size < block->size ? size : block->size, slot));
         REQUIRE((uintptr_t)bytes % 8 == 0);
         REQUIRE(instance->engine->locate(instance->state, bytes).size >=
                 size + instance->engine->header_bytes);
@@ -94,7 +89,7 @@ static void resize(const Instance *instance, int slot, size_t size) {
 static void release(const Instance *instance, int slot) {
     Block *const block = (Block *)instance->slots + slot;
     if (block->bytes != NULL) {
-        check_bytes(block->bytes, block->size, slot);
+        REQUIRE(holds_only(block->bytes, block->size, slot));
         instance->engine->free(instance->state, block->bytes);
         *block = (Block){0};
     }

@@ -4,7 +4,6 @@
 #include "workloads/workload.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct Census {
     Sink sink;
@@ -47,11 +46,8 @@ static Census census_of(const Workload *workload, WorkloadParams params) {
 }
 
 static Census census_at(const char *name, size_t memory_size, uint64_t seed) {
-    const Workload *const *workload = workload_table;
-    while (strcmp((*workload)->name, name) != 0) {
-        workload++;
-    }
-    return census_of(*workload, (WorkloadParams){.seed = seed, .scale = {128, memory_size}});
+    return census_of(workload_named(name),
+                     (WorkloadParams){.seed = seed, .scale = {128, memory_size}});
 }
 
 TEST(churn_replaces_a_million_of_ten_thousand_log_uniform_blocks) {
