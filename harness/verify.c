@@ -101,7 +101,8 @@ static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
         return FATE_SKIPPED;
     }
     unsigned char *const block = instance_realloc(&pass->instance, slot->block, at_least_one(size));
-    pass->tally.chunks_requested += chunks_in(pass, size);
+    const double chunks = chunks_in(pass, size);
+    pass->tally.chunks_requested += chunks;
     if (block == NULL) {
         count_refusal(pass, size);
         return FATE_REFUSED;
@@ -112,7 +113,7 @@ static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
         vacate(pass, slot);
     }
     occupy(pass, slot, block, size);
-    pass->tally.chunks_served += chunks_in(pass, size);
+    pass->tally.chunks_served += chunks;
     pass->tally.chunks_reserved += chunks_in(pass, slot->extent.size);
     return FATE_SERVED;
 }
