@@ -1,10 +1,10 @@
 /* memtest: drives a buddy allocator with a workload, verifies every byte, and times it. */
-#include "harness/help.h"
-#include "harness/options.h"
-#include "harness/record.h"
-#include "harness/runner.h"
-#include "harness/signals.h"
-#include "harness/worker.h"
+#include "harness/base/signals.h"
+#include "harness/cli/help.h"
+#include "harness/cli/options.h"
+#include "harness/cli/runner.h"
+#include "harness/measure/worker.h"
+#include "harness/record/record.h"
 
 int main(int argc, char **argv) {
     if (is_worker(argv[0])) {

@@ -10,7 +10,7 @@ COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
 LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 
 objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
-CORE   := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*.c)
+CORE   := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*/*.c)
 
 VERSION   := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocator.h)
 SONAME    := libbuddy.so.$(firstword $(subst ., ,$(VERSION)))
@@ -42,8 +42,8 @@ $(BUILD)/libbuddy.so.$(VERSION): $(BUILD)/pic/BuddyAllocator.o
 LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.probe 2>/dev/null && \
               echo -flto; rm -f $@.probe)
 
-$(BUILD)/libbuddy-record.so: preload/recorder.c preload/lock.c
-$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(filter-out %/recorder.c,$(wildcard preload/*.c))
+$(BUILD)/libbuddy-record.so: preload/recorder/recorder.c preload/lock.c
+$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c)
 $(PRELOADS): BuddyAllocator.h $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
 	$(COMPILE) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
 	    -Wl,--version-script=preload/exports.map,-z,now,-z,nodelete
@@ -97,4 +97,4 @@ ifneq ($(INSTALLERS),)
 $(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
 endif
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/tests/*/*.d $(BUILD)/bench/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)

@@ -1,8 +1,8 @@
 #include "bench/bench.h"
 
-#include "harness/lineup.h"
-#include "harness/quoting.h"
-#include "harness/statistics.h"
+#include "harness/base/quoting.h"
+#include "harness/base/statistics.h"
+#include "harness/cli/lineup.h"
 
 static size_t or_else(size_t value, size_t fallback) {
     return value != 0 ? value : fallback;

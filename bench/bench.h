@@ -2,7 +2,7 @@
 #ifndef BENCH_BENCH_H
 #define BENCH_BENCH_H
 
-#include "harness/job.h"
+#include "harness/measure/job.h"
 
 #include <stdio.h>
 

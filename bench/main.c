@@ -1,8 +1,8 @@
 /* Usage: benchmark CSV [PART...]
  * A missed target is a result: it is printed, and the status is still 0. */
 #include "bench/bench.h"
-#include "harness/output.h"
-#include "harness/worker.h"
+#include "harness/base/output.h"
+#include "harness/measure/worker.h"
 
 #include <string.h>
 

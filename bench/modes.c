@@ -1,9 +1,9 @@
 /* What deferred merging costs beside eager merging: in the longest call, and in arena size. */
 #include "BuddyAllocator.h"
 #include "bench/bench.h"
-#include "harness/clock.h"
-#include "harness/sizing.h"
-#include "harness/worker.h"
+#include "harness/base/clock.h"
+#include "harness/measure/sizing.h"
+#include "harness/measure/worker.h"
 
 static const char *const modes[] = {"buddy", "buddy-eager"};
 
@@ -66,7 +66,7 @@ bool bench_latency(FILE *csv) {
     for (unsigned figure = 0; figure < FIGURES; figure++) {
         printf(" %10s", figure_names[figure]);
     }
-    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+    for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         Samples samples[MODES][FIGURES] = {0};
         if (!take_latencies(*workload, samples)) {
             return false;
@@ -95,7 +95,7 @@ bool bench_fit(FILE *csv) {
     double sum = 0;
     double count = 0;
     printf("\n%-23s %12s %12s %8s\n", "--fit, bytes", modes[0], modes[1], "ratio");
-    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+    for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         double sizes[MODES];
         for (unsigned mode = 0; mode < MODES; mode++) {
             Job job = job_for(*workload, mode);

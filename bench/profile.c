@@ -2,7 +2,7 @@
  * needs no profiler and no rights to use one. */
 #include "Ackerman.h"
 #include "bench/bench.h"
-#include "harness/verify.h"
+#include "harness/measure/pass.h"
 
 #include <signal.h>
 #include <sys/time.h>

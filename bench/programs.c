@@ -1,11 +1,11 @@
 /* Real programs on the malloc replacement, beside glibc and mimalloc. Runs from the project's
  * folder. */
 #include "bench/bench.h"
-#include "harness/clock.h"
-#include "harness/messages.h"
-#include "harness/process.h"
-#include "harness/sizing.h"
-#include "harness/verify.h"
+#include "harness/base/clock.h"
+#include "harness/base/messages.h"
+#include "harness/base/process.h"
+#include "harness/measure/pass.h"
+#include "harness/measure/sizing.h"
 #include "workloads/random.h"
 #include "workloads/trace.h"
 

@@ -1,7 +1,7 @@
 /* ns a pair, for our engines and the production mallocs on the same requests. */
 #include "bench/bench.h"
-#include "harness/verify.h"
-#include "harness/worker.h"
+#include "harness/measure/pass.h"
+#include "harness/measure/worker.h"
 
 #include <math.h>
 
@@ -23,7 +23,7 @@ static bool is_peer(const Engine *engine) {
 
 static bool gather_field(Field *field) {
     *field = (Field){{&floor_engine}, 1};
-    for (const Engine *const *engine = engine_table; *engine != NULL; engine++) {
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         if ((*engine)->company != IN_ALL_AND_BENCH) {
             continue;
         }

@@ -1,9 +1,9 @@
 /* The whole verified run of the course's workload, beside a bare loop over the same bytes. */
 #include "Ackerman.h"
 #include "bench/bench.h"
-#include "harness/clock.h"
-#include "harness/messages.h"
-#include "harness/verify.h"
+#include "harness/base/clock.h"
+#include "harness/base/messages.h"
+#include "harness/measure/pass.h"
 
 #include <stdlib.h>
 #include <string.h>

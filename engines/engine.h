@@ -1,5 +1,5 @@
 /* The interface between the harness and an allocator. An engine knows no workload and prints
- * nothing. To add one, write a file that defines an Engine and list it in table.c. */
+ * nothing. To add one, write a file that defines an Engine and list it in list.c. */
 #ifndef ENGINES_ENGINE_H
 #define ENGINES_ENGINE_H
 
@@ -71,7 +71,7 @@ typedef struct Engine {
 enum { MAX_ENGINES = 32 };
 
 /* All engines, in the order of the reports, and then NULL. */
-extern const Engine *const engine_table[];
+extern const Engine *const engine_list[];
 
 /* The engine of that name in any letter case, or NULL. */
 const Engine *engine_named(const char *name);

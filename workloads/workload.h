@@ -46,7 +46,7 @@ typedef struct Workload {
 enum { MAX_WORKLOADS = 16 };
 
 /* All workloads that -w can name, and then NULL. */
-extern const Workload *const workload_table[];
+extern const Workload *const workload_list[];
 
 /* The workload of that name in any letter case, or NULL. */
 const Workload *workload_named(const char *name);

@@ -1,6 +1,6 @@
 /* Measures the malloc of its process with threads. Prints millions of pairs a second with one
  * thread and with two, and the KiB by which ten thousand short-lived threads grow the process. */
-#include "harness/clock.h"
+#include "harness/base/clock.h"
 #include "workloads/random.h"
 
 #include <pthread.h>

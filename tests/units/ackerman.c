@@ -1,6 +1,6 @@
 /* The Ackerman workload, seen as the stream of requests that it makes. */
 #include "Ackerman.h"
-#include "harness/verify.h"
+#include "harness/measure/pass.h"
 #include "tests/support/test.h"
 
 typedef struct Counter {
@@ -80,7 +80,7 @@ TEST(the_default_cap_suits_the_arena) {
 }
 
 TEST(the_default_cap_has_no_refusal_at_any_size) {
-    Job job = {.engine = engine_table[0], .workload = &ackerman_workload, .params = {3, 4}};
+    Job job = {.engine = engine_list[0], .workload = &ackerman_workload, .params = {3, 4}};
     for (size_t blocks = 127; blocks < 200000; blocks += blocks / 16) {
         job.geometry = (Geometry){128, 128 * blocks};
         job.params.max_request = ackerman_largest_cap(job.geometry, ackerman_depth(3, 4));

@@ -1,6 +1,6 @@
 /* What every engine of the table must do. A preloaded malloc is libc's in this process; the
  * command's suite runs the real ones. */
-#include "harness/instance.h"
+#include "harness/measure/instance.h"
 #include "tests/support/bytes.h"
 #include "tests/support/test.h"
 #include "workloads/random.h"
@@ -16,7 +16,7 @@ typedef struct Block {
 
 static int engine_count(void) {
     int count = 0;
-    while (engine_table[count] != NULL) {
+    while (engine_list[count] != NULL) {
         count++;
     }
     return count;
@@ -99,7 +99,7 @@ LOOP_TEST(random_requests_keep_their_contents_and_all_comes_back, engine_count()
     static const Geometry geometries[] = {{16, 16}, {128, 384}, {16, 5008}, {128, 32768}};
     for (int index = 0; index < COUNT(geometries); index++) {
         Geometry geometry = geometries[index];
-        Instance instance = open_engine(engine_table[_i], &geometry);
+        Instance instance = open_engine(engine_list[_i], &geometry);
         Random random = {(uint64_t)index};
         for (int step = 0; step < STEPS; step++) {
             const int slot = (int)random_below(&random, SLOTS);
@@ -120,7 +120,7 @@ LOOP_TEST(random_requests_keep_their_contents_and_all_comes_back, engine_count()
 }
 
 LOOP_TEST(all_of_the_arena_is_usable_and_no_more, engine_count()) {
-    const Engine *const engine = engine_table[_i];
+    const Engine *const engine = engine_list[_i];
     Geometry geometry = {128, SLOTS * 128};
     Instance instance = open_engine(engine, &geometry);
     const Block *const blocks = instance.slots;

@@ -1,6 +1,6 @@
 /* Sizes as people type them, and the statistics of the timings. */
-#include "harness/numbers.h"
-#include "harness/statistics.h"
+#include "harness/base/numbers.h"
+#include "harness/base/statistics.h"
 #include "tests/support/shell.h"
 
 #include <stdio.h>

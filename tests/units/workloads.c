@@ -92,7 +92,7 @@ TEST(the_seed_decides_the_requests) {
 }
 
 TEST(scaled_workloads_fit_any_arena_and_obey_the_cap) {
-    for (const Workload *const *workload = workload_table; *workload != NULL; workload++) {
+    for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         for (size_t memory = 16; (*workload)->scales && memory <= 4 << 20; memory *= 4) {
             WorkloadParams params = {.scale = {16, memory}};
             ck_assert_uint_le(census_of(*workload, params).peak_bytes, memory);

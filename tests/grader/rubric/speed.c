@@ -1,6 +1,6 @@
 #include "Ackerman.h"
-#include "harness/clock.h"
-#include "harness/statistics.h"
+#include "harness/base/clock.h"
+#include "harness/base/statistics.h"
 #include "tests/grader/rubric/items.h"
 #include "tests/grader/rubric/subject.h"
 #include "tests/grader/rubric/trial.h"

@@ -1,0 +1,72 @@
+#include "harness/base/output.h"
+
+#include "harness/base/messages.h"
+#include "harness/base/signals.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool fail(Output *output) {
+    if (!output->failed && !interrupted()) {
+        message("cannot write %s: %s", output->name, strerror(errno));
+    }
+    output->failed = true;
+    return false;
+}
+
+bool output_open(Output *output, const char *path) {
+    *output = (Output){.name = path};
+    if (path == NULL) {
+        return true;
+    }
+    if (strcmp(path, "-") == 0) {
+        *output = (Output){.stream = stdout, .name = "standard output"};
+        return true;
+    }
+    output->stream = fopen(path, "ae");
+    return output->stream != NULL || fail(output);
+}
+
+bool is_file_at(FILE *stream, const char *path) {
+    struct stat open;
+    struct stat named;
+    return stream != NULL && path != NULL && strcmp(path, "-") != 0 &&
+           fstat(fileno(stream), &open) == 0 && stat(path, &named) == 0 && S_ISREG(open.st_mode) &&
+           open.st_dev == named.st_dev && open.st_ino == named.st_ino;
+}
+
+static bool is_standard(const FILE *stream) {
+    return stream == stdout || stream == stderr;
+}
+
+bool output_begin(Output *output) {
+    if (output->begun) {
+        return false;
+    }
+    output->begun = true;
+    const int descriptor = fileno(output->stream);
+    struct stat status;
+    if (!is_standard(output->stream) && fstat(descriptor, &status) == 0 &&
+        S_ISREG(status.st_mode) && ftruncate(descriptor, 0) != 0) {
+        fail(output);
+    }
+    return true;
+}
+
+bool output_flush(Output *output) {
+    if (output->stream != NULL && (fflush(output->stream) != 0 || ferror(output->stream))) {
+        fail(output);
+    }
+    return !output->failed;
+}
+
+bool output_close(Output *output) {
+    output_flush(output);
+    if (output->stream != NULL && !is_standard(output->stream) && fclose(output->stream) != 0) {
+        fail(output);
+    }
+    output->stream = NULL;
+    return !output->failed;
+}

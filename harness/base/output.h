@@ -1,0 +1,30 @@
+/* A place that results go to, on which a failed write is an error. */
+#ifndef HARNESS_BASE_OUTPUT_H
+#define HARNESS_BASE_OUTPUT_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+typedef struct Output {
+    FILE *stream; /* NULL if this output is not wanted */
+    const char *name;
+    bool begun;
+    bool failed;
+} Output;
+
+/* Opens `path`, or standard output for "-", or nothing for NULL. What a file holds stays until
+ * output_begin, so that a run that never gives a result loses nothing. False, reported, on error.
+ */
+bool output_open(Output *output, const char *path);
+
+/* Whether `stream` is the regular file that the output `path` names. Either may be NULL. */
+bool is_file_at(FILE *stream, const char *path);
+
+/* Call before each write. The first call empties the file and returns true: time for a header. */
+bool output_begin(Output *output);
+
+/* These return false, and say why once, if any write has failed. */
+bool output_flush(Output *output);
+bool output_close(Output *output);
+
+#endif

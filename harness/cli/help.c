@@ -1,0 +1,72 @@
+#include "harness/cli/help.h"
+
+#include "BuddyAllocator.h"
+#include "harness/base/output.h"
+#include "workloads/workload.h"
+
+#include <string.h>
+
+enum { LINE_WIDTH = 80 };
+
+static const char usage[] =
+    "Usage: memtest [-b <blocksize>] [-s <memsize>] [options]\n"
+    "       memtest --record FILE -- COMMAND...\n"
+    "Drive a buddy allocator with a workload, verify every byte, and time it.\n"
+    "\n"
+    "  -b SIZE             basic block size (128)\n"
+    "  -s SIZE             memory size (512K)\n"
+    "  -n N|N-N, -m M|M-M  Ackermann parameters (1-3 and 1-8); n is 3 at most, and\n"
+    "                      then m is 12 at most\n"
+    "  -i                  ask for n and m again and again; 0 or end of input stops\n"
+    "  -o FILE             also write CSV; '-o -' prints it in place of the table\n"
+    "  -e NAME[,NAME]|all  engines (buddy)\n"
+    "  -w NAME[,NAME]|all  workloads (ackerman)\n"
+    "  -t FILE             replay a .rep trace; '-t -' reads standard input\n"
+    "  --max-request SIZE  cap on requests, up to 512K (what the arena can carry)\n"
+    "  --scale SIZE        make the requests for this memory size (that of -s)\n"
+    "  --seed N            seed of the random requests (1)\n"
+    "  --repeat N          timed passes, of which the median counts (5)\n"
+    "  --latency           also time each call: p50, p99 and maximum\n"
+    "  --fit               find the smallest memory size with no refusal\n"
+    "  --steps             show each operation, its splits and merges, and the arena\n"
+    "  --placements FILE   write where each block was put, as CSV\n"
+    "  --record FILE       run COMMAND, and write its requests as a trace for -t\n"
+    "  -h, --help          print this help\n"
+    "  --version           print the version\n"
+    "\n"
+    "A SIZE is like 524288, 512K, 1.5MiB or 0x80000; K is 1024.\n"
+    "Exit status: 0 finished (refusals are a result), 1 failed, 2 wrong call.\n";
+
+static void print_word(const char *word, size_t *column) {
+    if (*column + 1 + strlen(word) >= LINE_WIDTH) {
+        fputs("\n ", stdout);
+        *column = 1;
+    }
+    printf(" %s", word);
+    *column += 1 + strlen(word);
+}
+
+static ExitStatus finish(void) {
+    Output output;
+    return output_open(&output, "-") && output_close(&output) ? STATUS_OK : STATUS_FAILED;
+}
+
+ExitStatus print_help(void) {
+    printf("%s\nEngines:", usage);
+    size_t column = LINE_WIDTH;
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        print_word((*engine)->name, &column);
+    }
+    fputs("\nWorkloads:", stdout);
+    column = LINE_WIDTH;
+    for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
+        print_word((*workload)->name, &column);
+    }
+    putchar('\n');
+    return finish();
+}
+
+ExitStatus print_version(void) {
+    puts("memtest " BUDDY_VERSION);
+    return finish();
+}

@@ -1,0 +1,9 @@
+#ifndef HARNESS_CLI_HELP_H
+#define HARNESS_CLI_HELP_H
+
+#include "harness/base/messages.h"
+
+ExitStatus print_help(void);
+ExitStatus print_version(void);
+
+#endif

@@ -1,0 +1,338 @@
+#include "harness/cli/options.h"
+
+#include "Ackerman.h"
+#include "BuddyAllocator.h"
+#include "harness/base/messages.h"
+#include "harness/cli/limits.h"
+#include "harness/measure/timing.h"
+
+#include <getopt.h>
+#include <string.h>
+#include <strings.h>
+
+typedef enum LongOption {
+    OPTION_MAX_REQUEST = 256, /* past every letter */
+    OPTION_SEED,
+    OPTION_REPEAT,
+    OPTION_LATENCY,
+    OPTION_SCALE,
+    OPTION_FIT,
+    OPTION_STEPS,
+    OPTION_PLACEMENTS,
+    OPTION_RECORD,
+    OPTION_VERSION
+} LongOption;
+
+static const char short_options[] = ":b:s:n:m:io:e:w:t:h";
+static const struct option long_options[] = {
+    {"max-request", required_argument, NULL, OPTION_MAX_REQUEST},
+    {"seed", required_argument, NULL, OPTION_SEED},
+    {"repeat", required_argument, NULL, OPTION_REPEAT},
+    {"latency", no_argument, NULL, OPTION_LATENCY},
+    {"scale", required_argument, NULL, OPTION_SCALE},
+    {"fit", no_argument, NULL, OPTION_FIT},
+    {"steps", no_argument, NULL, OPTION_STEPS},
+    {"placements", required_argument, NULL, OPTION_PLACEMENTS},
+    {"record", required_argument, NULL, OPTION_RECORD},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, OPTION_VERSION},
+    {NULL, 0, NULL, 0},
+};
+
+static const Options defaults = {
+    .geometry = {.block_size = 128, .memory_size = 512 << 10},
+    .n = {1, 3},
+    .m = {1, 8},
+    .seed = 1,
+    .repeat = 5,
+};
+
+/* ---- One option at a time ------------------------------------------------------------------- */
+
+static bool accept(const char *option, const char *problem) {
+    if (problem != NULL) {
+        message("%s '%s': %s", option, optarg, problem);
+    }
+    return problem == NULL;
+}
+
+static bool read_size(const char *option, size_t *size) {
+    bool rounded = false;
+    if (!accept(option, parse_size(optarg, size, &rounded))) {
+        return false;
+    }
+    if (rounded) {
+        message("%s '%s' rounded up to %zu bytes", option, optarg, *size);
+    }
+    return true;
+}
+
+static bool read_repeat(unsigned *repeat) {
+    uint64_t count = 0;
+    if (!accept("--repeat", parse_count(optarg, &count))) {
+        return false;
+    }
+    if (count < 1 || count > MAX_REPEAT) {
+        message("--repeat '%s': it must be from 1 to %d", optarg, MAX_REPEAT);
+        return false;
+    }
+    *repeat = (unsigned)count;
+    return true;
+}
+
+static bool read_path(const char *option, const char **path) {
+    *path = optarg;
+    return accept(option, *optarg == '\0' ? "the file name is empty" : NULL);
+}
+
+static bool is_dash(const char *path) {
+    return path != NULL && strcmp(path, "-") == 0;
+}
+
+static bool read_trace_path(Options *options) {
+    for (size_t index = 0; index < options->trace_count; index++) {
+        if (strcmp(options->trace_paths[index], optarg) == 0) {
+            return true;
+        }
+    }
+    if (options->trace_count == MAX_TRACES) {
+        message("-t: the limit is %d traces", MAX_TRACES);
+        return false;
+    }
+    return read_path("-t", &options->trace_paths[options->trace_count++]);
+}
+
+static void add_engine(Options *options, const Engine *engine, bool named) {
+    size_t index = 0;
+    while (index < options->engine_count && options->engines[index] != engine) {
+        index++;
+    }
+    options->engine_count += index == options->engine_count;
+    options->engines[index] = engine;
+    options->named[index] |= named;
+}
+
+static bool choose_engine(Options *options, const char *name) {
+    const Engine *const engine = engine_named(name);
+    if (engine != NULL) {
+        add_engine(options, engine, true);
+    }
+    return engine != NULL;
+}
+
+static void choose_all_engines(Options *options) {
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        if ((*engine)->company != BY_NAME_ONLY) {
+            add_engine(options, *engine, false);
+        }
+    }
+}
+
+bool options_have_workload(const Options *options, const Workload *workload) {
+    for (size_t index = 0; index < options->workload_count; index++) {
+        if (options->workloads[index] == workload) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void add_workload(Options *options, const Workload *workload) {
+    if (!options_have_workload(options, workload)) {
+        options->workloads[options->workload_count++] = workload;
+    }
+}
+
+static bool choose_workload(Options *options, const char *name) {
+    const Workload *const workload = workload_named(name);
+    if (workload != NULL) {
+        add_workload(options, workload);
+    }
+    return workload != NULL;
+}
+
+static void choose_all_workloads(Options *options) {
+    for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
+        add_workload(options, *workload);
+    }
+}
+
+static bool read_names(Options *options, const char *option, const char *noun,
+                       bool (*choose)(Options *options, const char *name),
+                       void (*choose_all)(Options *options)) {
+    static const char separators[] = ", \t";
+    char *rest = NULL;
+    const char *name = strtok_r(optarg, separators, &rest);
+    if (name == NULL) {
+        return accept(option, "a name is missing");
+    }
+    for (; name != NULL; name = strtok_r(NULL, separators, &rest)) {
+        if (strcasecmp(name, "all") == 0) {
+            choose_all(options);
+        } else if (!choose(options, name)) {
+            message("%s '%s': no such %s; --help lists them", option, name, noun);
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_option(Options *options, int option) {
+    switch (option) {
+    case 'b':
+        return read_size("-b", &options->geometry.block_size);
+    case 's':
+        return read_size("-s", &options->geometry.memory_size);
+    case 'n':
+        return accept("-n", parse_range(optarg, &options->n));
+    case 'm':
+        return accept("-m", parse_range(optarg, &options->m));
+    case 'o':
+        return read_path("-o", &options->csv_path);
+    case 'e':
+        return read_names(options, "-e", "engine", choose_engine, choose_all_engines);
+    case 'w':
+        return read_names(options, "-w", "workload", choose_workload, choose_all_workloads);
+    case 't':
+        return read_trace_path(options);
+    case OPTION_PLACEMENTS:
+        return read_path("--placements", &options->placements_path);
+    case OPTION_RECORD:
+        return read_path("--record", &options->record_path) &&
+               accept("--record", is_dash(optarg) ? "standard output is the command's" : NULL);
+    case OPTION_SCALE:
+        return read_size("--scale", &options->scale);
+    case OPTION_MAX_REQUEST:
+        return read_size("--max-request", &options->max_request) &&
+               accept("--max-request",
+                      options->max_request < ACKERMAN_MIN_REQUEST ? "it must be 4 or more" : NULL);
+    case OPTION_SEED:
+        return accept("--seed", parse_count(optarg, &options->seed));
+    case OPTION_REPEAT:
+        return read_repeat(&options->repeat);
+    case 'i':
+        options->interactive = true;
+        break;
+    case OPTION_LATENCY:
+        options->latency = true;
+        break;
+    case OPTION_FIT:
+        options->fit = true;
+        break;
+    case OPTION_STEPS:
+        options->steps = true;
+        break;
+    case OPTION_VERSION:
+        options->action = ACTION_VERSION;
+        break;
+    default:
+        options->action = ACTION_HELP;
+    }
+    return true;
+}
+
+/* `word` is the last argument that getopt_long finished. */
+static void report_bad_option(int option, const char *word) {
+    if (option == ':') {
+        message("%s needs a value", word);
+    } else if (optopt == 0) {
+        message("%s: unknown or ambiguous option; see --help", word);
+    } else if (optopt >= OPTION_MAX_REQUEST || optopt == 'h') {
+        message("%s: this option takes no value", word);
+    } else {
+        message("-%c: unknown option; see --help", optopt);
+    }
+}
+
+/* ---- The options together ------------------------------------------------------------------- */
+
+static void round_to(const char *option, size_t *size, size_t rounded, const char *rule) {
+    if (rounded != *size) {
+        message("%s %zu rounded %s to %zu, %s", option, *size, rounded > *size ? "up" : "down",
+                rounded, rule);
+        *size = rounded;
+    }
+}
+
+static void round_sizes(Options *options) {
+    Geometry *const geometry = &options->geometry;
+    size_t block = BUDDY_MIN_BLOCK_SIZE;
+    while (block < geometry->block_size) {
+        block *= 2;
+    }
+    round_to("-b", &geometry->block_size, block, "a power of two and 16 at least");
+    round_to("-s", &geometry->memory_size, (geometry->memory_size + block - 1) & ~(block - 1),
+             "a multiple of the block size");
+    options->scale = options->scale == 0 ? geometry->memory_size : options->scale;
+    size_t cap = ACKERMAN_MAX_REQUEST;
+    while (cap > options->max_request) {
+        cap /= 2;
+    }
+    round_to("--max-request", &options->max_request, cap, "a power of two and 512K at most");
+}
+
+static bool check_together(const Options *options) {
+    if (options->geometry.block_size > options->geometry.memory_size) {
+        message("-b %zu is larger than the memory, -s %zu", options->geometry.block_size,
+                options->geometry.memory_size);
+        return false;
+    }
+    if (is_dash(options->csv_path) && is_dash(options->placements_path)) {
+        message("-o - and --placements - cannot share standard output");
+        return false;
+    }
+    const bool ackerman = options_have_workload(options, &ackerman_workload);
+    if (options->interactive && (!ackerman || options->workload_count + options->trace_count > 1)) {
+        message("-i asks for Ackermann's n and m, so it takes no other workload or trace");
+        return false;
+    }
+    return options->interactive || !ackerman || sweep_is_within_limits(options->n, options->m);
+}
+
+static bool check_recording(Options *options, int option_count, char *const *operands) {
+    if (option_count > 1 || operands[0] == NULL) {
+        message("--record takes %s: memtest --record FILE -- COMMAND...",
+                option_count > 1 ? "no other option" : "a command");
+        return false;
+    }
+    options->action = ACTION_RECORD;
+    options->command = operands;
+    return true;
+}
+
+bool options_parse(Options *options, int argc, char **argv) {
+    *options = defaults;
+    opterr = 0;
+    int option_count = 0;
+    for (int option; (option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1;
+         option_count++) {
+        if (option == '?' || option == ':') {
+            report_bad_option(option, argv[optind - 1]);
+            return false;
+        }
+        if (!read_option(options, option)) {
+            return false;
+        }
+    }
+    if (options->action != ACTION_RUN) {
+        return true;
+    }
+    if (options->record_path != NULL) {
+        return check_recording(options, option_count, argv + optind);
+    }
+    if (optind < argc) {
+        message("stray operand '%s'; a value with a space in it needs quotes", argv[optind]);
+        return false;
+    }
+    if (options->engine_count == 0) {
+        add_engine(options, engine_list[0], true);
+    }
+    if (options->workload_count + options->trace_count == 0) {
+        add_workload(options, &ackerman_workload);
+    }
+    if (!check_together(options)) {
+        return false;
+    }
+    round_sizes(options);
+    return true;
+}

@@ -1,0 +1,59 @@
+#include "harness/measure/instance.h"
+
+#include "harness/base/messages.h"
+#include "harness/base/numbers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
+    *instance = (Instance){.engine = job->engine,
+                           .block_size = job->geometry.block_size,
+                           .slot_count = job->workload->slot_count(&job->params)};
+    instance->slots = calloc(instance->slot_count, slot_size);
+    instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);
+    if (instance->state == NULL) {
+        free(instance->slots);
+    }
+    return instance->state != NULL;
+}
+
+void instance_close(Instance *instance) {
+    instance->engine->destroy(instance->state);
+    free(instance->slots);
+}
+
+void report_no_arena(const Job *job) {
+    message("%s: the system has no memory for an arena of %s; lower -s", job->engine->name,
+            size_rough(job->geometry.memory_size).text);
+}
+
+/* For the classic designs, whose texts have no realloc. The block stays if a new one would be just
+ * as large, or if it shrinks and there is no room to move it. */
+static void *move_block(const Instance *instance, void *block, size_t size) {
+    const Engine *const engine = instance->engine;
+    const size_t reserved = engine->locate(instance->state, block).size;
+    const size_t usable = reserved - engine->header_bytes;
+    const size_t next_smaller =
+        engine->takes_chunks ? reserved - instance->block_size : reserved / 2;
+    if (size <= usable &&
+        (reserved == instance->block_size || size + engine->header_bytes > next_smaller)) {
+        return block;
+    }
+    void *const moved = engine->alloc(instance->state, size);
+    if (moved == NULL) {
+        return size <= usable ? block : NULL;
+    }
+    memcpy(moved, block, size < usable ? size : usable);
+    engine->free(instance->state, block);
+    return moved;
+}
+
+void *instance_realloc(const Instance *instance, void *block, size_t size) {
+    const Engine *const engine = instance->engine;
+    if (block == NULL) {
+        return engine->alloc(instance->state, size);
+    }
+    return engine->realloc != NULL ? engine->realloc(instance->state, block, size)
+                                   : move_block(instance, block, size);
+}

@@ -1,0 +1,28 @@
+/* An engine at work on a job, with a record of zeroed bytes for each slot of the workload. */
+#ifndef HARNESS_MEASURE_INSTANCE_H
+#define HARNESS_MEASURE_INSTANCE_H
+
+#include "harness/measure/job.h"
+
+typedef struct Instance {
+    const Engine *engine;
+    void *state;
+    size_t block_size;
+    void *slots;
+    size_t slot_count;
+} Instance;
+
+/* False, with nothing to close, if the system has no memory for it. */
+bool instance_open(Instance *instance, const Job *job, size_t slot_size);
+void instance_close(Instance *instance);
+void report_no_arena(const Job *job);
+
+/* A trace may ask for 0 bytes. That takes the smallest block, as with most mallocs. */
+static inline size_t at_least_one(size_t size) {
+    return size + (size == 0);
+}
+
+/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. */
+void *instance_realloc(const Instance *instance, void *block, size_t size);
+
+#endif

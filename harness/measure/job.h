@@ -1,0 +1,63 @@
+/* One run, and what was measured of it. Together they make a row of the table or the CSV. */
+#ifndef HARNESS_MEASURE_JOB_H
+#define HARNESS_MEASURE_JOB_H
+
+#include "engines/engine.h"
+#include "workloads/workload.h"
+
+typedef struct Job {
+    const Engine *engine;
+    Geometry geometry;
+    const Workload *workload;
+    WorkloadParams params;
+    unsigned repeat; /* timed passes */
+    bool latency;
+    bool fitted; /* the memory size is the result of --fit */
+} Job;
+
+/* What one pass over the requests came to. */
+typedef struct Tally {
+    double seconds; /* from the first request to the last */
+    uint64_t result;
+    uint64_t allocations; /* refused ones too */
+    uint64_t refused;
+    size_t largest_refused;
+    size_t peak_requested_bytes;
+    size_t peak_reserved_bytes;
+    double chunks_requested; /* in basic blocks, over all requests... */
+    double chunks_served;    /* ...over those that were served... */
+    double chunks_reserved;  /* ...and what was taken for them */
+    Readings readings;       /* after the last request */
+} Tally;
+
+typedef struct Percentiles {
+    uint64_t p50_ns, p99_ns, max_ns;
+} Percentiles;
+
+typedef struct Timing {
+    double ns_per_pair;
+    Percentiles alloc, free; /* with Job.latency; they include one clock read... */
+    uint64_t clock_ns;       /* ...which costs this much */
+} Timing;
+
+typedef struct Measures {
+    Tally tally;
+    Timing timing;
+} Measures;
+
+typedef struct JobLabel {
+    char text[256];
+} JobLabel;
+
+bool job_is_ackerman(const Job *job);
+
+/* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
+double job_fit_ratio(const Job *job, const Tally *tally);
+
+/* The workload as people name it, such as A(3,8). */
+JobLabel job_label(const Job *job);
+
+/* The options that keep the job's requests as they are under another -s, after a space; or "". */
+JobLabel job_pinning_options(const Job *job);
+
+#endif

@@ -1,0 +1,39 @@
+/* One pass over a job's requests on a fresh engine, counting what happens. */
+#ifndef HARNESS_MEASURE_PASS_H
+#define HARNESS_MEASURE_PASS_H
+
+#include "harness/measure/job.h"
+
+typedef enum PassKind {
+    PASS_VERIFY, /* fills each block, and checks every byte before freeing it */
+    PASS_PROBE,  /* fills no block, and ends at the first refusal */
+    PASS_WATCH   /* fills no block, and tells a watcher of each request */
+} PassKind;
+
+typedef enum PassOutcome {
+    PASS_DONE,
+    PASS_NO_ARENA, /* left to the caller to report */
+    PASS_FAILED    /* interrupted, or corrupt and reported */
+} PassOutcome;
+
+typedef enum Fate { FATE_SERVED, FATE_REFUSED, FATE_SKIPPED /* its block was refused */ } Fate;
+
+typedef struct Event {
+    uint64_t step; /* from 1 */
+    const Request *request;
+    Fate fate;
+    size_t size;          /* the request's, or that of the block which it freed */
+    Extent before, after; /* the block; size 0 where there is none */
+} Event;
+
+/* `see` gets no event before the first request. It returns false to make the pass fail. */
+typedef struct Watcher {
+    bool (*see)(struct Watcher *watcher, void *engine_state, const Event *event);
+} Watcher;
+
+PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally);
+
+/* Makes a PASS_WATCH. False if it was interrupted, or failed and said why. */
+bool watch_pass(const Job *job, Watcher *watcher);
+
+#endif

@@ -1,0 +1,147 @@
+#include "harness/measure/worker.h"
+
+#include "harness/base/process.h"
+#include "harness/base/signals.h"
+#include "harness/measure/measure.h"
+#include "harness/measure/timing.h"
+#include "workloads/trace.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+static const char worker_name[] = "memtest-worker";
+
+/* The memory that parent and child share, as the child's standard input. Pointers mean nothing over
+ * there, so the engine and the workload go by name. */
+typedef struct Order {
+    Task task;
+    Job job;
+    JobLabel engine_name, workload_name;
+    Trace trace;
+    Measures measures; /* the answer */
+    Request requests[];
+} Order;
+
+/* ---- The child ------------------------------------------------------------------------------ */
+
+bool is_worker(const char *program_name) {
+    return program_name != NULL && strcmp(program_name, worker_name) == 0;
+}
+
+/* The loader only warns about a library that it cannot preload, and goes on with libc's malloc. */
+static bool malloc_comes_from(const char *library) {
+    Dl_info info;
+    return dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) != 0 &&
+           strcmp(basename(info.dli_fname), library) == 0;
+}
+
+static bool carry_out(Order *order, const Engine *extra) {
+    Job job = order->job;
+    job.engine = engine_named(order->engine_name.text);
+    job.engine = job.engine != NULL ? job.engine : extra;
+    if (job.engine->preload.library != NULL && !malloc_comes_from(job.engine->preload.library)) {
+        message("%s: LD_PRELOAD did not take effect", job.engine->name);
+        return false;
+    }
+    if (order->task == TASK_PROBE) {
+        return true;
+    }
+    const Workload replay = trace_workload(order->workload_name.text);
+    order->trace.requests = order->requests;
+    job.params.trace = job.params.trace == NULL ? NULL : &order->trace;
+    job.workload = job.params.trace == NULL ? workload_named(replay.name) : &replay;
+    return order->task == TASK_TIME ? time_job(&job, &order->measures.timing)
+                                    : measure_job(&job, &order->measures);
+}
+
+ExitStatus worker_main(const Engine *extra) {
+    struct stat status;
+    if (fstat(STDIN_FILENO, &status) != 0 || (size_t)status.st_size < sizeof(Order)) {
+        return STATUS_USAGE;
+    }
+    Order *const order =
+        mmap(NULL, (size_t)status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, STDIN_FILENO, 0);
+    signals_catch();
+    const bool ok = order != MAP_FAILED && carry_out(order, extra);
+    signals_resend();
+    return ok ? STATUS_OK : STATUS_FAILED;
+}
+
+/* ---- The parent ----------------------------------------------------------------------------- */
+
+_Noreturn static void become_worker(const Order *order, int shared) {
+    char program[PATH_MAX];
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    dup2(shared, STDIN_FILENO);
+    if (order->task == TASK_PROBE) {
+        dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
+    }
+    if (order->job.engine->preload.library != NULL) {
+        setenv("LD_PRELOAD", order->job.engine->preload.library, 1);
+    }
+    if (own_path(program)) {
+        execl(program, worker_name, (char *)NULL);
+    }
+    message("cannot start a process for %s: %s", order->job.engine->name, strerror(errno));
+    _exit(STATUS_FAILED);
+}
+
+static bool dispatch(const Order *order, int shared) {
+    const char *const name = order->job.engine->name;
+    const pid_t child = fork();
+    if (child == 0) {
+        become_worker(order, shared);
+    }
+    if (child < 0) {
+        message("cannot start a process for %s: %s", name, strerror(errno));
+        return false;
+    }
+    const int status = wait_for_child(child);
+    if (WIFSIGNALED(status) && !interrupted() && order->task != TASK_PROBE) {
+        message("%s: its process ended by a signal: %s", name, strsignal(WTERMSIG(status)));
+    }
+    return status == 0 && !interrupted();
+}
+
+bool worker_run(Task task, const Job *job, Measures *measures) {
+    const Trace trace = job->params.trace != NULL ? *job->params.trace : (Trace){0};
+    const size_t size = sizeof(Order) + trace.request_count * sizeof(Request);
+    const int shared = memfd_create(worker_name, 0);
+    Order *const order = shared < 0 || ftruncate(shared, (off_t)size) != 0
+                             ? MAP_FAILED
+                             : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, shared, 0);
+    bool ok = order != MAP_FAILED;
+    if (ok) {
+        *order = (Order){.task = task, .job = *job, .trace = trace};
+        snprintf(order->engine_name.text, sizeof(JobLabel), "%s", job->engine->name);
+        snprintf(order->workload_name.text, sizeof(JobLabel), "%s",
+                 task == TASK_PROBE ? "" : job->workload->name);
+        for (size_t index = 0; index < trace.request_count; index++) {
+            order->requests[index] = trace.requests[index];
+        }
+        ok = dispatch(order, shared);
+        *measures = order->measures;
+        munmap(order, size);
+    } else {
+        message("cannot share memory with a process for %s: %s", job->engine->name,
+                strerror(errno));
+    }
+    if (shared >= 0) {
+        close(shared);
+    }
+    return ok;
+}
+
+bool engine_is_available(const Engine *engine) {
+    return engine->preload.library == NULL ||
+           worker_run(TASK_PROBE, &(Job){.engine = engine}, &(Measures){0});
+}

@@ -1,0 +1,27 @@
+/* Runs a job in a child process whose malloc is the engine's library, if it has one. That is the
+ * only way to have jemalloc, whose static thread-local data dlopen cannot place. The child is this
+ * same program, so every engine is called by the same code. */
+#ifndef HARNESS_MEASURE_WORKER_H
+#define HARNESS_MEASURE_WORKER_H
+
+#include "harness/base/messages.h"
+#include "harness/measure/job.h"
+
+typedef enum Task {
+    TASK_PROBE,  /* only check that the library took effect */
+    TASK_TIME,   /* time_job */
+    TASK_MEASURE /* measure_job */
+} Task;
+
+/* False if it was interrupted, or failed. All but a probe say why. */
+bool worker_run(Task task, const Job *job, Measures *measures);
+
+/* Whether the engine needs no library, or its library can be preloaded. */
+bool engine_is_available(const Engine *engine);
+
+/* The main function of a program that starts workers must begin with these. `extra` is an engine of
+ * its own that is not in the table, or NULL. */
+bool is_worker(const char *program_name);
+ExitStatus worker_main(const Engine *extra);
+
+#endif

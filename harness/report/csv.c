@@ -1,0 +1,74 @@
+#include "harness/report/csv.h"
+
+#include "harness/base/quoting.h"
+
+#include <inttypes.h>
+
+/* Scripts rely on these names. New columns go at the end, here and in csv_row. */
+void csv_header(FILE *out) {
+    fputs(
+        "engine,workload,n,m,result,block_size,memory_size,max_request,seed,allocations,refused,"
+        "peak_requested_bytes,peak_reserved_bytes,total_seconds,ns_per_pair,"
+        "alloc_p50_ns,alloc_p99_ns,alloc_max_ns,free_p50_ns,free_p99_ns,free_max_ns,clock_ns,"
+        "scale,metadata_bytes,fit_ratio,chunk_efficiency,served_share,break_bytes,device_clocks\n",
+        out);
+}
+
+static void count_cell(FILE *out, bool applies, uint64_t value) {
+    fputc(',', out);
+    if (applies) {
+        fprintf(out, "%" PRIu64, value);
+    }
+}
+
+/* memtest never leaves the C locale, so the point is always a point. */
+static void decimal_cell(FILE *out, bool applies, int places, double value) {
+    fputc(',', out);
+    if (applies) {
+        fprintf(out, "%.*f", places, value);
+    }
+}
+
+static void share_cell(FILE *out, bool applies, double part, double whole) {
+    decimal_cell(out, applies && whole > 0, 6, whole > 0 ? part / whole : 0);
+}
+
+static void percentile_cells(FILE *out, bool applies, Percentiles percentiles) {
+    count_cell(out, applies, percentiles.p50_ns);
+    count_cell(out, applies, percentiles.p99_ns);
+    count_cell(out, applies, percentiles.max_ns);
+}
+
+void csv_row(FILE *out, const Job *job, const Measures *measures) {
+    const Tally *const tally = &measures->tally;
+    const bool ackerman = job_is_ackerman(job);
+    const bool arena = job->engine->has_arena;
+    const Readings *const readings = &tally->readings;
+    fprintf(out, "%s,", job->engine->name);
+    csv_text(out, job->workload->name);
+    count_cell(out, ackerman, job->params.n);
+    count_cell(out, ackerman, job->params.m);
+    count_cell(out, ackerman, tally->result);
+    count_cell(out, arena, job->geometry.block_size);
+    count_cell(out, arena, job->geometry.memory_size);
+    count_cell(out, job->params.max_request != 0, job->params.max_request);
+    count_cell(out, job->params.trace == NULL, job->params.seed);
+    count_cell(out, true, tally->allocations);
+    count_cell(out, true, tally->refused);
+    count_cell(out, true, tally->peak_requested_bytes);
+    count_cell(out, true, tally->peak_reserved_bytes);
+    decimal_cell(out, true, 9, tally->seconds);
+    decimal_cell(out, true, 3, measures->timing.ns_per_pair);
+    percentile_cells(out, job->latency, measures->timing.alloc);
+    percentile_cells(out, job->latency, measures->timing.free);
+    count_cell(out, job->latency, measures->timing.clock_ns);
+    count_cell(out, job->workload->scales, job->params.scale.memory_size);
+    count_cell(out, arena, readings->metadata_bytes);
+    decimal_cell(out, job->fitted && tally->peak_requested_bytes != 0, 4,
+                 job_fit_ratio(job, tally));
+    share_cell(out, arena, tally->chunks_served, tally->chunks_reserved);
+    share_cell(out, arena, tally->chunks_served, tally->chunks_requested);
+    count_cell(out, readings->break_bytes != 0, readings->break_bytes);
+    count_cell(out, readings->device_clocks != 0, readings->device_clocks);
+    fputc('\n', out);
+}

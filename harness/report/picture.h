@@ -1,0 +1,35 @@
+/* The blocks of an arena at one moment. */
+#ifndef HARNESS_REPORT_PICTURE_H
+#define HARNESS_REPORT_PICTURE_H
+
+#include "engines/engine.h"
+
+typedef enum PieceKind {
+    PIECE_LIVE,
+    PIECE_FREE,
+    PIECE_UNTOUCHED /* in neither list: beyond the root of an engine that grows */
+} PieceKind;
+
+typedef struct Piece {
+    Extent extent;
+    PieceKind kind;
+} Piece;
+
+/* Starts zeroed. */
+typedef struct Picture {
+    Piece *pieces; /* in address order; they cover the arena */
+    size_t count, capacity;
+    bool out_of_memory;
+} Picture;
+
+/* Makes `picture` from the engine's free blocks and the live blocks of `previous`, of which `gone`
+ * is left out and to which `placed` is added. Either may have size 0. False if out of memory. */
+bool picture_take(Picture *picture, const Picture *previous, const Engine *engine, void *state,
+                  size_t memory_size, Extent gone, Extent placed);
+
+/* The piece that holds the byte at `offset`. */
+const Piece *picture_at(const Picture *picture, size_t offset);
+
+void picture_free(Picture *picture);
+
+#endif

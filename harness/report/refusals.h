@@ -1,0 +1,26 @@
+/* The warning at the end of a run in which requests were refused. */
+#ifndef HARNESS_REPORT_REFUSALS_H
+#define HARNESS_REPORT_REFUSALS_H
+
+#include "harness/measure/job.h"
+
+typedef struct RefusedJob {
+    Job job;
+    Tally tally;
+} RefusedJob;
+
+/* Starts zeroed. */
+typedef struct Refusals {
+    RefusedJob *jobs;
+    size_t count;
+} Refusals;
+
+/* Remembers the job if it had a refusal. False if out of memory, which it reports. */
+bool refusals_add(Refusals *refusals, const Job *job, const Tally *tally);
+
+/* Says what each engine refused, and finds a -s that serves the same requests on all of them. */
+void refusals_warn(const Refusals *refusals);
+
+void refusals_clear(Refusals *refusals);
+
+#endif

@@ -1,0 +1,56 @@
+#include "harness/report/report.h"
+
+#include "harness/report/csv.h"
+#include "harness/report/placements.h"
+#include "harness/report/steps.h"
+#include "harness/report/table.h"
+
+ExitStatus report_open(Report *report, const Options *options) {
+    *report = (Report){.options = options};
+    if (!output_open(&report->csv, options->csv_path) ||
+        !output_open(&report->placements, options->placements_path)) {
+        return STATUS_FAILED;
+    }
+    if (is_file_at(report->csv.stream, options->placements_path)) {
+        message("-o and --placements name the same file, %s", options->csv_path);
+        return STATUS_USAGE;
+    }
+    /* CSV on standard output has it to itself. */
+    report->has_table = report->csv.stream != stdout && report->placements.stream != stdout;
+    report->text = report->has_table ? (Output){.stream = stdout, .name = "standard output"}
+                                     : (Output){.stream = stderr, .name = "standard error"};
+    return STATUS_OK;
+}
+
+bool report_details(Report *report, const Job *job) {
+    if (!job->engine->has_arena) {
+        return true;
+    }
+    report->needs_heading |= report->options->steps;
+    return (!report->options->steps || show_steps(job, &report->text)) &&
+           (report->placements.stream == NULL || write_placements(job, &report->placements));
+}
+
+bool report_row(Report *report, const Job *job, const Measures *measures) {
+    if (report->csv.stream != NULL) {
+        if (output_begin(&report->csv)) {
+            csv_header(report->csv.stream);
+        }
+        csv_row(report->csv.stream, job, measures);
+    }
+    if (report->has_table) {
+        if (report->needs_heading) {
+            fputs(output_begin(&report->text) ? "" : "\n", report->text.stream);
+            table_header(report->text.stream, report->options, report->ackerman_cap);
+            report->needs_heading = false;
+        }
+        table_row(report->text.stream, report->options, job, measures);
+    }
+    return output_flush(&report->csv) && output_flush(&report->text);
+}
+
+bool report_close(Report *report) {
+    const bool csv = output_close(&report->csv);
+    const bool placements = output_close(&report->placements);
+    return output_close(&report->text) && csv && placements;
+}

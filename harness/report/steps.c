@@ -1,0 +1,188 @@
+/* Splits and merges are read off the arena's pictures before and after an operation, so an engine
+ * needs no hooks in its paths. */
+#include "harness/report/steps.h"
+
+#include "harness/base/messages.h"
+#include "harness/base/numbers.h"
+#include "harness/measure/pass.h"
+#include "harness/report/picture.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { MAP_CELLS = 64, ORDERS = 64 };
+
+typedef struct Steps {
+    Watcher watcher;
+    const Job *job;
+    FILE *out;
+    bool colour;
+    Picture before, after;
+} Steps;
+
+/* ---- What happened -------------------------------------------------------------------------- */
+
+static void print_extent(FILE *out, const char *before, Extent extent) {
+    fprintf(out, "%s%s at %s", before, size_exact(extent.size).text,
+            size_exact(extent.offset).text);
+}
+
+static void print_request(FILE *out, const Event *event) {
+    const RequestKind kind = event->request->kind;
+    fprintf(out, "\nstep %" PRIu64 ": %c %" PRIu64, event->step, request_letter(kind),
+            event->request->id);
+    if (kind != REQUEST_FREE) {
+        fprintf(out, " %zu", event->size);
+    }
+    if (event->fate != FATE_SERVED) {
+        fputs(event->fate == FATE_REFUSED ? " is refused" : " is skipped: it was refused", out);
+    } else if (event->before.size == 0) {
+        print_extent(out, " gets ", event->after);
+    } else {
+        print_extent(out, kind == REQUEST_FREE ? " frees " : " turns ", event->before);
+        if (kind != REQUEST_FREE) {
+            print_extent(out, " into ", event->after);
+        }
+    }
+    fputc('\n', out);
+}
+
+/* Follows a whole block of one picture down to its parts in the other. */
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as there are block sizes */
+static void print_halving(FILE *out, Extent whole, const Picture *parts, bool splits) {
+    if (picture_at(parts, whole.offset)->extent.size >= whole.size) {
+        return;
+    }
+    const Extent low = {whole.offset, whole.size / 2};
+    const Extent high = {whole.offset + low.size, low.size};
+    if (splits) {
+        print_extent(out, "  split ", whole);
+        print_extent(out, " into ", low);
+        print_extent(out, " and ", high);
+        fputc('\n', out);
+    }
+    print_halving(out, low, parts, splits);
+    print_halving(out, high, parts, splits);
+    if (!splits && picture_at(parts, high.offset)->kind != PIECE_UNTOUCHED) {
+        print_extent(out, "  merge ", low);
+        print_extent(out, " and ", high);
+        print_extent(out, " into ", whole);
+        fputc('\n', out);
+    }
+}
+
+static void print_splits_and_merges(const Steps *steps) {
+    for (size_t index = 0; index < steps->before.count; index++) {
+        print_halving(steps->out, steps->before.pieces[index].extent, &steps->after, true);
+    }
+    for (size_t index = 0; index < steps->after.count; index++) {
+        print_halving(steps->out, steps->after.pieces[index].extent, &steps->before, false);
+    }
+}
+
+/* ---- How things stand ----------------------------------------------------------------------- */
+
+static size_t cell_bytes(Geometry geometry) {
+    size_t bytes = geometry.block_size;
+    while (bytes * MAP_CELLS < geometry.memory_size) {
+        bytes *= 2;
+    }
+    return bytes;
+}
+
+static char cell_symbol(const Picture *picture, size_t start, size_t end) {
+    bool has[PIECE_UNTOUCHED + 1] = {false};
+    for (const Piece *piece = picture_at(picture, start);
+         piece != picture->pieces + picture->count && piece->extent.offset < end; piece++) {
+        has[piece->kind] = true;
+    }
+    if (has[PIECE_LIVE]) {
+        return has[PIECE_FREE] || has[PIECE_UNTOUCHED] ? '+' : '#';
+    }
+    return has[PIECE_FREE] ? '.' : ' ';
+}
+
+static void print_map(const Steps *steps) {
+    const size_t cell = cell_bytes(steps->job->geometry);
+    fputs("  map   [", steps->out);
+    for (size_t start = 0; start < steps->job->geometry.memory_size; start += cell) {
+        const char symbol = cell_symbol(&steps->after, start, start + cell);
+        if (steps->colour && (symbol == '#' || symbol == '+')) {
+            fprintf(steps->out, "\033[%sm%c\033[0m", symbol == '#' ? "1;34" : "33", symbol);
+        } else {
+            fputc(symbol, steps->out);
+        }
+    }
+    fputs("]\n", steps->out);
+}
+
+static void print_free_lists(const Steps *steps) {
+    size_t counts[ORDERS] = {0};
+    for (size_t index = 0; index < steps->after.count; index++) {
+        const Piece piece = steps->after.pieces[index];
+        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] += piece.kind == PIECE_FREE;
+    }
+    const char *separator = "  free  ";
+    for (unsigned order = 0; order < ORDERS; order++) {
+        if (counts[order] != 0) {
+            fprintf(steps->out, "%s%s%s: %zu", separator, size_exact((size_t)1 << order).text,
+                    steps->job->engine->takes_chunks ? "+" : "", counts[order]);
+            separator = ", ";
+        }
+    }
+    fputs(*separator == ',' ? "\n" : "  free  none\n", steps->out);
+}
+
+static void print_description(const Steps *steps, const void *state) {
+    char text[DESCRIPTION_BYTES];
+    char *rest = NULL;
+    steps->job->engine->describe(state, text);
+    for (char *line = strtok_r(text, "\n", &rest); line != NULL;
+         line = strtok_r(NULL, "\n", &rest)) {
+        fprintf(steps->out, "  %s\n", line);
+    }
+}
+
+static bool see(Watcher *watcher, void *state, const Event *event) {
+    Steps *const steps = (Steps *)watcher;
+    const Engine *const engine = steps->job->engine;
+    const Event change = event != NULL ? *event : (Event){0};
+    const Picture stale = steps->before;
+    steps->before = steps->after;
+    steps->after = stale;
+    if (!picture_take(&steps->after, &steps->before, engine, state,
+                      steps->job->geometry.memory_size, change.before, change.after)) {
+        message("out of memory");
+        return false;
+    }
+    if (event != NULL) {
+        print_request(steps->out, event);
+    }
+    if (event != NULL && !engine->takes_chunks) {
+        print_splits_and_merges(steps);
+    }
+    print_map(steps);
+    print_free_lists(steps);
+    if (engine->describe != NULL) {
+        print_description(steps, state);
+    }
+    return !ferror(steps->out);
+}
+
+bool show_steps(const Job *job, Output *output) {
+    const char *const no_colour = getenv("NO_COLOR");
+    Steps steps = {.watcher = {see}, .job = job, .out = output->stream};
+    steps.colour = isatty(fileno(steps.out)) && (no_colour == NULL || *no_colour == '\0');
+    progress_clear();
+    fprintf(steps.out, "%s%s on %s: block %s, memory %s\n", output_begin(output) ? "" : "\n",
+            job->engine->name, job_label(job).text, size_exact(job->geometry.block_size).text,
+            size_exact(job->geometry.memory_size).text);
+    fprintf(steps.out, "A cell of the map is %s: # in use, + partly in use, . free.\n\nstart\n",
+            size_exact(cell_bytes(job->geometry)).text);
+    const bool finished = watch_pass(job, &steps.watcher);
+    picture_free(&steps.before);
+    picture_free(&steps.after);
+    return output_flush(output) && finished;
+}
