@@ -1,6 +1,6 @@
 #include "bench/bench.h"
 
-#include "harness/base/quoting.h"
+#include "harness/base/output.h"
 #include "harness/base/statistics.h"
 #include "harness/cli/lineup.h"
 

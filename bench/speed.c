@@ -1,5 +1,6 @@
 /* ns a pair, for our engines and the production mallocs on the same requests. */
 #include "bench/bench.h"
+#include "harness/base/messages.h"
 #include "harness/measure/pass.h"
 #include "harness/measure/worker.h"
 

@@ -27,4 +27,8 @@ bool output_begin(Output *output);
 bool output_flush(Output *output);
 bool output_close(Output *output);
 
+/* Writes a user's text as a CSV cell, by RFC 4180. What a spreadsheet would run as a formula gets a
+ * ' in front. */
+void csv_text(FILE *out, const char *text);
+
 #endif

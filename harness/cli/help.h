@@ -1,7 +1,7 @@
 #ifndef HARNESS_CLI_HELP_H
 #define HARNESS_CLI_HELP_H
 
-#include "harness/base/messages.h"
+#include "harness/base/status.h"
 
 ExitStatus print_help(void);
 ExitStatus print_version(void);

@@ -1,5 +1,6 @@
 #include "harness/cli/lineup.h"
 
+#include "harness/base/messages.h"
 #include "harness/base/signals.h"
 #include "harness/measure/worker.h"
 

@@ -2,7 +2,7 @@
 #ifndef HARNESS_CLI_LINEUP_H
 #define HARNESS_CLI_LINEUP_H
 
-#include "harness/base/messages.h"
+#include "harness/base/status.h"
 #include "harness/cli/options.h"
 
 /* Gives notice of what an engine rounds or cannot show. One that cannot run at all is an error if

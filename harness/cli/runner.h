@@ -2,7 +2,7 @@
 #ifndef HARNESS_CLI_RUNNER_H
 #define HARNESS_CLI_RUNNER_H
 
-#include "harness/base/messages.h"
+#include "harness/base/status.h"
 #include "harness/cli/options.h"
 
 ExitStatus run_all(Options *options);

@@ -1,5 +1,6 @@
 #include "harness/cli/traces.h"
 
+#include "harness/base/messages.h"
 #include "harness/base/output.h"
 #include "harness/base/signals.h"
 

@@ -2,7 +2,7 @@
 #ifndef HARNESS_CLI_TRACES_H
 #define HARNESS_CLI_TRACES_H
 
-#include "harness/base/messages.h"
+#include "harness/base/status.h"
 #include "harness/cli/options.h"
 #include "workloads/trace.h"
 

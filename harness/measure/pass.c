@@ -2,6 +2,7 @@
 
 #include "harness/base/clock.h"
 #include "harness/base/messages.h"
+#include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/measure/instance.h"
 

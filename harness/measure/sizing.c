@@ -1,6 +1,7 @@
 #include "harness/measure/sizing.h"
 
 #include "harness/base/messages.h"
+#include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/measure/pass.h"
 

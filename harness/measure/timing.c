@@ -4,10 +4,11 @@
 #include "harness/measure/timing.h"
 
 #include "harness/base/clock.h"
-#include "harness/base/messages.h"
+#include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/base/statistics.h"
 #include "harness/measure/instance.h"
+#include "harness/measure/pass.h"
 
 #include <stdlib.h>
 
@@ -158,4 +159,15 @@ bool time_job(const Job *job, Timing *timing) {
     instance_close(&timer->instance);
     free(timer);
     return !interrupted();
+}
+
+bool measure_job(const Job *job, Measures *measures) {
+    progress_start(job->engine->name, job_label(job).text);
+    const PassOutcome outcome = run_pass(job, PASS_VERIFY, &measures->tally);
+    if (outcome == PASS_NO_ARENA) {
+        report_no_arena(job);
+    }
+    const bool finished = outcome == PASS_DONE && time_job(job, &measures->timing);
+    progress_clear();
+    return finished;
 }

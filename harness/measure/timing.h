@@ -6,7 +6,8 @@
 
 enum { MAX_REPEAT = 1000 };
 
-/* False if it was interrupted, or failed and said why. */
+/* These return false if they were interrupted, or failed and said why. */
 bool time_job(const Job *job, Timing *timing);
+bool measure_job(const Job *job, Measures *measures); /* verifies the job, and then times it */
 
 #endif

@@ -1,8 +1,8 @@
 #include "harness/measure/worker.h"
 
+#include "harness/base/messages.h"
 #include "harness/base/process.h"
 #include "harness/base/signals.h"
-#include "harness/measure/measure.h"
 #include "harness/measure/timing.h"
 #include "workloads/trace.h"
 

@@ -4,7 +4,7 @@
 #ifndef HARNESS_MEASURE_WORKER_H
 #define HARNESS_MEASURE_WORKER_H
 
-#include "harness/base/messages.h"
+#include "harness/base/status.h"
 #include "harness/measure/job.h"
 
 typedef enum Task {

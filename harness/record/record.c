@@ -3,6 +3,7 @@
 #include "harness/base/clock.h"
 #include "harness/base/messages.h"
 #include "harness/base/process.h"
+#include "harness/base/status.h"
 #include "harness/record/transcript.h"
 
 #include <errno.h>

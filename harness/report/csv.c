@@ -1,6 +1,6 @@
 #include "harness/report/csv.h"
 
-#include "harness/base/quoting.h"
+#include "harness/base/output.h"
 
 #include <inttypes.h>
 

@@ -2,6 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
+#include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/measure/sizing.h"
 

@@ -1,5 +1,6 @@
 #include "harness/report/report.h"
 
+#include "harness/base/messages.h"
 #include "harness/report/csv.h"
 #include "harness/report/placements.h"
 #include "harness/report/steps.h"

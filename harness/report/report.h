@@ -2,8 +2,8 @@
 #ifndef HARNESS_REPORT_REPORT_H
 #define HARNESS_REPORT_REPORT_H
 
-#include "harness/base/messages.h"
 #include "harness/base/output.h"
+#include "harness/base/status.h"
 #include "harness/cli/options.h"
 
 typedef struct Report {

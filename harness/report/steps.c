@@ -4,6 +4,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
+#include "harness/base/progress.h"
 #include "harness/measure/pass.h"
 #include "harness/report/picture.h"
 
