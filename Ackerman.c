@@ -51,7 +51,8 @@ static size_t slot_count(const WorkloadParams *params) {
     return (size_t)ackerman_depth(params->n, params->m);
 }
 
-const Workload ackerman_workload = {.name = "ackerman", .slot_count = slot_count, .run = run};
+const Workload ackerman_workload = {
+    .name = "ackerman", .sweep = &ackerman_sweep, .slot_count = slot_count, .run = run};
 
 /* ---- What a run will need ------------------------------------------------------------------- */
 

@@ -11,9 +11,12 @@ enum {
     ACKERMAN_MAX_DEPTH = 1 << 15    /* fits an 8 MiB stack, with a sanitizer's larger frames too */
 };
 
-/* Needs 1 <= n <= ACKERMAN_MAX_N, a depth within ACKERMAN_MAX_DEPTH, and a max_request between
- * ACKERMAN_MIN_REQUEST and ACKERMAN_MAX_REQUEST. Its result is A(n,m). */
+/* Needs 1 <= n <= ACKERMAN_MAX_N, a depth within ACKERMAN_MAX_DEPTH, and a max_request that is a
+ * power of two from ACKERMAN_MIN_REQUEST to ACKERMAN_MAX_REQUEST. Its result is A(n,m). */
 extern const Workload ackerman_workload;
+
+/* Those limits, for the harness. */
+extern const Sweep ackerman_sweep;
 
 /* The most calls that are active at once in A(n,m), or UINT64_MAX if that is too many to count. */
 uint64_t ackerman_depth(unsigned n, unsigned m);

@@ -1,4 +1,5 @@
 /* memtest: drives a buddy allocator with a workload, verifies every byte, and times it. */
+#include "BuddyAllocator.h"
 #include "harness/base/signals.h"
 #include "harness/cli/help.h"
 #include "harness/cli/options.h"
@@ -18,7 +19,7 @@ int main(int argc, char **argv) {
         return (int)print_help();
     }
     if (options.action == ACTION_VERSION) {
-        return (int)print_version();
+        return (int)print_version(BUDDY_VERSION);
     }
     if (options.action == ACTION_RECORD) {
         return record_command(options.record_path, options.command);

@@ -2,7 +2,6 @@
 
 #include "harness/base/output.h"
 #include "harness/base/statistics.h"
-#include "harness/cli/lineup.h"
 
 static size_t or_else(size_t value, size_t fallback) {
     return value != 0 ? value : fallback;

@@ -25,7 +25,7 @@ static bool is_peer(const Engine *engine) {
 static bool gather_field(Field *field) {
     *field = (Field){{&floor_engine}, 1};
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
-        if ((*engine)->company != IN_ALL_AND_BENCH) {
+        if ((*engine)->inclusion != IN_ALL_AND_BENCH) {
             continue;
         }
         if (!engine_is_available(*engine)) {

@@ -205,19 +205,29 @@ static bool is_empty(const void *state) {
     return empty;
 }
 
-static Readings readings(const void *state) {
-    const BitTree *const self = state;
-    return (Readings){.metadata_bytes = sizeof *self + tree_bytes(self->leaf_bucket),
-                      .break_bytes = self->break_offset};
+static size_t metadata_bytes(const void *state) {
+    return sizeof(BitTree) + tree_bytes(((const BitTree *)state)->leaf_bucket);
 }
+
+static uint64_t read_break(const void *state) {
+    return ((const BitTree *)state)->break_offset;
+}
+
+static const Gauge break_gauge = {"break_bytes", "break at ", "", true, read_break};
 
 static void visit_free(void *state, ExtentVisitor *visit, void *context) {
     const BitTree *const self = state;
     for (unsigned bucket = 0; bucket <= self->leaf_bucket; bucket++) {
         const Link *const head = &self->buckets[bucket];
         for (const Link *block = head->next; block != head; block = block->next) {
-            visit(context, (Extent){offset_of(self, block), bucket_bytes(self, bucket)});
+            visit(context, (Extent){offset_of(self, block), bucket_bytes(self, bucket)},
+                  VACANT_FREE);
         }
+    }
+    /* What each doubling of the root would add. */
+    for (unsigned bucket = self->root_bucket; bucket > 0; bucket--) {
+        const size_t size = bucket_bytes(self, bucket);
+        visit(context, (Extent){size, size}, VACANT_UNTOUCHED);
     }
 }
 
@@ -230,7 +240,7 @@ static void describe(const void *state, char text[DESCRIPTION_BYTES]) {
 const Engine bittree_engine = {
     .name = "bittree",
     .has_arena = true,
-    .company = IN_ALL,
+    .inclusion = IN_ALL,
     .header_bytes = sizeof(SizeHeader),
     .adjust = arena_round_to_power_of_two,
     .create = create,
@@ -239,7 +249,8 @@ const Engine bittree_engine = {
     .free = release,
     .locate = locate,
     .is_empty = is_empty,
-    .readings = readings,
+    .metadata_bytes = metadata_bytes,
+    .gauge = &break_gauge,
     .visit_free = visit_free,
     .describe = describe,
 };

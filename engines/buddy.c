@@ -45,10 +45,9 @@ static bool is_empty(const void *state) {
             buddy_check(state) == BUDDY_OK);
 }
 
-static Readings readings(const void *state) {
+static size_t metadata_bytes(const void *state) {
     const BuddyLayout layout = buddy_layout(state);
-    return (Readings){.metadata_bytes =
-                          buddy_metadata_size(layout.basic_block_size, layout.memory_size)};
+    return buddy_metadata_size(layout.basic_block_size, layout.memory_size);
 }
 
 typedef struct Walk {
@@ -61,7 +60,8 @@ static bool pass_on_if_free(void *context, const BuddyBlock *block) {
     const Walk *const walk = context;
     if (block->state == BUDDY_BLOCK_FREE) {
         walk->visit(walk->context,
-                    (Extent){(size_t)((const char *)block->address - walk->arena), block->size});
+                    (Extent){(size_t)((const char *)block->address - walk->arena), block->size},
+                    VACANT_FREE);
     }
     return true;
 }
@@ -76,7 +76,7 @@ static void visit_free(void *state, ExtentVisitor *visit, void *context) {
     {                                                                                              \
         .name = (engine_name), .has_arena = true, .create = (create_function), .destroy = destroy, \
         .alloc = allocate, .free = release, .realloc = resize, .locate = locate,                   \
-        .is_empty = is_empty, .readings = readings, .visit_free = visit_free,                      \
+        .is_empty = is_empty, .metadata_bytes = metadata_bytes, .visit_free = visit_free,          \
     }
 
 const Engine buddy_engine = BUDDY_ENGINE("buddy", create_deferred);

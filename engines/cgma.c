@@ -51,7 +51,7 @@ static void *create(Geometry geometry) {
 const Engine cgma_engine = {
     .name = "cgma",
     .has_arena = true,
-    .company = IN_ALL,
+    .inclusion = IN_ALL,
     .takes_chunks = true,
     .adjust = chunks_adjust,
     .create = create,
@@ -60,6 +60,6 @@ const Engine cgma_engine = {
     .free = release,
     .locate = chunks_locate,
     .is_empty = chunks_all_levels_free,
-    .readings = chunks_readings,
+    .metadata_bytes = chunks_metadata_bytes,
     .visit_free = chunks_visit_runs,
 };

@@ -51,13 +51,13 @@ Extent chunks_locate(const void *state, const void *block) {
     return (Extent){first << self->shift, (size_t)self->lengths[first] << self->shift};
 }
 
-Readings chunks_readings(const void *state) {
+size_t chunks_metadata_bytes(const void *state) {
     const Chunks *const self = state;
     size_t bytes = self->state_bytes + self->count * sizeof *self->lengths;
     for (unsigned level = 0; level < self->level_count; level++) {
         bytes += self->levels[level].words * sizeof(uint64_t);
     }
-    return (Readings){.metadata_bytes = bytes};
+    return bytes;
 }
 
 bool chunks_all_levels_free(const void *state) {
@@ -75,7 +75,7 @@ void chunks_visit_runs(void *state, ExtentVisitor *visit, void *context) {
     const Bits *const bits = &self->levels[0];
     for (size_t first, end = 0; (first = bits_next(bits, end, false)) < bits->count;) {
         end = bits_next(bits, first, true);
-        visit(context, (Extent){first << self->shift, (end - first) << self->shift});
+        visit(context, (Extent){first << self->shift, (end - first) << self->shift}, VACANT_FREE);
     }
 }
 
@@ -94,7 +94,7 @@ void chunks_visit_tree(void *state, ExtentVisitor *visit, void *context) {
                !bits_get(&self->levels[self->level_count - 2 - height], leaf >> (height + 1))) {
             height++;
         }
-        visit(context, (Extent){leaf << self->shift, two_to(height + self->shift)});
+        visit(context, (Extent){leaf << self->shift, two_to(height + self->shift)}, VACANT_FREE);
         leaf += two_to(height);
     }
 }

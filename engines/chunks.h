@@ -44,7 +44,7 @@ const char *chunks_adjust(Geometry *geometry);
 const char *chunks_adjust_to_tree(Geometry *geometry); /* to a power of two */
 void chunks_destroy(void *state);
 Extent chunks_locate(const void *state, const void *block);
-Readings chunks_readings(const void *state);
+size_t chunks_metadata_bytes(const void *state);
 bool chunks_all_levels_free(const void *state);
 void chunks_visit_runs(void *state, ExtentVisitor *visit, void *context); /* the 0s of level 0 */
 

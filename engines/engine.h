@@ -19,14 +19,21 @@ typedef struct Extent {
     size_t size;
 } Extent;
 
-/* What an engine knows of its own run so far. 0 stands for "does not apply". */
-typedef struct Readings {
-    size_t metadata_bytes; /* outside the arena */
-    size_t break_bytes;    /* how much of the arena was ever needed */
-    uint64_t device_clocks;
-} Readings;
+/* A figure that only one engine has. It gets a column of the CSV, and a line of the table. */
+typedef struct Gauge {
+    const char *column;
+    const char *before, *after; /* the table's words around the figure */
+    bool in_bytes;
+    uint64_t (*read)(const void *state);
+} Gauge;
 
-typedef void ExtentVisitor(void *context, Extent extent);
+/* The ways in which a part of an arena can be out of use. */
+typedef enum Vacancy {
+    VACANT_FREE,
+    VACANT_UNTOUCHED /* in no list yet: an engine that grows has not come this far */
+} Vacancy;
+
+typedef void ExtentVisitor(void *context, Extent extent, Vacancy vacancy);
 
 /* A malloc that is put in place of the C library's, in a process of its own. */
 typedef struct Preload {
@@ -34,8 +41,8 @@ typedef struct Preload {
     const char *package;
 } Preload;
 
-/* Where an engine runs without being named. */
-typedef enum Company { IN_ALL_AND_BENCH, IN_ALL, BY_NAME_ONLY } Company;
+/* Whether `-e all` and the benchmark include an engine. */
+typedef enum Inclusion { IN_ALL_AND_BENCH, IN_ALL, BY_NAME_ONLY } Inclusion;
 
 enum { DESCRIPTION_BYTES = 2048 };
 
@@ -43,7 +50,7 @@ typedef struct Engine {
     const char *name;
     bool has_arena;    /* false for a malloc, which ignores the geometry */
     bool takes_chunks; /* reserves any number of basic blocks, and so has no buddies */
-    Company company;
+    Inclusion inclusion;
     size_t header_bytes;
     Preload preload;
 
@@ -62,8 +69,9 @@ typedef struct Engine {
     Extent (*locate)(const void *state, const void *block);
 
     /* The rest is for engines with an arena. */
-    bool (*is_empty)(const void *state); /* sound, with every block back and none lost */
-    Readings (*readings)(const void *state);
+    bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */
+    size_t (*metadata_bytes)(const void *state); /* outside the arena */
+    const Gauge *gauge;                          /* optional */
     void (*visit_free)(void *state, ExtentVisitor *visit, void *context); /* in any order */
     void (*describe)(const void *state, char text[DESCRIPTION_BYTES]); /* optional, for --steps */
 } Engine;
@@ -75,5 +83,21 @@ extern const Engine *const engine_list[];
 
 /* The engine of that name in any letter case, or NULL. */
 const Engine *engine_named(const char *name);
+
+/* ---- Working out a geometry ----------------------------------------------------------------- */
+
+enum { MIN_BLOCK_SIZE = 16 };
+
+/* Rounds any two sizes of up to SIZE_MAX / 4 + 1 up to a Geometry. */
+Geometry geometry_round(size_t block_size, size_t memory_size);
+
+/* Rounds a geometry up as the engine needs. Returns NULL, or why the engine cannot use it. */
+const char *geometry_adjust(const Engine *engine, Geometry *geometry);
+
+/* Sets the memory size as the engine rounds it. False, with no change, if it cannot be used. */
+bool geometry_resize(const Engine *engine, Geometry *geometry, size_t memory_size);
+
+/* The geometry that an engine uses, for one that it can use. */
+Geometry geometry_for(const Engine *engine, Geometry geometry);
 
 #endif

@@ -135,16 +135,16 @@ static bool is_empty(const void *state) {
     return self->avail[self->m].linkf == block_at(self, 0);
 }
 
-static Readings readings(const void *state) {
+static size_t metadata_bytes(const void *state) {
     (void)state;
-    return (Readings){.metadata_bytes = sizeof(Knuth)};
+    return sizeof(Knuth);
 }
 
 static void visit_free(void *state, ExtentVisitor *visit, void *context) {
     const Knuth *const self = state;
     for (unsigned k = 0; k <= self->m; k++) {
         for (const Header *at = self->avail[k].linkf; at != &self->avail[k]; at = at->linkf) {
-            visit(context, (Extent){address_of(self, at), two_to(k)});
+            visit(context, (Extent){address_of(self, at), two_to(k)}, VACANT_FREE);
         }
     }
 }
@@ -160,6 +160,6 @@ const Engine knuth_engine = {
     .free = liberate,
     .locate = locate,
     .is_empty = is_empty,
-    .readings = readings,
+    .metadata_bytes = metadata_bytes,
     .visit_free = visit_free,
 };

@@ -60,7 +60,7 @@ static void *create(Geometry geometry) {
 const Engine puttkamer_engine = {
     .name = "puttkamer",
     .has_arena = true,
-    .company = IN_ALL,
+    .inclusion = IN_ALL,
     .adjust = chunks_adjust_to_tree,
     .create = create,
     .destroy = chunks_destroy,
@@ -68,6 +68,6 @@ const Engine puttkamer_engine = {
     .free = release,
     .locate = chunks_locate,
     .is_empty = chunks_all_levels_free,
-    .readings = chunks_readings,
+    .metadata_bytes = chunks_metadata_bytes,
     .visit_free = chunks_visit_tree,
 };

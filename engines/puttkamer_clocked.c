@@ -217,11 +217,11 @@ static void *create(Geometry geometry) {
     return self;
 }
 
-static Readings readings(const void *state) {
-    Readings result = chunks_readings(state);
-    result.device_clocks = ((const Device *)state)->clocks;
-    return result;
+static uint64_t read_clocks(const void *state) {
+    return ((const Device *)state)->clocks;
 }
+
+static const Gauge clock_gauge = {"device_clocks", "", " device clocks", false, read_clocks};
 
 _Static_assert((MAX_N + 4) * LINE_BYTES <= DESCRIPTION_BYTES, "describe needs a line a register");
 
@@ -248,7 +248,7 @@ static void describe(const void *state, char text[DESCRIPTION_BYTES]) {
 const Engine puttkamer_clocked_engine = {
     .name = "puttkamer-clocked",
     .has_arena = true,
-    .company = BY_NAME_ONLY,
+    .inclusion = BY_NAME_ONLY,
     .adjust = adjust,
     .create = create,
     .destroy = chunks_destroy,
@@ -256,7 +256,8 @@ const Engine puttkamer_clocked_engine = {
     .free = release,
     .locate = chunks_locate,
     .is_empty = chunks_all_levels_free,
-    .readings = readings,
+    .metadata_bytes = chunks_metadata_bytes,
+    .gauge = &clock_gauge,
     .visit_free = chunks_visit_tree,
     .describe = describe,
 };

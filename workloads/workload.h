@@ -27,16 +27,41 @@ typedef struct Sink {
 } Sink;
 
 typedef struct WorkloadParams {
-    unsigned n, m;      /* Ackermann's arguments */
-    size_t max_request; /* a power of two; 0 for no cap */
+    unsigned n, m;      /* for a workload with a Sweep */
+    size_t max_request; /* 0 for no cap */
     uint64_t seed;
     Geometry scale; /* the arena that the requests are made for, which need not be the real one */
     const struct Trace *trace;
 } WorkloadParams;
 
+/* Every pair of n and m within these bounds makes a run. */
+typedef struct Grid {
+    unsigned first_n, last_n, first_m, last_m;
+} Grid;
+
+typedef struct Objection {
+    char parameter; /* 'n' or 'm'; 0 if there is no objection */
+    char text[128];
+} Objection;
+
+/* What the harness must know of a workload that computes a function of n and m. */
+typedef struct Sweep {
+    const char *title;  /* as in "Ackerman's max request" */
+    const char *symbol; /* as in A(3,8) */
+    Grid usual_grid;
+    Objection (*object_to)(Grid grid);
+
+    /* Such a workload always has a max_request, and it is the same for all runs of a grid. */
+    size_t least_cap;
+    const char *cap_rule;                            /* which caps it takes, in words */
+    size_t (*round_cap)(size_t cap);                 /* down, for one that was given... */
+    size_t (*choose_cap)(Geometry scale, Grid grid); /* ...and if none was */
+} Sweep;
+
 typedef struct Workload {
     const char *name;
-    bool scales; /* whether the requests depend on WorkloadParams.scale */
+    const Sweep *sweep; /* NULL if it takes no n and m */
+    bool scales;        /* whether the requests depend on WorkloadParams.scale */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
     /* Makes the requests, and frees all that it allocated. Returns the value computed, if any. */
@@ -45,7 +70,7 @@ typedef struct Workload {
 
 enum { MAX_WORKLOADS = 16 };
 
-/* All workloads that -w can name, and then NULL. */
+/* All workloads that -w can name, and then NULL. The first is the default, and has a Sweep. */
 extern const Workload *const workload_list[];
 
 /* The workload of that name in any letter case, or NULL. */

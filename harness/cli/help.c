@@ -1,6 +1,5 @@
 #include "harness/cli/help.h"
 
-#include "BuddyAllocator.h"
 #include "harness/base/output.h"
 #include "workloads/workload.h"
 
@@ -66,7 +65,7 @@ ExitStatus print_help(void) {
     return finish();
 }
 
-ExitStatus print_version(void) {
-    puts("memtest " BUDDY_VERSION);
+ExitStatus print_version(const char *version) {
+    printf("memtest %s\n", version);
     return finish();
 }

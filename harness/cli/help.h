@@ -4,6 +4,6 @@
 #include "harness/base/status.h"
 
 ExitStatus print_help(void);
-ExitStatus print_version(void);
+ExitStatus print_version(const char *version);
 
 #endif

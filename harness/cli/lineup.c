@@ -4,13 +4,6 @@
 #include "harness/base/signals.h"
 #include "harness/measure/worker.h"
 
-Geometry geometry_for(const Engine *engine, Geometry geometry) {
-    if (engine->adjust != NULL) {
-        engine->adjust(&geometry);
-    }
-    return geometry;
-}
-
 static void notice_rounding(const Engine *engine, const char *option, size_t given, size_t used) {
     if (used != given) {
         message("%s: %s %s rounded up to %s, as its design needs", engine->name, option,
@@ -27,7 +20,7 @@ static ExitStatus admit(const Engine *engine, const Options *options, const char
         return STATUS_FAILED;
     }
     Geometry geometry = options->geometry;
-    const char *const problem = engine->adjust == NULL ? NULL : engine->adjust(&geometry);
+    const char *const problem = geometry_adjust(engine, &geometry);
     if (problem != NULL) {
         message("%s%s cannot use -b %s -s %s: %s", skipped, engine->name,
                 size_exact(options->geometry.block_size).text,

@@ -9,7 +9,4 @@
  * it was named; if it came with `all`, it is taken out of the options with a notice. */
 ExitStatus settle_lineup(Options *options);
 
-/* The geometry that an engine of the settled lineup uses. */
-Geometry geometry_for(const Engine *engine, Geometry geometry);
-
 #endif

@@ -1,9 +1,6 @@
 #include "harness/cli/options.h"
 
-#include "Ackerman.h"
-#include "BuddyAllocator.h"
 #include "harness/base/messages.h"
-#include "harness/cli/limits.h"
 #include "harness/measure/timing.h"
 
 #include <getopt.h>
@@ -41,8 +38,6 @@ static const struct option long_options[] = {
 
 static const Options defaults = {
     .geometry = {.block_size = 128, .memory_size = 512 << 10},
-    .n = {1, 3},
-    .m = {1, 8},
     .seed = 1,
     .repeat = 5,
 };
@@ -122,25 +117,20 @@ static bool choose_engine(Options *options, const char *name) {
 
 static void choose_all_engines(Options *options) {
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
-        if ((*engine)->company != BY_NAME_ONLY) {
+        if ((*engine)->inclusion != BY_NAME_ONLY) {
             add_engine(options, *engine, false);
         }
     }
 }
 
-bool options_have_workload(const Options *options, const Workload *workload) {
-    for (size_t index = 0; index < options->workload_count; index++) {
-        if (options->workloads[index] == workload) {
-            return true;
-        }
-    }
-    return false;
-}
-
 static void add_workload(Options *options, const Workload *workload) {
-    if (!options_have_workload(options, workload)) {
-        options->workloads[options->workload_count++] = workload;
+    size_t index = 0;
+    while (index < options->workload_count && options->workloads[index] != workload) {
+        index++;
     }
+    options->workload_count += index == options->workload_count;
+    options->workloads[index] = workload;
+    options->sweep = workload->sweep != NULL ? workload->sweep : options->sweep;
 }
 
 static bool choose_workload(Options *options, const char *name) {
@@ -203,9 +193,7 @@ static bool read_option(Options *options, int option) {
     case OPTION_SCALE:
         return read_size("--scale", &options->scale);
     case OPTION_MAX_REQUEST:
-        return read_size("--max-request", &options->max_request) &&
-               accept("--max-request",
-                      options->max_request < ACKERMAN_MIN_REQUEST ? "it must be 4 or more" : NULL);
+        return read_size("--max-request", &options->max_request);
     case OPTION_SEED:
         return accept("--seed", parse_count(optarg, &options->seed));
     case OPTION_REPEAT:
@@ -246,29 +234,51 @@ static void report_bad_option(int option, const char *word) {
 
 /* ---- The options together ------------------------------------------------------------------- */
 
-static void round_to(const char *option, size_t *size, size_t rounded, const char *rule) {
-    if (rounded != *size) {
-        message("%s %zu rounded %s to %zu, %s", option, *size, rounded > *size ? "up" : "down",
-                rounded, rule);
-        *size = rounded;
+static void notice_rounding(const char *option, size_t given, size_t rounded, const char *rule) {
+    if (rounded != given) {
+        message("%s %zu rounded up to %zu, %s", option, given, rounded, rule);
     }
 }
 
 static void round_sizes(Options *options) {
-    Geometry *const geometry = &options->geometry;
-    size_t block = BUDDY_MIN_BLOCK_SIZE;
-    while (block < geometry->block_size) {
-        block *= 2;
+    const Geometry given = options->geometry;
+    options->geometry = geometry_round(given.block_size, given.memory_size);
+    notice_rounding("-b", given.block_size, options->geometry.block_size,
+                    "a power of two and 16 at least");
+    notice_rounding("-s", given.memory_size, options->geometry.memory_size,
+                    "a multiple of the block size");
+    options->scale = options->scale == 0 ? options->geometry.memory_size : options->scale;
+    const Sweep *const sweep = options->sweep;
+    const size_t cap =
+        sweep == NULL ? options->max_request : sweep->round_cap(options->max_request);
+    if (cap != options->max_request) {
+        message("--max-request %zu rounded down to %zu for %s, which takes %s",
+                options->max_request, cap, sweep->title, sweep->cap_rule);
     }
-    round_to("-b", &geometry->block_size, block, "a power of two and 16 at least");
-    round_to("-s", &geometry->memory_size, (geometry->memory_size + block - 1) & ~(block - 1),
-             "a multiple of the block size");
-    options->scale = options->scale == 0 ? geometry->memory_size : options->scale;
-    size_t cap = ACKERMAN_MAX_REQUEST;
-    while (cap > options->max_request) {
-        cap /= 2;
+    options->max_request =
+        options->workload_count == 1 ? cap : options->max_request; /* no other workload needs it */
+}
+
+/* A range that was not given is still 0. */
+static void complete_grid(Options *options) {
+    const Grid grid = options->sweep->usual_grid;
+    options->n = options->n.first != 0 ? options->n : (Range){grid.first_n, grid.last_n};
+    options->m = options->m.first != 0 ? options->m : (Range){grid.first_m, grid.last_m};
+}
+
+static bool check_sweep(const Options *options) {
+    const Sweep *const sweep = options->sweep;
+    if (options->max_request != 0 && options->max_request < sweep->least_cap) {
+        message("--max-request '%zu': it must be %zu or more", options->max_request,
+                sweep->least_cap);
+        return false;
     }
-    round_to("--max-request", &options->max_request, cap, "a power of two and 512K at most");
+    const Objection objection =
+        options->interactive ? (Objection){0} : sweep->object_to(options_grid(options));
+    if (objection.parameter != 0) {
+        message("-%c: %s", objection.parameter, objection.text);
+    }
+    return objection.parameter == 0;
 }
 
 static bool check_together(const Options *options) {
@@ -281,12 +291,13 @@ static bool check_together(const Options *options) {
         message("-o - and --placements - cannot share standard output");
         return false;
     }
-    const bool ackerman = options_have_workload(options, &ackerman_workload);
-    if (options->interactive && (!ackerman || options->workload_count + options->trace_count > 1)) {
-        message("-i asks for Ackermann's n and m, so it takes no other workload or trace");
+    if (options->interactive &&
+        (options->sweep == NULL || options->workload_count + options->trace_count > 1)) {
+        message("-i asks for %s's n and m, so it takes no other workload or trace",
+                workload_list[0]->sweep->title);
         return false;
     }
-    return options->interactive || !ackerman || sweep_is_within_limits(options->n, options->m);
+    return options->sweep == NULL || check_sweep(options);
 }
 
 static bool check_recording(Options *options, int option_count, char *const *operands) {
@@ -328,7 +339,10 @@ bool options_parse(Options *options, int argc, char **argv) {
         add_engine(options, engine_list[0], true);
     }
     if (options->workload_count + options->trace_count == 0) {
-        add_workload(options, &ackerman_workload);
+        add_workload(options, workload_list[0]);
+    }
+    if (options->sweep != NULL) {
+        complete_grid(options);
     }
     if (!check_together(options)) {
         return false;

@@ -11,8 +11,9 @@ enum { MAX_TRACES = 256 };
 
 typedef struct Options {
     Action action;
-    Geometry geometry; /* rounded */
-    Range n, m;
+    Geometry geometry;    /* rounded */
+    const Sweep *sweep;   /* of the chosen workload that has one, or NULL */
+    Range n, m;           /* for that workload */
     size_t scale;         /* the memory size that requests are made for */
     const char *csv_path; /* NULL for none, "-" for standard output */
     const char *placements_path;
@@ -34,6 +35,8 @@ typedef struct Options {
 /* False for a wrong call, which it reports in one line. */
 bool options_parse(Options *options, int argc, char **argv);
 
-bool options_have_workload(const Options *options, const Workload *workload);
+static inline Grid options_grid(const Options *options) {
+    return (Grid){options->n.first, options->n.last, options->m.first, options->m.last};
+}
 
 #endif

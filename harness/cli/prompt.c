@@ -1,8 +1,8 @@
 #include "harness/cli/prompt.h"
 
 #include "harness/base/messages.h"
+#include "harness/base/numbers.h"
 #include "harness/base/signals.h"
-#include "harness/cli/limits.h"
 
 #include <ctype.h>
 #include <limits.h>
@@ -57,7 +57,7 @@ static Answer ask(const char *name, unsigned *value, int *last) {
     return count == 0 ? ANSWER_STOP : ANSWER_GOOD;
 }
 
-bool prompt_for_pair(unsigned *n, unsigned *m) {
+bool prompt_for_pair(const Sweep *sweep, unsigned *n, unsigned *m) {
     for (int last = '\n';;) {
         Answer answer = ask("n", n, &last);
         if (answer == ANSWER_GOOD) {
@@ -66,8 +66,12 @@ bool prompt_for_pair(unsigned *n, unsigned *m) {
         if (answer == ANSWER_STOP) {
             return false;
         }
-        if (answer == ANSWER_GOOD && sweep_is_within_limits((Range){*n, *n}, (Range){*m, *m})) {
-            return true;
+        if (answer == ANSWER_GOOD) {
+            const Objection objection = sweep->object_to((Grid){*n, *n, *m, *m});
+            if (objection.parameter == 0) {
+                return true;
+            }
+            message("-%c: %s", objection.parameter, objection.text);
         }
     }
 }

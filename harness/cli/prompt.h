@@ -2,10 +2,10 @@
 #ifndef HARNESS_CLI_PROMPT_H
 #define HARNESS_CLI_PROMPT_H
 
-#include <stdbool.h>
+#include "harness/measure/job.h"
 
 /* Asks for n and m until it has a pair within the limits. False at 0, at the end of input, or on a
  * signal. */
-bool prompt_for_pair(unsigned *n, unsigned *m);
+bool prompt_for_pair(const Sweep *sweep, unsigned *n, unsigned *m);
 
 #endif

@@ -1,25 +1,21 @@
 #include "harness/measure/job.h"
 
-#include "Ackerman.h"
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
 
 #include <stdio.h>
 
-bool job_is_ackerman(const Job *job) {
-    return job->workload == &ackerman_workload;
-}
-
 double job_fit_ratio(const Job *job, const Tally *tally) {
-    const size_t bytes = job->geometry.memory_size + tally->readings.metadata_bytes;
+    const size_t bytes = job->geometry.memory_size + tally->metadata_bytes;
     return tally->peak_requested_bytes == 0 ? 0
                                             : (double)bytes / (double)tally->peak_requested_bytes;
 }
 
 JobLabel job_label(const Job *job) {
     JobLabel label;
-    if (job_is_ackerman(job)) {
-        snprintf(label.text, sizeof label.text, "A(%u,%u)", job->params.n, job->params.m);
+    if (job->workload->sweep != NULL) {
+        snprintf(label.text, sizeof label.text, "%s(%u,%u)", job->workload->sweep->symbol,
+                 job->params.n, job->params.m);
     } else {
         snprintf(label.text, sizeof label.text, "%s", job->workload->name);
         make_printable(label.text);
@@ -29,7 +25,7 @@ JobLabel job_label(const Job *job) {
 
 JobLabel job_pinning_options(const Job *job) {
     JobLabel options = {""};
-    if (job_is_ackerman(job)) {
+    if (job->workload->sweep != NULL) {
         snprintf(options.text, sizeof options.text, " --max-request %s",
                  size_exact(job->params.max_request).text);
     } else if (job->workload->scales) {

@@ -27,7 +27,8 @@ typedef struct Tally {
     double chunks_requested; /* in basic blocks, over all requests... */
     double chunks_served;    /* ...over those that were served... */
     double chunks_reserved;  /* ...and what was taken for them */
-    Readings readings;       /* after the last request */
+    size_t metadata_bytes;
+    uint64_t gauge_reading; /* after the last request, if the engine has a Gauge */
 } Tally;
 
 typedef struct Percentiles {
@@ -48,8 +49,6 @@ typedef struct Measures {
 typedef struct JobLabel {
     char text[256];
 } JobLabel;
-
-bool job_is_ackerman(const Job *job);
 
 /* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
 double job_fit_ratio(const Job *job, const Tally *tally);

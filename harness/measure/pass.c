@@ -177,7 +177,10 @@ static PassOutcome make_pass(const Job *job, PassKind kind, Watcher *watcher, Ta
     pass.tally.result = job->workload->run(&job->params, &pass.sink);
     pass.tally.seconds = (double)(clock_ns() - start_ns) / NS_PER_SECOND;
     if (engine->has_arena) {
-        pass.tally.readings = engine->readings(pass.instance.state);
+        pass.tally.metadata_bytes = engine->metadata_bytes(pass.instance.state);
+    }
+    if (engine->gauge != NULL) {
+        pass.tally.gauge_reading = engine->gauge->read(pass.instance.state);
     }
     free_leftovers(&pass);
     if (engine->has_arena && kind == PASS_VERIFY && !pass.sink.stopped &&

@@ -7,18 +7,13 @@
 
 enum { PERCENT = 100 };
 
-bool set_memory_size(Job *job, size_t size) {
-    const size_t block = job->geometry.block_size;
-    Geometry geometry = {block, (size + block - 1) & ~(block - 1)};
-    if (size > SIZE_MAX / 4 ||
-        (job->engine->adjust != NULL && job->engine->adjust(&geometry) != NULL)) {
-        return false;
-    }
-    job->geometry = geometry;
-    return true;
+static bool set_memory_size(Job *job, size_t size) {
+    return geometry_resize(job->engine, &job->geometry, size);
 }
 
-bool grow_until_served(Job *job, Tally *tally) {
+/* Doubles the job's memory size until no request is refused, and gives that pass's tally.
+ * False if it was interrupted, or if the system has no arena that large. */
+static bool grow_until_served(Job *job, Tally *tally) {
     while (run_pass(job, PASS_PROBE, tally) == PASS_DONE) {
         if (tally->refused == 0) {
             return true;
@@ -30,6 +25,32 @@ bool grow_until_served(Job *job, Tally *tally) {
         } while (job->geometry.memory_size < tally->largest_refused);
     }
     return false;
+}
+
+/* A larger arena places blocks differently, so a size counts only once every job has passed at that
+ * very size. */
+size_t size_for_all(const Job *jobs, size_t count) {
+    size_t size = 0;
+    for (size_t turn = count - 1, passed = 0; passed < count; turn++, passed++) {
+        Job job = jobs[turn % count];
+        Tally tally;
+        if (!job.engine->has_arena) {
+            continue;
+        }
+        const size_t tried = size != 0 ? size : job.geometry.memory_size;
+        if (!set_memory_size(&job, tried)) {
+            return 0;
+        }
+        const size_t rounded = job.geometry.memory_size;
+        progress_start(job.engine->name, job_label(&job).text);
+        if (!grow_until_served(&job, &tally)) {
+            return 0;
+        }
+        const size_t found = job.geometry.memory_size == rounded ? tried : job.geometry.memory_size;
+        passed = found == size ? passed : 0;
+        size = found;
+    }
+    return size;
 }
 
 /* Makes `size` the job's, if it is smaller and serves the requests. */

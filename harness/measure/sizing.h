@@ -4,13 +4,9 @@
 
 #include "harness/measure/job.h"
 
-/* Sets the memory size as the job's engine rounds it. False, with no change, if it cannot be used.
- */
-bool set_memory_size(Job *job, size_t size);
-
-/* Doubles the job's memory size until no request is refused, and gives that pass's tally.
- * False if it was interrupted, or if the system has no arena that large. */
-bool grow_until_served(Job *job, Tally *tally);
+/* A memory size at which no job with an arena refuses a request, found by doubling that of the
+ * last job. 0 if there is none, or if the search was interrupted. */
+size_t size_for_all(const Job *jobs, size_t count);
 
 /* Sets the job's memory size to the smallest, within 1%, that refuses no request. False if it was
  * interrupted, or if there is none, which it reports. */

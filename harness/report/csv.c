@@ -6,12 +6,17 @@
 
 /* Scripts rely on these names. New columns go at the end, here and in csv_row. */
 void csv_header(FILE *out) {
-    fputs(
-        "engine,workload,n,m,result,block_size,memory_size,max_request,seed,allocations,refused,"
-        "peak_requested_bytes,peak_reserved_bytes,total_seconds,ns_per_pair,"
-        "alloc_p50_ns,alloc_p99_ns,alloc_max_ns,free_p50_ns,free_p99_ns,free_max_ns,clock_ns,"
-        "scale,metadata_bytes,fit_ratio,chunk_efficiency,served_share,break_bytes,device_clocks\n",
-        out);
+    fputs("engine,workload,n,m,result,block_size,memory_size,max_request,seed,allocations,refused,"
+          "peak_requested_bytes,peak_reserved_bytes,total_seconds,ns_per_pair,"
+          "alloc_p50_ns,alloc_p99_ns,alloc_max_ns,free_p50_ns,free_p99_ns,free_max_ns,clock_ns,"
+          "scale,metadata_bytes,fit_ratio,chunk_efficiency,served_share",
+          out);
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        if ((*engine)->gauge != NULL) {
+            fprintf(out, ",%s", (*engine)->gauge->column);
+        }
+    }
+    fputc('\n', out);
 }
 
 static void count_cell(FILE *out, bool applies, uint64_t value) {
@@ -41,14 +46,13 @@ static void percentile_cells(FILE *out, bool applies, Percentiles percentiles) {
 
 void csv_row(FILE *out, const Job *job, const Measures *measures) {
     const Tally *const tally = &measures->tally;
-    const bool ackerman = job_is_ackerman(job);
+    const bool swept = job->workload->sweep != NULL;
     const bool arena = job->engine->has_arena;
-    const Readings *const readings = &tally->readings;
     fprintf(out, "%s,", job->engine->name);
     csv_text(out, job->workload->name);
-    count_cell(out, ackerman, job->params.n);
-    count_cell(out, ackerman, job->params.m);
-    count_cell(out, ackerman, tally->result);
+    count_cell(out, swept, job->params.n);
+    count_cell(out, swept, job->params.m);
+    count_cell(out, swept, tally->result);
     count_cell(out, arena, job->geometry.block_size);
     count_cell(out, arena, job->geometry.memory_size);
     count_cell(out, job->params.max_request != 0, job->params.max_request);
@@ -63,12 +67,15 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     percentile_cells(out, job->latency, measures->timing.free);
     count_cell(out, job->latency, measures->timing.clock_ns);
     count_cell(out, job->workload->scales, job->params.scale.memory_size);
-    count_cell(out, arena, readings->metadata_bytes);
+    count_cell(out, arena, tally->metadata_bytes);
     decimal_cell(out, job->fitted && tally->peak_requested_bytes != 0, 4,
                  job_fit_ratio(job, tally));
     share_cell(out, arena, tally->chunks_served, tally->chunks_reserved);
     share_cell(out, arena, tally->chunks_served, tally->chunks_requested);
-    count_cell(out, readings->break_bytes != 0, readings->break_bytes);
-    count_cell(out, readings->device_clocks != 0, readings->device_clocks);
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        if ((*engine)->gauge != NULL) {
+            count_cell(out, *engine == job->engine, tally->gauge_reading);
+        }
+    }
     fputc('\n', out);
 }

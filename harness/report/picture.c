@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-static void add(Picture *picture, Extent extent, PieceKind kind) {
+static void add(Picture *picture, Piece piece) {
     if (picture->count == picture->capacity) {
         const size_t capacity = 2 * picture->capacity + 1;
-        Piece *const pieces = reallocarray(picture->pieces, capacity, sizeof *pieces);
+        Piece *const pieces = realloc(picture->pieces, capacity * sizeof *pieces);
         if (pieces == NULL) {
             picture->out_of_memory = true;
             return;
@@ -13,11 +13,11 @@ static void add(Picture *picture, Extent extent, PieceKind kind) {
         picture->pieces = pieces;
         picture->capacity = capacity;
     }
-    picture->pieces[picture->count++] = (Piece){extent, kind};
+    picture->pieces[picture->count++] = piece;
 }
 
-static void add_free(void *picture, Extent extent) {
-    add(picture, extent, PIECE_FREE);
+static void add_vacant(void *picture, Extent extent, Vacancy vacancy) {
+    add(picture, (Piece){extent, false, vacancy});
 }
 
 static int by_offset(const void *one, const void *other) {
@@ -27,27 +27,23 @@ static int by_offset(const void *one, const void *other) {
 }
 
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine, void *state,
-                  size_t memory_size, Extent gone, Extent placed) {
+                  Extent gone, Extent placed) {
     picture->count = 0;
-    engine->visit_free(state, add_free, picture);
+    engine->visit_free(state, add_vacant, picture);
     for (size_t index = 0; index < previous->count; index++) {
         const Piece piece = previous->pieces[index];
-        if (piece.kind == PIECE_LIVE && (gone.size == 0 || piece.extent.offset != gone.offset)) {
-            add(picture, piece.extent, PIECE_LIVE);
+        if (piece.live && (gone.size == 0 || piece.extent.offset != gone.offset)) {
+            add(picture, piece);
         }
     }
     if (placed.size != 0) {
-        add(picture, placed, PIECE_LIVE);
+        add(picture, (Piece){.extent = placed, .live = true});
     }
     if (picture->out_of_memory) {
         return false;
     }
     qsort(picture->pieces, picture->count, sizeof(Piece), by_offset);
-    const Extent last = picture->pieces[picture->count - 1].extent;
-    for (size_t end = last.offset + last.size; end < memory_size; end *= 2) {
-        add(picture, (Extent){end, end}, PIECE_UNTOUCHED); /* what each doubling would add */
-    }
-    return !picture->out_of_memory;
+    return true;
 }
 
 static int holds(const void *key, const void *piece) {

@@ -2,17 +2,12 @@
 #ifndef HARNESS_REPORT_PICTURE_H
 #define HARNESS_REPORT_PICTURE_H
 
-#include "engines/engine.h"
-
-typedef enum PieceKind {
-    PIECE_LIVE,
-    PIECE_FREE,
-    PIECE_UNTOUCHED /* in neither list: beyond the root of an engine that grows */
-} PieceKind;
+#include "harness/measure/job.h"
 
 typedef struct Piece {
     Extent extent;
-    PieceKind kind;
+    bool live;
+    Vacancy vacancy; /* if it is not live */
 } Piece;
 
 /* Starts zeroed. */
@@ -25,7 +20,7 @@ typedef struct Picture {
 /* Makes `picture` from the engine's free blocks and the live blocks of `previous`, of which `gone`
  * is left out and to which `placed` is added. Either may have size 0. False if out of memory. */
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine, void *state,
-                  size_t memory_size, Extent gone, Extent placed);
+                  Extent gone, Extent placed);
 
 /* The piece that holds the byte at `offset`. */
 const Piece *picture_at(const Picture *picture, size_t offset);

@@ -13,69 +13,47 @@ bool refusals_add(Refusals *refusals, const Job *job, const Tally *tally) {
     if (tally->refused == 0) {
         return true;
     }
-    RefusedJob *const jobs = realloc(refusals->jobs, (refusals->count + 1) * sizeof *jobs);
-    if (jobs == NULL) {
+    const size_t count = refusals->count + 1;
+    Job *const jobs = realloc(refusals->jobs, count * sizeof *jobs);
+    refusals->jobs = jobs != NULL ? jobs : refusals->jobs;
+    Tally *const tallies = jobs == NULL ? NULL : realloc(refusals->tallies, count * sizeof *tally);
+    if (tallies == NULL) {
         message("out of memory");
         return false;
     }
-    jobs[refusals->count++] = (RefusedJob){*job, *tally};
-    refusals->jobs = jobs;
+    jobs[count - 1] = *job;
+    tallies[count - 1] = *tally;
+    *refusals = (Refusals){jobs, tallies, count};
     return true;
 }
 
 static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
-    const RefusedJob *worst = NULL;
+    const Job *worst = NULL;
+    uint64_t most = 0;
     uint64_t refused = 0;
     size_t largest = 0;
     for (size_t index = 0; index < refusals->count; index++) {
-        const RefusedJob *const entry = &refusals->jobs[index];
-        if (entry->job.engine == engine) {
-            refused += entry->tally.refused;
-            largest =
-                entry->tally.largest_refused > largest ? entry->tally.largest_refused : largest;
-            worst = worst == NULL || entry->tally.refused > worst->tally.refused ? entry : worst;
+        const Tally *const tally = &refusals->tallies[index];
+        if (refusals->jobs[index].engine == engine) {
+            refused += tally->refused;
+            largest = tally->largest_refused > largest ? tally->largest_refused : largest;
+            worst = tally->refused > most ? &refusals->jobs[index] : worst;
+            most = tally->refused > most ? tally->refused : most;
         }
     }
     if (worst != NULL) {
         message("warning: %s refused %" PRIu64 " request%s of up to %s, %s %s", engine->name,
                 refused, refused == 1 ? "" : "s", size_rough(largest).text,
-                refused == worst->tally.refused ? "in" : "most in", job_label(&worst->job).text);
+                refused == most ? "in" : "most in", job_label(worst).text);
     }
 }
 
-/* Returns 0 if there is none. A larger arena places blocks differently, so a size counts only once
- * every job has passed at that very size. */
-static size_t size_for_all(const Refusals *refusals) {
-    size_t size = 0;
-    for (size_t turn = refusals->count - 1, passed = 0; passed < refusals->count;
-         turn++, passed++) {
-        Job job = refusals->jobs[turn % refusals->count].job;
-        Tally tally;
-        if (!job.engine->has_arena) {
-            continue;
-        }
-        const size_t tried = size != 0 ? size : job.geometry.memory_size;
-        if (!set_memory_size(&job, tried)) {
-            return 0;
-        }
-        const size_t rounded = job.geometry.memory_size;
-        progress_start(job.engine->name, job_label(&job).text);
-        if (!grow_until_served(&job, &tally)) {
-            return 0;
-        }
-        const size_t found = job.geometry.memory_size == rounded ? tried : job.geometry.memory_size;
-        passed = found == size ? passed : 0;
-        size = found;
-    }
-    return size;
-}
-
-/* --scale also settles Ackerman's cap, so where it is needed it is enough. */
+/* --scale also settles a sweep's cap, so where it is needed it is enough. */
 static JobLabel pinning_options(const Refusals *refusals) {
-    const Job *chosen = &refusals->jobs[0].job;
+    const Job *chosen = &refusals->jobs[0];
     for (size_t index = 0; index < refusals->count && !chosen->workload->scales; index++) {
-        const Job *const job = &refusals->jobs[index].job;
-        chosen = job->workload->scales || job_is_ackerman(job) ? job : chosen;
+        const Job *const job = &refusals->jobs[index];
+        chosen = job->workload->scales || job->workload->sweep != NULL ? job : chosen;
     }
     return job_pinning_options(chosen);
 }
@@ -87,7 +65,7 @@ void refusals_warn(const Refusals *refusals) {
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         warn_about_engine(refusals, *engine);
     }
-    const size_t size = size_for_all(refusals);
+    const size_t size = size_for_all(refusals->jobs, refusals->count);
     progress_clear();
     if (size != 0) {
         message("the same requests fit with -s %s%s", size_exact(size).text,
@@ -99,5 +77,6 @@ void refusals_warn(const Refusals *refusals) {
 
 void refusals_clear(Refusals *refusals) {
     free(refusals->jobs);
+    free(refusals->tallies);
     *refusals = (Refusals){0};
 }

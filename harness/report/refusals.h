@@ -4,14 +4,10 @@
 
 #include "harness/measure/job.h"
 
-typedef struct RefusedJob {
-    Job job;
-    Tally tally;
-} RefusedJob;
-
 /* Starts zeroed. */
 typedef struct Refusals {
-    RefusedJob *jobs;
+    Job *jobs;
+    Tally *tallies;
     size_t count;
 } Refusals;
 

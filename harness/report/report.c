@@ -2,18 +2,16 @@
 
 #include "harness/base/messages.h"
 #include "harness/report/csv.h"
-#include "harness/report/placements.h"
-#include "harness/report/steps.h"
 #include "harness/report/table.h"
 
-ExitStatus report_open(Report *report, const Options *options) {
-    *report = (Report){.options = options};
-    if (!output_open(&report->csv, options->csv_path) ||
-        !output_open(&report->placements, options->placements_path)) {
+ExitStatus report_open(Report *report, const char *csv_path, const char *placements_path) {
+    *report = (Report){0};
+    if (!output_open(&report->csv, csv_path) ||
+        !output_open(&report->placements, placements_path)) {
         return STATUS_FAILED;
     }
-    if (is_file_at(report->csv.stream, options->placements_path)) {
-        message("-o and --placements name the same file, %s", options->csv_path);
+    if (is_file_at(report->csv.stream, placements_path)) {
+        message("-o and --placements name the same file, %s", csv_path);
         return STATUS_USAGE;
     }
     /* CSV on standard output has it to itself. */
@@ -23,13 +21,9 @@ ExitStatus report_open(Report *report, const Options *options) {
     return STATUS_OK;
 }
 
-bool report_details(Report *report, const Job *job) {
-    if (!job->engine->has_arena) {
-        return true;
-    }
-    report->needs_heading |= report->options->steps;
-    return (!report->options->steps || show_steps(job, &report->text)) &&
-           (report->placements.stream == NULL || write_placements(job, &report->placements));
+void report_begin(Report *report, Settings settings) {
+    report->settings = settings;
+    report->needs_heading = true;
 }
 
 bool report_row(Report *report, const Job *job, const Measures *measures) {
@@ -42,10 +36,10 @@ bool report_row(Report *report, const Job *job, const Measures *measures) {
     if (report->has_table) {
         if (report->needs_heading) {
             fputs(output_begin(&report->text) ? "" : "\n", report->text.stream);
-            table_header(report->text.stream, report->options, report->ackerman_cap);
+            table_header(report->text.stream, &report->settings);
             report->needs_heading = false;
         }
-        table_row(report->text.stream, report->options, job, measures);
+        table_row(report->text.stream, &report->settings, job, measures);
     }
     return output_flush(&report->csv) && output_flush(&report->text);
 }

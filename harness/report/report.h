@@ -4,21 +4,22 @@
 
 #include "harness/base/output.h"
 #include "harness/base/status.h"
-#include "harness/cli/options.h"
+#include "harness/report/settings.h"
 
 typedef struct Report {
-    const Options *options;
+    Settings settings;
     Output text; /* the table and the steps */
     Output csv, placements;
     bool has_table;
     bool needs_heading;
-    size_t ackerman_cap; /* for the heading; 0 if that workload does not run */
 } Report;
 
 /* Each of these says why if it fails. A report is closed whether or not it opened. */
-ExitStatus report_open(Report *report, const Options *options);
-bool report_details(Report *report, const Job *job); /* --steps and --placements */
+ExitStatus report_open(Report *report, const char *csv_path, const char *placements_path);
 bool report_row(Report *report, const Job *job, const Measures *measures);
 bool report_close(Report *report);
+
+/* The rows that follow get a heading with these settings. */
+void report_begin(Report *report, Settings settings);
 
 #endif

@@ -25,6 +25,10 @@ typedef struct Steps {
 
 /* ---- What happened -------------------------------------------------------------------------- */
 
+static bool is_vacant_as(const Piece *piece, Vacancy vacancy) {
+    return !piece->live && piece->vacancy == vacancy;
+}
+
 static void print_extent(FILE *out, const char *before, Extent extent) {
     fprintf(out, "%s%s at %s", before, size_exact(extent.size).text,
             size_exact(extent.offset).text);
@@ -66,7 +70,7 @@ static void print_halving(FILE *out, Extent whole, const Picture *parts, bool sp
     }
     print_halving(out, low, parts, splits);
     print_halving(out, high, parts, splits);
-    if (!splits && picture_at(parts, high.offset)->kind != PIECE_UNTOUCHED) {
+    if (!splits && !is_vacant_as(picture_at(parts, high.offset), VACANT_UNTOUCHED)) {
         print_extent(out, "  merge ", low);
         print_extent(out, " and ", high);
         print_extent(out, " into ", whole);
@@ -94,15 +98,16 @@ static size_t cell_bytes(Geometry geometry) {
 }
 
 static char cell_symbol(const Picture *picture, size_t start, size_t end) {
-    bool has[PIECE_UNTOUCHED + 1] = {false};
+    bool has_live = false;
+    bool has[VACANT_UNTOUCHED + 1] = {false};
     for (const Piece *piece = picture_at(picture, start);
          piece != picture->pieces + picture->count && piece->extent.offset < end; piece++) {
-        has[piece->kind] = true;
+        *(piece->live ? &has_live : &has[piece->vacancy]) = true;
     }
-    if (has[PIECE_LIVE]) {
-        return has[PIECE_FREE] || has[PIECE_UNTOUCHED] ? '+' : '#';
+    if (has_live) {
+        return has[VACANT_FREE] || has[VACANT_UNTOUCHED] ? '+' : '#';
     }
-    return has[PIECE_FREE] ? '.' : ' ';
+    return has[VACANT_FREE] ? '.' : ' ';
 }
 
 static void print_map(const Steps *steps) {
@@ -123,7 +128,8 @@ static void print_free_lists(const Steps *steps) {
     size_t counts[ORDERS] = {0};
     for (size_t index = 0; index < steps->after.count; index++) {
         const Piece piece = steps->after.pieces[index];
-        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] += piece.kind == PIECE_FREE;
+        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] +=
+            is_vacant_as(&piece, VACANT_FREE);
     }
     const char *separator = "  free  ";
     for (unsigned order = 0; order < ORDERS; order++) {
@@ -153,8 +159,7 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
     const Picture stale = steps->before;
     steps->before = steps->after;
     steps->after = stale;
-    if (!picture_take(&steps->after, &steps->before, engine, state,
-                      steps->job->geometry.memory_size, change.before, change.after)) {
+    if (!picture_take(&steps->after, &steps->before, engine, state, change.before, change.after)) {
         message("out of memory");
         return false;
     }

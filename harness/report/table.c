@@ -5,30 +5,23 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { NAMES_WIDTH = 26 /* what 80 columns leave for the engine and the workload */ };
+enum {
+    NAMES_WIDTH = 26,  /* what 80 columns leave for the engine and the workload */
+    LONGEST_LABEL = 10 /* of a generated workload, as in A(1,32766) */
+};
 
-static void widen(int *width, size_t length, int limit) {
-    if (length > (size_t)*width) {
-        *width = length < (size_t)limit ? (int)length : limit;
-    }
+static int width_for(size_t length, size_t least, int most) {
+    length = length > least ? length : least;
+    return length < (size_t)most ? (int)length : most;
 }
 
-static int engine_width(const Options *options) {
-    int width = (int)strlen("engine");
-    for (size_t index = 0; index < options->engine_count; index++) {
-        widen(&width, strlen(options->engines[index]->name), NAMES_WIDTH);
-    }
-    return width;
+static int engine_width(const Settings *settings) {
+    return width_for(settings->longest_engine_name, strlen("engine"), NAMES_WIDTH);
 }
 
-static int workload_width(const Options *options) {
-    const int limit = NAMES_WIDTH - engine_width(options);
-    int width = 0;
-    widen(&width, strlen("A(1,32766)"), limit);
-    for (size_t index = 0; index < options->trace_count; index++) {
-        widen(&width, strlen(options->trace_paths[index]), limit);
-    }
-    return width;
+static int workload_width(const Settings *settings) {
+    return width_for(settings->longest_trace_name, LONGEST_LABEL,
+                     NAMES_WIDTH - engine_width(settings));
 }
 
 static bool continues_character(char byte) {
@@ -51,18 +44,23 @@ static void workload_cell(FILE *out, const Job *job, int width) {
     fprintf(out, "%s%*s", start, width - columns, "");
 }
 
-void table_header(FILE *out, const Options *options, size_t ackerman_cap) {
-    fprintf(
-        out, "block %s, memory %s, seed %" PRIu64, size_exact(options->geometry.block_size).text,
-        options->fit ? "fitted" : size_exact(options->geometry.memory_size).text, options->seed);
-    if (options->max_request != 0) {
-        fprintf(out, ", max request %s", size_exact(options->max_request).text);
-    } else if (ackerman_cap != 0) {
-        fprintf(out, ", Ackerman's max request %s (for %s)", size_exact(ackerman_cap).text,
-                size_exact(options->scale).text);
+void table_header(FILE *out, const Settings *settings) {
+    fprintf(out, "block %s, memory %s, seed %" PRIu64,
+            size_exact(settings->geometry.block_size).text,
+            settings->fitted ? "fitted" : size_exact(settings->geometry.memory_size).text,
+            settings->seed);
+    if (settings->max_request != 0) {
+        fprintf(out, ", max request %s", size_exact(settings->max_request).text);
     }
-    fprintf(out, "\n\n%-*s %-*s %6s %9s %8s %9s %7s %7s\n", engine_width(options), "engine",
-            workload_width(options), "workload", "result", "requests", "refused", "peak use",
+    if (settings->sweep != NULL && settings->sweep_cap != settings->max_request) {
+        fprintf(out, ", %s's max request %s", settings->sweep->title,
+                size_exact(settings->sweep_cap).text);
+        if (settings->max_request == 0) {
+            fprintf(out, " (for %s)", size_exact(settings->scale).text);
+        }
+    }
+    fprintf(out, "\n\n%-*s %-*s %6s %9s %8s %9s %7s %7s\n", engine_width(settings), "engine",
+            workload_width(settings), "workload", "result", "requests", "refused", "peak use",
             "total s", "ns/pair");
 }
 
@@ -75,13 +73,12 @@ static void fit_line(FILE *out, const Job *job, const Tally *tally) {
     fputc('\n', out);
 }
 
-static void readings_line(FILE *out, Readings readings) {
-    if (readings.break_bytes != 0) {
-        fprintf(out, "    break at %s\n", size_rough(readings.break_bytes).text);
+static void gauge_line(FILE *out, const Gauge *gauge, uint64_t reading) {
+    SizeText figure = size_rough((size_t)reading);
+    if (!gauge->in_bytes) {
+        snprintf(figure.text, sizeof figure.text, "%" PRIu64, reading);
     }
-    if (readings.device_clocks != 0) {
-        fprintf(out, "    %" PRIu64 " device clocks\n", readings.device_clocks);
-    }
+    fprintf(out, "    %s%s%s\n", gauge->before, figure.text, gauge->after);
 }
 
 static void latency_line(FILE *out, const char *operation, Percentiles ns, uint64_t clock_ns) {
@@ -91,15 +88,15 @@ static void latency_line(FILE *out, const char *operation, Percentiles ns, uint6
             operation, ns.p50_ns, ns.p99_ns, ns.max_ns, clock_ns);
 }
 
-void table_row(FILE *out, const Options *options, const Job *job, const Measures *measures) {
+void table_row(FILE *out, const Settings *settings, const Job *job, const Measures *measures) {
     const Tally *const tally = &measures->tally;
     const Timing *const timing = &measures->timing;
     char result[24] = "-";
-    if (job_is_ackerman(job)) {
+    if (job->workload->sweep != NULL) {
         snprintf(result, sizeof result, "%" PRIu64, tally->result);
     }
-    fprintf(out, "%-*s ", engine_width(options), job->engine->name);
-    workload_cell(out, job, workload_width(options));
+    fprintf(out, "%-*s ", engine_width(settings), job->engine->name);
+    workload_cell(out, job, workload_width(settings));
     fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7.*f %7.*f\n", result, tally->allocations,
             tally->refused, size_rough(tally->peak_reserved_bytes).text,
             tally->seconds < 10 ? 5 : 1, tally->seconds, timing->ns_per_pair < 10000 ? 1 : 0,
@@ -107,7 +104,9 @@ void table_row(FILE *out, const Options *options, const Job *job, const Measures
     if (job->fitted) {
         fit_line(out, job, tally);
     }
-    readings_line(out, tally->readings);
+    if (job->engine->gauge != NULL) {
+        gauge_line(out, job->engine->gauge, tally->gauge_reading);
+    }
     if (job->latency) {
         latency_line(out, "alloc", timing->alloc, timing->clock_ns);
         latency_line(out, "free", timing->free, timing->clock_ns);

@@ -33,6 +33,16 @@ TEST(csv_has_the_fixed_columns_and_the_values_in_force) {
     assert_has(run.err, "--max-request 1000 rounded down to 512");
 }
 
+TEST(only_ackerman_rounds_the_cap) {
+    const Run alone = sh_ok("memtest -w grow --max-request 3000 --repeat 1 -o -");
+    ck_assert_str_eq(cell(alone.out, 0, "max_request"), "3000");
+    ck_assert_str_eq(alone.err, "");
+    const Run both = sh_ok("memtest -w ackerman,grow -n 1 -m 1 --max-request 3000 -o csv");
+    ck_assert_str_eq(cell(read_file("csv"), 0, "max_request"), "2048");
+    ck_assert_str_eq(cell(read_file("csv"), 1, "max_request"), "3000");
+    assert_has(both.out, "max request 3000, Ackerman's max request 2K\n");
+}
+
 TEST(every_engine_gets_the_same_requests_and_another_seed_changes_them) {
     const Run run = sh_ok("memtest -n 3 -m 3 -e buddy,buddy-eager,libc,buddy -o -");
     const Run other = sh_ok("memtest -n 3 -m 3 --seed 2 -o -");

@@ -9,7 +9,12 @@ from grader.submission import CPP_SOURCES, BuildError, Submission
 
 PROJECT = Path(__file__).resolve().parents[2]
 RUBRIC = PROJECT / "tests" / "grader" / "rubric"
-BORROWED = ["Ackerman.c", "workloads/workload.c", "harness/base/statistics.c"]
+BORROWED = [
+    "Ackerman.c",
+    "workloads/ackerman_sweep.c",
+    "workloads/workload.c",
+    "harness/base/statistics.c",
+]
 EXPORTED = "main malloc calloc realloc free memalign aligned_alloc posix_memalign mmap munmap"
 COMPILE_SECONDS = 30
 ERROR_LINES = 15

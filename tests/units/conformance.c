@@ -30,7 +30,7 @@ static size_t slot_count(const WorkloadParams *params) {
 static Instance open_engine(const Engine *engine, Geometry *geometry) {
     static const Workload workload = {.slot_count = slot_count};
     const Geometry given = *geometry;
-    REQUIRE(engine->adjust == NULL || engine->adjust(geometry) == NULL);
+    REQUIRE(geometry_adjust(engine, geometry) == NULL);
     REQUIRE(geometry->block_size >= given.block_size && geometry->memory_size >= given.memory_size);
     Instance instance;
     REQUIRE(instance_open(&instance, &(Job){engine, *geometry, &workload}, sizeof(Block)));
@@ -47,7 +47,8 @@ typedef struct Cover {
     bool covered[MAX_CHUNKS];
 } Cover;
 
-static void cover(void *context, Extent extent) {
+static void cover(void *context, Extent extent, Vacancy vacancy) {
+    (void)vacancy;
     Cover *const self = context;
     const size_t block = self->geometry.block_size;
     REQUIRE(extent.offset % block == 0 && extent.size % block == 0);
@@ -64,12 +65,13 @@ static void check_tiling(const Instance *instance, Geometry geometry) {
     const Block *const blocks = instance->slots;
     for (int slot = 0; slot < SLOTS; slot++) {
         if (blocks[slot].bytes != NULL) {
-            cover(&tiles, instance->engine->locate(instance->state, blocks[slot].bytes));
+            cover(&tiles, instance->engine->locate(instance->state, blocks[slot].bytes),
+                  VACANT_FREE);
         }
     }
     instance->engine->visit_free(instance->state, cover, &tiles);
-    for (int chunk = 1; chunk < MAX_CHUNKS; chunk++) {
-        REQUIRE(tiles.covered[chunk - 1] || !tiles.covered[chunk]);
+    for (size_t chunk = 0; chunk < geometry.memory_size / geometry.block_size; chunk++) {
+        REQUIRE(tiles.covered[chunk]);
     }
 }
 

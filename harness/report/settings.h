@@ -1,0 +1,18 @@
+/* What the reports must know of a call as a whole. The rest comes with each row's job. */
+#ifndef HARNESS_REPORT_SETTINGS_H
+#define HARNESS_REPORT_SETTINGS_H
+
+#include "harness/measure/job.h"
+
+typedef struct Settings {
+    Geometry geometry;
+    bool fitted;
+    uint64_t seed;
+    size_t scale;
+    size_t max_request; /* as given, or 0 */
+    const Sweep *sweep; /* of the workload that has one, if that runs... */
+    size_t sweep_cap;   /* ...and its max_request */
+    size_t longest_engine_name, longest_trace_name;
+} Settings;
+
+#endif
