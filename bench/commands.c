@@ -1,0 +1,66 @@
+#include "bench/commands.h"
+
+#include "harness/base/messages.h"
+#include "harness/base/process.h"
+#include "workloads/random.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+const Program programs[PROGRAMS] = {
+    {"sqlite3", "exec sqlite3 :memory: \"create table t(id integer primary key, k text, v text);"
+                "with recursive n(i) as (select 1 union all select i + 1 from n where i < 300000) "
+                "insert into t select i, printf('%x', i * 2654435761 % 999983), printf('%.*c', i % "
+                "200, 'v') from n;"
+                "create index by_k on t(k); update t set v = upper(v) || k where id % 3 = 0;"
+                "select substr(k, 1, 2), count(*), length(group_concat(v)) from t group by 1;\""},
+    {"lua", "exec lua5.4 -e 'local function tree(d) if d == 0 then return {} end "
+            "return {tree(d - 1), tree(d - 1)} end "
+            "local kept, words, total = tree(16), {}, 0 "
+            "for i = 1, 60 do total = total + #tree(13) end "
+            "for i = 1, 600000 do words[i % 50000 + 1] = {name = (\"w\"):rep(i % 150) .. i} end "
+            "print(#kept, total, #words, words[7].name)'"},
+    {"jq",
+     "exec jq -nc '[range(120000) | {id: ., tag: \"t\\(. % 977)\", parts: [., . * 2, \"p\\(.)\"]}]"
+     " | tojson | fromjson | group_by(.tag) | map({tag: .[0].tag, n: length}) | .[:9]'"},
+    {"perl", "exec perl -e 'my %h; for my $round (1 .. 3) { %h = (); for my $i (1 .. 150000) { "
+             "$h{\"key$i\"} = [$i, \"x\" x ($i % 120), {round => $round}] } } "
+             "print length(join \",\", map { $h{$_}[1] } sort keys %h), \"\\n\"'"},
+    {"cc1",
+     "exec \"$(gcc -print-prog-name=cc1)\" -quiet -imultiarch \"$(gcc -print-multiarch)\" -O3 -g "
+     "BuddyAllocator.c -o -"},
+};
+
+const char *const malloc_names[MALLOCS] = {"libc", "mimalloc", "buddy"};
+
+/* Paths and commands reach the shell as variables, so they need no quoting. */
+void prepare(const char *command, Malloc which) {
+    char build[PATH_MAX];
+    char ours[PATH_MAX];
+    if (own_path(build)) {
+        *strrchr(build, '/') = '\0';
+    }
+    snprintf(ours, sizeof ours, "%.*s/libbuddy-malloc.so", PATH_MAX / 2, build);
+    const char *const libraries[MALLOCS] = {"", engine_named("mimalloc")->preload.library, ours};
+    setenv("BUILD", build, 1);
+    setenv("LIBRARY", libraries[which], 1);
+    setenv("COMMAND", command, 1);
+}
+
+/* What the loader says about a library that it cannot preload counts as output too. */
+bool run_shell(const char *script, Outcome *outcome) {
+    FILE *const output = popen(script, "r");
+    char line[LINE_BYTES];
+    *outcome = (Outcome){0};
+    while (output != NULL && fgets(line, sizeof line, output) != NULL) {
+        for (const char *at = outcome->last_line; *at != '\0'; at++) {
+            outcome->digest = random_mix(outcome->digest + (unsigned char)*at);
+        }
+        memcpy(outcome->last_line, line, sizeof line);
+    }
+    const bool ok = output != NULL && pclose(output) == 0;
+    if (!ok) {
+        message("this failed; 'make deps' installs the programs: %s", getenv("COMMAND"));
+    }
+    return ok;
+}
