@@ -18,9 +18,13 @@
 #include "BuddyAllocator.h"
 
 #include <limits.h>
-#include <stdint.h>
 
 /* ---- The platform --------------------------------------------------------------------------- */
+
+#if CHAR_BIT != 8 || UINTPTR_MAX < SIZE_MAX || UINTPTR_MAX > 0xffffffffffffffff ||                 \
+    (SIZE_MAX != 0xffff && SIZE_MAX != 0xffffffff && SIZE_MAX != 0xffffffffffffffff)
+#error "BuddyAllocator needs 8-bit bytes, sizes of 16, 32 or 64 bits, and pointers of up to 64"
+#endif
 
 #ifdef BUDDY_FREESTANDING
 void *memset(void *destination, int byte, size_t size);
@@ -37,6 +41,12 @@ void *memcpy(void *destination, const void *source, size_t size);
 #define ADVISE_HUGE_PAGES(start, size) ((void)madvise(start, size, MADV_HUGEPAGE))
 #else
 #define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
+#endif
+
+#ifdef __AVR__ /* its printf knows no %zu, and its size_t is an unsigned int */
+#define COUNT_LINE "%u: %u\n"
+#else
+#define COUNT_LINE "%zu: %zu\n"
 #endif
 
 #ifndef BUDDY_ASSERT
@@ -95,18 +105,14 @@ enum {
     STATE_SHIFT = 6, /* a tag is state << 6 | order; a live block's tag is just its order */
     NO_BLOCK = 0,    /* no block has order 0, so this tag is free to mean "inside a block" */
     MAX_ORDER = WORD_BITS - 2, /* larger blocks would overflow ptrdiff_t */
-    BATCH_LEVELS = 6,
-    LARGE_ARENA = 64 << 20 /* malloc maps this much on its own, so advice on it ends with it */
+    BATCH_LEVELS = 6,          /* log2(BUDDY_BATCH): a batch is a block cut into equal pieces */
+    STATE_ALIGNMENT = sizeof(void *) /* no member of BuddyAllocator is wider */
 };
-
-_Static_assert(1 << BATCH_LEVELS == BUDDY_BATCH, "a batch is a block cut into equal pieces");
 
 typedef struct MAY_ALIAS Links {
     struct Links *next;
     struct Links *prev; /* free lists only */
 } Links;
-
-_Static_assert(sizeof(Links) <= BUDDY_MIN_BLOCK_SIZE, "a free block must hold its links");
 
 typedef struct Bin {
     Links *deferred;
@@ -140,7 +146,7 @@ struct BuddyAllocator {
     size_t refusals;
     size_t nonempty;     /* bit k is set when the free list of order k has a block */
     size_t skew;         /* offset + skew is congruent to the real address, modulo 2 MiB */
-    size_t lead_bytes;   /* from the start of the caller's buffer to the arena */
+    size_t lead_bytes;   /* from the start of the buffer to the arena */
     size_t tag_capacity; /* how many tags a table that cannot move has room for */
     Run run;
     size_t defer_limit;      /* 0 in eager mode */
@@ -697,7 +703,8 @@ static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigne
  * small. */
 static void ask_for_huge_pages(unsigned char *arena, size_t size) {
     const size_t huge_page = BUDDY_MAX_ALIGNMENT;
-    for (size_t at = 2 * huge_page; size >= LARGE_ARENA && at + huge_page < size; at *= 2) {
+    const bool large = size / huge_page >= 32; /* mapped on its own, so the advice ends with it */
+    for (size_t at = 2 * huge_page; large && at + huge_page < size; at *= 2) {
         ADVISE_HUGE_PAGES(arena + at + huge_page, smaller(at, size - at) - huge_page);
     }
 }
@@ -709,15 +716,17 @@ BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     }
     const size_t size = memory_size + padding(memory_size, size_of(order));
     const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
-    void *const arena = aligned_alloc(alignment, size + padding(size, alignment));
+    unsigned char *const memory = malloc(size + alignment - 1);
     /* calloc gets a large table as untouched pages. */
-    void *const place = arena == NULL ? NULL : calloc(1, sizeof(BuddyAllocator) + (size >> order));
+    void *const place = memory == NULL ? NULL : calloc(1, sizeof(BuddyAllocator) + (size >> order));
     if (place == NULL) {
-        free(arena);
+        free(memory);
         return NULL;
     }
+    unsigned char *const arena = memory + padding((uintptr_t)memory, alignment);
     BuddyAllocator *const self = start_up(place, arena, size >> order, order);
     self->source = FROM_SYSTEM;
+    self->lead_bytes = (size_t)(arena - memory);
     self->tag_capacity = size >> order;
     donate(self, 0, size);
     ask_for_huge_pages(arena, size);
@@ -730,7 +739,7 @@ void buddy_destroy(BuddyAllocator *allocator) {
     }
     EXPOSE(allocator->arena, allocator->memory_size);
     if (allocator->source == FROM_SYSTEM) {
-        free(allocator->arena);
+        free(allocator->arena - allocator->lead_bytes);
         free(allocator);
     }
 }
@@ -742,7 +751,7 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
         return NULL;
     }
     const uintptr_t start = (uintptr_t)buffer;
-    const size_t gap = padding(start, _Alignof(BuddyAllocator));
+    const size_t gap = padding(start, STATE_ALIGNMENT);
     const size_t header_end = gap + sizeof(BuddyAllocator);
     const size_t lead_bytes = header_end + block_padding(start + header_end, order);
     const size_t blocks = blocks_in(start, buffer_size, lead_bytes, size_of(order) + 1);
@@ -764,7 +773,7 @@ size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size) {
     if (order > MAX_ORDER) {
         return 0;
     }
-    return _Alignof(BuddyAllocator) - 1 + sizeof(BuddyAllocator) + (memory_size >> order);
+    return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + (memory_size >> order);
 }
 
 BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
@@ -773,7 +782,7 @@ BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *
     if (metadata == NULL || memory == NULL || order > MAX_ORDER) {
         return NULL;
     }
-    const size_t gap = padding((uintptr_t)metadata, _Alignof(BuddyAllocator));
+    const size_t gap = padding((uintptr_t)metadata, STATE_ALIGNMENT);
     const size_t tag_capacity =
         blocks_in((uintptr_t)metadata, metadata_size, gap + sizeof(BuddyAllocator), 1);
     const size_t lead_bytes = block_padding((uintptr_t)memory, order);
@@ -815,8 +824,9 @@ static void move_table(BuddyAllocator *self, uint8_t *destination, size_t count)
 BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
     const bool table_moves = allocator->source == ONE_BUFFER;
     const unsigned order = allocator->min_order;
-    const size_t blocks = blocks_in((uintptr_t)allocator->arena - allocator->lead_bytes, size,
-                                    allocator->lead_bytes, size_of(order) + table_moves);
+    const size_t lead_bytes = allocator->source == FROM_SYSTEM ? 0 : allocator->lead_bytes;
+    const size_t blocks = blocks_in((uintptr_t)allocator->arena - lead_bytes, size, lead_bytes,
+                                    size_of(order) + table_moves);
     if (blocks == 0 || (!table_moves && blocks > allocator->tag_capacity)) {
         return BUDDY_BAD_RANGE;
     }
@@ -901,7 +911,7 @@ size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size) {
 void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out) {
     buddy_merge_deferred(allocator);
     for (unsigned order = allocator->min_order; order < order_limit(allocator); order++) {
-        fprintf(out, "%zu: %zu\n", size_of(order), allocator->bins[order].free_count);
+        fprintf(out, COUNT_LINE, size_of(order), allocator->bins[order].free_count);
     }
 }
 #endif

@@ -13,6 +13,8 @@
  *        and 0 in eager mode.
  * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER.
  *
+ * It is C99, for any machine with 8-bit bytes and with sizes of 16, 32 or 64 bits.
+ *
  * Macros for compiling BuddyAllocator.c:
  *     BUDDY_FREESTANDING  needs only memset and memcpy. Leaves out buddy_create, buddy_destroy and
  *                         buddy_print_free_lists. Define it wherever this header is included.
@@ -24,6 +26,7 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
 #ifndef BUDDY_FREESTANDING
 #include <stdio.h>
 #endif
@@ -34,11 +37,17 @@ extern "C" {
 
 #define BUDDY_VERSION "1.0.0"
 
+/* A huge page; more would waste address space. With 16-bit sizes, the largest block there is. */
+#if SIZE_MAX > 0xffff
+#define BUDDY_MAX_ALIGNMENT 2097152
+#else
+#define BUDDY_MAX_ALIGNMENT 16384
+#endif
+
 enum {
-    BUDDY_MIN_BLOCK_SIZE = 16,     /* room for the two links of a free block */
-    BUDDY_MAX_ALIGNMENT = 1 << 21, /* a huge page; more would waste address space */
-    BUDDY_DEFER_LIMIT = 1024,      /* the most freed blocks of one size that wait for reuse */
-    BUDDY_BATCH = 64               /* the most blocks that are cut or merged in one batch */
+    BUDDY_MIN_BLOCK_SIZE = 16, /* room for the two links of a free block */
+    BUDDY_DEFER_LIMIT = 1024,  /* the most freed blocks of one size that wait for reuse */
+    BUDDY_BATCH = 64           /* the most blocks that are cut or merged in one batch */
 };
 
 typedef struct BuddyAllocator BuddyAllocator;
@@ -58,7 +67,7 @@ typedef enum BuddyStatus {
 /* ---- The assignment ------------------------------------------------------------------------- */
 
 #ifndef BUDDY_FREESTANDING
-/* Makes an allocator over one arena from the malloc family. The basic block size is rounded up to
+/* Makes an allocator over one arena from malloc. The basic block size is rounded up to
  * a power of two, 16 at least, and the memory size up to a multiple of that. All of it is usable,
  * as a sequence of power-of-two blocks with the largest first. On Linux, an arena of 64 MiB or more
  * asks for transparent huge pages.

@@ -2,8 +2,8 @@
 #include <stdbool.h>
 #include <stdlib.h>
 
-static bool fail_aligned_alloc, fail_calloc;
-#define aligned_alloc(alignment, size) (fail_aligned_alloc ? NULL : aligned_alloc(alignment, size))
+static bool fail_malloc, fail_calloc;
+#define malloc(size) (fail_malloc ? NULL : malloc(size))
 #define calloc(count, size) (fail_calloc ? NULL : calloc(count, size))
 #include "BuddyAllocator.c" /* NOLINT(bugprone-suspicious-include) */
 
@@ -43,7 +43,7 @@ void set_defer_limit(BuddyAllocator *allocator, size_t limit) {
 }
 
 LOOP_TEST(creation_fails_cleanly_without_memory, 2) {
-    *(_i == 0 ? &fail_aligned_alloc : &fail_calloc) = true;
+    *(_i == 0 ? &fail_malloc : &fail_calloc) = true;
     ck_assert_ptr_null(buddy_create(128, 4096));
 }
 
