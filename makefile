@@ -1,25 +1,30 @@
-# `make help` lists the targets. CC, CPPFLAGS, CFLAGS, LDFLAGS and LDLIBS are yours to set.
+# `make help` lists the targets. CC, CPPFLAGS, CFLAGS, LDFLAGS and LDLIBS are yours to set, and V=1
+# shows the whole commands. This must work with GNU make 3.81, which is what macOS has.
 
 CFLAGS  ?= -O2 -g
 BUILD   ?= build
 MEMTEST ?= memtest
-
-WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
-LANGUAGE := -std=c11 -D_GNU_SOURCE -I.
-COMPILE   = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
-LINK      = $(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
-
-objects = $(patsubst %.c,$(BUILD)/%.o,$(wildcard $(1)))
-CORE   := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*/*.c)
-
-VERSION   := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocator.h)
-SONAME    := libbuddy.so.$(firstword $(subst ., ,$(VERSION)))
-LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/libbuddy.so.$(VERSION)
-
-PRELOADS  := $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so
+VERSION := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocator.h)
 
 .PHONY: all run graphs bench analysis deps dev-deps clean help FORCE
 .DELETE_ON_ERROR:
+.DEFAULT_GOAL := all
+
+include scripts/platform.mk
+
+# Starts a command that builds a file: prints a short line in place of it, or nothing under make -s.
+SILENT := $(findstring s,$(firstword $(filter-out --% %=%,$(MAKEFLAGS))))
+step    = $(if $(filter 1,$(V)),,@$(if $(SILENT),,printf '  %-4s %s\n' $(1) $(2);))
+
+WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
+LANGUAGE := -std=c11 -D_GNU_SOURCE -I.
+COMPILER  = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+COMPILE   = $(call step,CC,$<)$(COMPILER)
+LINK      = $(call step,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+
+objects    = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %_$(OTHER_PLATFORM).c,$(wildcard $(1))))
+CORE      := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*/*.c)
+LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/$(SHARED_FILE)
 
 all: $(MEMTEST) $(LIBRARIES) $(PRELOADS) ## build everything; needs only a C compiler
 
@@ -33,10 +38,10 @@ $(BUILD)/bench-threads: $(BUILD)/bench/threads/main.o
 	$(LINK)
 
 $(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
-	$(AR) rcs $@ $^
+	$(call step,AR,$@)$(AR) rcs $@ $^
 
-$(BUILD)/libbuddy.so.$(VERSION): $(BUILD)/pic/BuddyAllocator.o
-	$(LINK) -shared -Wl,-soname,$(SONAME)
+$(BUILD)/$(SHARED_FILE): $(BUILD)/pic/BuddyAllocator.o $(BUILD)/shared-flags
+	$(LINK) $(SHARED_FLAGS)
 
 # Inlining across files, where the compiler and the linker can, saves real programs about 5%.
 LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.probe 2>/dev/null && \
@@ -44,21 +49,23 @@ LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.pro
 
 $(BUILD)/libbuddy-record.so: preload/recorder/recorder.c preload/lock.c
 $(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c)
-$(PRELOADS): BuddyAllocator.h $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
-	$(COMPILE) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
+$(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so: BuddyAllocator.h harness/record/ring.h \
+        $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
+	$(call step,CC,$@)$(COMPILER) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
 	    -Wl,--version-script=preload/exports.map,-z,now,-z,nodelete
 
 $(BUILD)/pic/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
-	$(COMPILE) -fPIC -fno-semantic-interposition -MMD -MP -c -o $@ $<
+	$(COMPILE) $(PIC) -MMD -MP -c -o $@ $<
 
 $(BUILD)/%.o: %.c $(BUILD)/flags
 	@mkdir -p $(@D)
 	$(COMPILE) -MMD -MP -c -o $@ $<
 
-# Rewritten only when the compiler or a flag changes, which then rebuilds everything.
-$(BUILD)/flags: export FLAGS := $(COMPILE) $(LDFLAGS) $(LDLIBS)
-$(BUILD)/flags: FORCE
+# Rewritten only when the compiler or a flag changes, which then rebuilds what it affects.
+$(BUILD)/flags: export FLAGS := $(PLATFORM) $(COMPILER) $(LDFLAGS) $(LDLIBS)
+$(BUILD)/shared-flags: export FLAGS = $(SHARED_FLAGS)
+$(BUILD)/flags $(BUILD)/shared-flags: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$FLAGS" | cmp -s - $@ || printf '%s\n' "$$FLAGS" > $@
 

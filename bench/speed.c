@@ -28,8 +28,7 @@ static bool gather_field(Field *field) {
         if ((*engine)->inclusion != IN_ALL_AND_BENCH) {
             continue;
         }
-        if (!engine_is_available(*engine)) {
-            message("%s cannot be loaded; run 'make deps'", (*engine)->name);
+        if (!engine_is_available(*engine, "")) {
             return false;
         }
         field->engines[field->count++] = *engine;

@@ -66,7 +66,7 @@ typedef struct Engine {
     void *(*alloc)(void *state, size_t size);
     void (*free)(void *state, void *block);
     void *(*realloc)(void *state, void *block, size_t size);
-    Extent (*locate)(const void *state, const void *block);
+    Extent (*locate)(const void *state, const void *block); /* size 0 if it is not known */
 
     /* The rest is for engines with an arena. */
     bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */

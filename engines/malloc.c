@@ -1,7 +1,7 @@
 /* The process's own malloc as an engine: the C library's, or one that is preloaded. */
 #include "engines/engine.h"
+#include "engines/malloc_size.h"
 
-#include <malloc.h>
 #include <stdlib.h>
 
 static void *create(Geometry geometry) {
@@ -31,7 +31,7 @@ static void *resize(void *state, void *block, size_t size) {
 
 static Extent locate(const void *state, const void *block) {
     (void)state;
-    return (Extent){0, malloc_usable_size((void *)block)};
+    return (Extent){0, size_of_malloc_block(block)};
 }
 
 #define MALLOC_ENGINE(engine_name, library, package)                                               \

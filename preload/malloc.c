@@ -142,6 +142,8 @@ static void *reallocate(void *block, size_t size) {
 
 /* ---- The interface -------------------------------------------------------------------------- */
 
+void *pvalloc(size_t size); /* NOLINT(readability-redundant-declaration): musl has none */
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
 void *malloc(size_t size) {

@@ -13,14 +13,18 @@ RECORDERDIR := $(BINDIR)/../lib/memtest
 
 install: all ## install under PREFIX (/usr/local), staged in DESTDIR
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(INCLUDEDIR)" \
-	    "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(RECORDERDIR)"
+	    "$(DESTDIR)$(LIBDIR)/pkgconfig"
 	install -m 755 $(MEMTEST) "$(DESTDIR)$(BINDIR)/memtest"
 	install -m 644 docs/memtest.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 BuddyAllocator.h "$(DESTDIR)$(INCLUDEDIR)"
-	install -m 644 $(LIBRARIES) $(BUILD)/libbuddy-malloc.so "$(DESTDIR)$(LIBDIR)"
+	install -m 644 $(LIBRARIES) "$(DESTDIR)$(LIBDIR)"
+ifneq ($(PRELOADS),)
+	install -d "$(DESTDIR)$(RECORDERDIR)"
+	install -m 644 $(BUILD)/libbuddy-malloc.so "$(DESTDIR)$(LIBDIR)"
 	install -m 644 $(BUILD)/libbuddy-record.so "$(DESTDIR)$(RECORDERDIR)"
-	ln -sf libbuddy.so.$(VERSION) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
-	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/libbuddy.so"
+endif
+	ln -sf $(SHARED_FILE) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
+	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/$(SHARED_LINK)"
 	printf '%s\n' "prefix=$(PREFIX)" "libdir=$(LIBDIR)" "includedir=$(INCLUDEDIR)" '' \
 	    'Name: buddy' 'Description: A buddy-system memory allocator' 'Version: $(VERSION)' \
 	    'Cflags: -I"$${includedir}"' 'Libs: -L"$${libdir}" -lbuddy' > $(BUILD)/buddy.pc
@@ -30,7 +34,7 @@ uninstall: ## remove what install put there
 	rm -f "$(DESTDIR)$(BINDIR)/memtest" "$(DESTDIR)$(MANDIR)/man1/memtest.1" \
 	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" "$(DESTDIR)$(RECORDERDIR)/libbuddy-record.so" \
 	    "$(DESTDIR)$(LIBDIR)/libbuddy-malloc.so" \
-	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) libbuddy.so pkgconfig/buddy.pc, \
+	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) $(SHARED_LINK) pkgconfig/buddy.pc, \
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
 	if [ -d "$(DESTDIR)$(RECORDERDIR)" ]; then rmdir "$(DESTDIR)$(RECORDERDIR)"; fi
 

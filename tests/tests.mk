@@ -1,6 +1,6 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites test-sanitized test-32 coverage cortex-m fuzz lint format grade starter
+.PHONY: test suites test-sanitized test-32 test-platforms coverage cortex-m fuzz lint format grade starter
 
 SUITES     := library units command package preload grading
 SUPPORT    := $(call objects,tests/support/*.c)
@@ -31,6 +31,9 @@ $(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) 
 $(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
+$(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)
+	$(LINK) $(CHECK_LIBS)
+
 test: ## run every suite, and again under ASan and UBSan
 	@pkg-config --exists check || { echo "Check is missing: run 'make deps'" >&2; exit 1; }
 	$(MAKE) suites
@@ -49,6 +52,9 @@ test-sanitized:
 test-32: ## run the library's suite as a 32-bit program
 	$(MAKE) suites BUILD=$(BUILD)/32 SUITES=library CFLAGS='-O2 -m32' CPPFLAGS='$(ASSERTIONS)' \
 	    CHECK_LIBS='-lcheck_pic -lsubunit -lm' EMULATOR=qemu-i386
+
+test-platforms: $(BUILD)/test-platforms $(MEMTEST) ## build and run with other compilers and C libraries
+	@PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $<
 
 coverage: ## require that the tests take every line and branch of the library
 	rm -rf $(BUILD)/coverage

@@ -33,7 +33,7 @@ static bool grow(Ids *ids) {
     const uint32_t capacity = ids->capacity == 0 ? FIRST_CAPACITY : 2 * ids->capacity;
     uint32_t *const buckets = calloc(capacity, sizeof *buckets);
     IdRecord *const records =
-        buckets == NULL ? NULL : reallocarray(ids->records, capacity, sizeof *records);
+        buckets == NULL ? NULL : realloc(ids->records, capacity * sizeof *records);
     if (records == NULL) {
         free(buckets);
         return false;

@@ -131,7 +131,7 @@ static bool append(Reader *reader, Request request) {
     Trace *const trace = reader->trace;
     if (trace->request_count == reader->capacity) {
         reader->capacity = reader->capacity == 0 ? FIRST_CAPACITY : reader->capacity / 2 * 3;
-        Request *const requests = reallocarray(trace->requests, reader->capacity, sizeof request);
+        Request *const requests = realloc(trace->requests, reader->capacity * sizeof request);
         if (requests == NULL) {
             return fail(reader, "out of memory");
         }

@@ -1,7 +1,6 @@
 #include "harness/cli/lineup.h"
 
 #include "harness/base/messages.h"
-#include "harness/base/signals.h"
 #include "harness/measure/worker.h"
 
 static void notice_rounding(const Engine *engine, const char *option, size_t given, size_t used) {
@@ -12,11 +11,7 @@ static void notice_rounding(const Engine *engine, const char *option, size_t giv
 }
 
 static ExitStatus admit(const Engine *engine, const Options *options, const char *skipped) {
-    if (!engine_is_available(engine)) {
-        if (!interrupted()) {
-            message("%s%s cannot be loaded; install the package %s, which has %s", skipped,
-                    engine->name, engine->preload.package, engine->preload.library);
-        }
+    if (!engine_is_available(engine, skipped)) {
         return STATUS_FAILED;
     }
     Geometry geometry = options->geometry;

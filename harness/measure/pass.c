@@ -72,7 +72,8 @@ static void vacate(Pass *pass, Slot *slot) {
 static void occupy(Pass *pass, Slot *slot, unsigned char *block, size_t size) {
     /* Never 0, which fresh memory holds, and different from the last 254 blocks. */
     const unsigned char fill = (unsigned char)(1 + pass->tally.allocations % 255);
-    const Extent extent = pass->instance.engine->locate(pass->instance.state, block);
+    Extent extent = pass->instance.engine->locate(pass->instance.state, block);
+    extent.size = extent.size != 0 ? extent.size : at_least_one(size);
     *slot = (Slot){block, size, extent, fill};
     raise_to(&pass->tally.peak_requested_bytes, pass->requested_bytes += size);
     raise_to(&pass->tally.peak_reserved_bytes, pass->reserved_bytes += extent.size);

@@ -16,8 +16,9 @@ typedef enum Task {
 /* False if it was interrupted, or failed. All but a probe say why. */
 bool worker_run(Task task, const Job *job, Measures *measures);
 
-/* Whether the engine needs no library, or its library can be preloaded. */
-bool engine_is_available(const Engine *engine);
+/* Whether the engine needs no library, or its library can be preloaded. If not, it says why,
+ * in a message that starts with `prefix`. */
+bool engine_is_available(const Engine *engine, const char *prefix);
 
 /* The main function of a program that starts workers must begin with these. `extra` is an engine of
  * its own that is not in the table, or NULL. */

@@ -141,7 +141,12 @@ bool worker_run(Task task, const Job *job, Measures *measures) {
     return ok;
 }
 
-bool engine_is_available(const Engine *engine) {
-    return engine->preload.library == NULL ||
-           worker_run(TASK_PROBE, &(Job){.engine = engine}, &(Measures){0});
+bool engine_is_available(const Engine *engine, const char *prefix) {
+    const bool available = engine->preload.library == NULL ||
+                           worker_run(TASK_PROBE, &(Job){.engine = engine}, &(Measures){0});
+    if (!available && !interrupted()) {
+        message("%s%s cannot be loaded; install the package %s, which has %s", prefix, engine->name,
+                engine->preload.package, engine->preload.library);
+    }
+    return available;
 }

@@ -117,6 +117,8 @@ static void *leave(Turn turn, uintptr_t old_block, void *new_block, size_t size)
     return new_block;
 }
 
+void *pvalloc(size_t size); /* NOLINT(readability-redundant-declaration): musl has none */
+
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
 void *malloc(size_t size) {

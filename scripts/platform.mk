@@ -1,0 +1,32 @@
+# What depends on the system that the compiler builds for, which need not be this one.
+#
+# A file NAME_linux.c is for Linux alone, and NAME_portable.c stands in for it elsewhere.
+# PLATFORM=portable builds on Linux as if elsewhere.
+
+TARGET_MACROS := $(shell $(CC) $(CPPFLAGS) $(CFLAGS) -dM -E -x c - </dev/null 2>/dev/null | \
+                         grep -ow -e __linux__ -e __APPLE__)
+PLATFORM := $(if $(filter __linux__,$(TARGET_MACROS)),linux,portable)
+MAJOR    := $(firstword $(subst ., ,$(VERSION)))
+
+ifeq ($(PLATFORM),linux)
+OTHER_PLATFORM := portable
+PRELOADS       := $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so
+PIC            := -fPIC -fno-semantic-interposition
+else
+OTHER_PLATFORM := linux
+PRELOADS       :=
+PIC            := -fPIC
+endif
+
+# The shared library's file, the name that programs ask for, and the name that the linker finds.
+ifneq ($(filter __APPLE__,$(TARGET_MACROS)),)
+SHARED_FILE  := libbuddy.$(VERSION).dylib
+SONAME       := libbuddy.$(MAJOR).dylib
+SHARED_LINK  := libbuddy.dylib
+SHARED_FLAGS  = -shared -Wl,-install_name,"$(LIBDIR)/$(SONAME)"
+else
+SHARED_FILE  := libbuddy.so.$(VERSION)
+SONAME       := libbuddy.so.$(MAJOR)
+SHARED_LINK  := libbuddy.so
+SHARED_FLAGS  = -shared -Wl,-soname,$(SONAME)
+endif
