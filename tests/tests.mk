@@ -72,7 +72,7 @@ FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
 $(BUILD)/fuzz-library: BuddyAllocator.c tests/library/model.c
-$(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c
+$(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c workloads/foreign.c
 
 $(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h)
 	@mkdir -p $@-corpus

@@ -24,7 +24,7 @@ static uint32_t *link_to(const Ids *ids, uint64_t id) {
 
 static void enter(Ids *ids, uint64_t id, uint32_t slot) {
     uint32_t *const bucket = bucket_of(ids, id);
-    ids->records[slot] = (IdRecord){id, *bucket, true};
+    ids->records[slot].next = *bucket;
     *bucket = slot + 1;
 }
 
@@ -63,6 +63,7 @@ bool ids_add(Ids *ids, uint64_t id, uint32_t *slot) {
     } else {
         return false;
     }
+    ids->records[*slot] = (IdRecord){.id = id, .live = true};
     enter(ids, id, *slot);
     return true;
 }
@@ -71,7 +72,7 @@ void ids_remove(Ids *ids, uint64_t id) {
     uint32_t *const link = link_to(ids, id);
     const uint32_t found = *link;
     *link = ids->records[found - 1].next;
-    ids->records[found - 1] = (IdRecord){0, ids->spare, false};
+    ids->records[found - 1] = (IdRecord){.next = ids->spare};
     ids->spare = found;
 }
 

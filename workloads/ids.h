@@ -9,8 +9,9 @@
 
 typedef struct IdRecord {
     uint64_t id;
-    uint32_t next; /* 1 + the next slot in its bucket, or among the spare ones; 0 at the end */
-    bool live;
+    uint32_t next;      /* 1 + the next slot in its bucket, or among the spare ones; 0 at the end */
+    uint32_t note : 31; /* the user's own; 0 in a new record */
+    uint32_t live : 1;
 } IdRecord;
 
 /* A chained hash table. Starts zeroed. */

@@ -1,5 +1,6 @@
 #include "workloads/trace.h"
 
+#include "workloads/foreign.h"
 #include "workloads/ids.h"
 #include "workloads/lines.h"
 
@@ -10,7 +11,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { HEADER_LINES = 4, COUNT_LINE = 3, QUOTED_BYTES = 32, FIRST_CAPACITY = 1024 };
+/* A header is the ids and the operations, with or without a heap size before and a weight after. */
+enum { SHORT_HEADER = 2, LONG_HEADER = 4 };
+
+enum { QUOTED_BYTES = 32, FIRST_CAPACITY = 1024 };
 
 typedef struct Word {
     const char *text;
@@ -24,6 +28,7 @@ typedef struct Reader {
     Ids ids;
     unsigned header_lines;
     uint64_t stated_count, stated_on_line;
+    uint64_t operations; /* lines, whether or not they became requests */
     size_t column;
     Lines lines;
 } Reader;
@@ -77,7 +82,7 @@ static bool fail_as_binary(Reader *reader) {
 }
 
 static bool fail_on_word(Reader *reader, const char *before, Word word, const char *after) {
-    bool binary = reader->lines.starts_as_binary && reader->trace->request_count == 0;
+    bool binary = reader->lines.starts_as_binary && reader->operations <= 1;
     for (size_t index = 0; index < word.length; index++) {
         binary |= iscntrl((unsigned char)word.text[index]) != 0;
     }
@@ -141,42 +146,76 @@ static bool append(Reader *reader, Request request) {
     return true;
 }
 
-static bool assign_slot(Reader *reader, Request *request) {
-    const bool live = ids_find(&reader->ids, request->id, &request->slot);
-    if (live == (request->kind == REQUEST_ALLOC)) {
-        return fail(reader, "id %" PRIu64 " is %s", request->id,
-                    live ? "already live" : "not live");
+static bool count_as_adapted(Reader *reader) {
+    if (reader->trace->adapted_lines++ == 0) {
+        reader->trace->first_adapted_line = reader->lines.number;
     }
-    if (request->kind == REQUEST_FREE) {
-        ids_remove(&reader->ids, request->id);
+    return true;
+}
+
+/* `r ID 0` keeps the smallest block. But some courses mean a free by it, which shows only when the
+ * id is allocated anew. So an id's note is 1 + the index of that request while it is the latest. */
+static bool allocate_anew(Reader *reader, Request request) {
+    const uint32_t note = reader->ids.records[request.slot].note;
+    if (note == 0) {
+        return fail(reader, "id %" PRIu64 " is already live", request.id);
     }
-    return live || ids_add(&reader->ids, request->id, &request->slot) ||
-           fail(reader, "out of memory");
+    reader->trace->requests[note - 1].kind = REQUEST_FREE;
+    reader->trace->allocation_count--;
+    return count_as_adapted(reader);
+}
+
+static bool add_request(Reader *reader, Request request) {
+    const bool live = ids_find(&reader->ids, request.id, &request.slot);
+    if (request.kind == REQUEST_FREE) {
+        if (!live) {
+            return fail(reader, "id %" PRIu64 " is not live", request.id);
+        }
+        ids_remove(&reader->ids, request.id);
+        return append(reader, request);
+    }
+    if (live && request.kind == REQUEST_ALLOC && !allocate_anew(reader, request)) {
+        return false;
+    }
+    if (!live && !ids_add(&reader->ids, request.id, &request.slot)) {
+        return fail(reader, "out of memory");
+    }
+    const bool empties = request.kind == REQUEST_REALLOC && request.size == 0;
+    if (!live && request.kind == REQUEST_REALLOC) { /* a realloc of NULL */
+        request.kind = REQUEST_ALLOC;
+        count_as_adapted(reader);
+    }
+    reader->ids.records[request.slot].note =
+        empties ? (reader->trace->request_count + 1) & INT32_MAX : 0;
+    reader->trace->allocation_count++;
+    return append(reader, request);
 }
 
 static bool read_operation(Reader *reader, Word name) {
     const int letter = name.length == 1 ? tolower((unsigned char)name.text[0]) : 0;
-    if (letter != 'a' && letter != 'r' && letter != 'f') {
+    if (reader->operations++ == MAX_TRACE_OPERATIONS) {
+        return fail(reader, "too many operations; the limit is %d", MAX_TRACE_OPERATIONS);
+    }
+    if (letter != 'a' && letter != 'r' && letter != 'f' && letter != 'w') {
         return fail_on_word(reader, "unknown operation", name, "; expected a, r or f");
     }
-    if (reader->header_lines % HEADER_LINES != 0) {
-        return fail(reader, "the header has %u of its %d numbers; give all or none",
-                    reader->header_lines, HEADER_LINES);
-    }
-    if (reader->trace->request_count == MAX_TRACE_OPERATIONS) {
-        return fail(reader, "too many operations; the limit is %d", MAX_TRACE_OPERATIONS);
+    if (reader->header_lines % SHORT_HEADER != 0) {
+        return fail(reader, "the header has %u number%s; give %d, %d or none", reader->header_lines,
+                    reader->header_lines == 1 ? "" : "s", SHORT_HEADER, LONG_HEADER);
     }
     Request request = {.kind = letter == 'a'   ? REQUEST_ALLOC
                                : letter == 'r' ? REQUEST_REALLOC
                                                : REQUEST_FREE};
+    const Word id = next_word(reader);
+    const bool frees_null = letter == 'f' && id.length == 2 && memcmp(id.text, "-1", 2) == 0;
     uint64_t size = 0;
-    if (!read_number(reader, next_word(reader), "the id", &request.id) ||
+    if ((!frees_null && !read_number(reader, id, "the id", &request.id)) ||
         (letter != 'f' && !read_number(reader, next_word(reader), "the size", &size)) ||
         !expect_line_end(reader, " after the operation")) {
         return false;
     }
     request.size = size > SIZE_MAX ? SIZE_MAX : (size_t)size;
-    return assign_slot(reader, &request) && append(reader, request);
+    return frees_null || letter == 'w' ? count_as_adapted(reader) : add_request(reader, request);
 }
 
 static bool read_header_line(Reader *reader, Word word) {
@@ -184,7 +223,8 @@ static bool read_header_line(Reader *reader, Word word) {
     if (!read_number(reader, word, "the header's number", &value)) {
         return false;
     }
-    if (++reader->header_lines == COUNT_LINE) {
+    /* The count is the second number of two, or the third of four. */
+    if (++reader->header_lines >= SHORT_HEADER && reader->header_lines < LONG_HEADER) {
         reader->stated_count = value;
         reader->stated_on_line = reader->lines.number;
     }
@@ -200,7 +240,7 @@ static bool read_line(Reader *reader) {
     if (word.length == 0) {
         return true;
     }
-    const bool in_header = reader->trace->request_count == 0 && reader->header_lines < HEADER_LINES;
+    const bool in_header = reader->operations == 0 && reader->header_lines < LONG_HEADER;
     const bool numeric = digit_value(word.text[0]) < 10 || *word.text == '-' || *word.text == '+';
     return in_header && numeric ? read_header_line(reader, word) : read_operation(reader, word);
 }
@@ -234,15 +274,15 @@ static bool read_lines(Reader *reader, const volatile sig_atomic_t *stop) {
 }
 
 static bool finish(Reader *reader) {
-    const size_t count = reader->trace->request_count;
-    if (count == 0) {
+    const uint64_t count = reader->operations;
+    if (reader->trace->request_count == 0) {
         reader->lines.number -= reader->lines.number > 1; /* the last line that there is */
         return fail(reader, "the trace is empty: it has no operations");
     }
     if (reader->header_lines > 0 && reader->stated_count != count) {
         reader->remark->line = reader->stated_on_line;
         snprintf(reader->remark->text, sizeof reader->remark->text,
-                 "the header says %" PRIu64 " operations, but the file has %zu",
+                 "the header says %" PRIu64 " operations, but the file has %" PRIu64,
                  reader->stated_count, count);
     }
     reader->trace->slot_count = reader->ids.slot_count;
@@ -253,6 +293,17 @@ static bool finish(Reader *reader) {
         }
     }
     return true;
+}
+
+/* Replaces the cause of a failure with a better one, if the file is another tool's log. */
+static void name_foreign_log(Reader *reader) {
+    const char *const kind =
+        reader->operations > 1 ? NULL : foreign_log(reader->lines.text, reader->lines.length);
+    if (kind != NULL) {
+        fail(reader,
+             "this file is %s, not a trace; make one with 'memtest --record FILE -- COMMAND'",
+             kind);
+    }
 }
 
 bool trace_read(Trace *trace, FILE *stream, const volatile sig_atomic_t *stop,
@@ -268,11 +319,12 @@ bool trace_read(Trace *trace, FILE *stream, const volatile sig_atomic_t *stop,
     reader->remark = remark;
     lines_open(&reader->lines, stream);
     const bool ok = read_lines(reader, stop) && finish(reader);
-    ids_clear(&reader->ids);
-    free(reader);
     if (!ok) {
+        name_foreign_log(reader);
         trace_free(trace);
     }
+    ids_clear(&reader->ids);
+    free(reader);
     return ok;
 }
 

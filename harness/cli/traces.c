@@ -5,6 +5,7 @@
 #include "harness/base/signals.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <string.h>
 
 static ExitStatus load(Trace *trace, FILE *stream, const char *name, const Options *options) {
@@ -16,6 +17,13 @@ static ExitStatus load(Trace *trace, FILE *stream, const char *name, const Optio
     const bool ok = trace_read(trace, stream, &caught_signal, &remark);
     if (remark.line != 0 && !interrupted()) {
         message_at(name, remark.line, ok ? "warning: " : "", remark.text);
+    }
+    if (ok && trace->adapted_lines != 0) {
+        snprintf(remark.text, sizeof remark.text,
+                 "%" PRIu64 " line%s read as other courses mean them (w, f -1, r of a new id, or a "
+                 "after r ID 0); this is the first",
+                 trace->adapted_lines, trace->adapted_lines == 1 ? "" : "s");
+        message_at(name, trace->first_adapted_line, "note: ", remark.text);
     }
     return ok ? STATUS_OK : STATUS_FAILED;
 }

@@ -52,6 +52,14 @@ TEST(a_wrong_count_in_the_header_is_only_a_warning) {
     ck_assert_str_eq(cell(run.out, 0, "allocations"), "1");
 }
 
+TEST(one_notice_counts_the_lines_of_other_courses) {
+    write_text("t", "2\n6\na 0 9\nw 0 9\nf -1\nr 1 50\nr 0 0\na 0 7\n");
+    const Run run = sh_ok("memtest -t t -o -");
+    assert_has(run.err, "t:4: note: 4 lines read as");
+    ck_assert_int_eq(line_count(run.err), 1);
+    ck_assert_str_eq(cell(run.out, 0, "peak_requested_bytes"), "59");
+}
+
 TEST(a_name_stays_text) {
     write_text("=1+2,\"x\".rep", "a 0 1\n");
     assert_has(sh_ok("memtest -t =* -o -").out, "\nbuddy,\"'=1+2,\"\"x\"\".rep\",,");

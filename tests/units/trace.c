@@ -44,6 +44,8 @@ static const Bytes forms[] = {
     BYTES("20000\n2\n4\n1\na 7 100\na 12 0\nr 7 300\nf 7\n"),
     BYTES("0\r\n2\r\n4\r\n1\r\na 7 100\r\na 12 0\r\nr 7 300\r\nf 7\r\n"),
     BYTES("a 7 100\ra 12 0\rr 7 300\rf 7\r"),
+    BYTES("2\n4\na 7 100\na 12 0\nr 7 300\nf 7\n"),
+    BYTES("2\n7\nf -1\na 7 100\nW 7 100\nr 12 0\nr 7 300\nf 7\nf -1\n"),
     BYTES("a 7 100\na 12 0\nr 7 300\nf 7"),
     BYTES("\xef\xbb\xbf"
           "1\n2\n4\n1\na 7 100\na 12 0\nr 7 300\nf 7\n"),
@@ -93,9 +95,22 @@ static const struct {
     {BYTES("a 1 1 000\n"), 1, "unexpected '000'"},
     {BYTES("a 1 1\nf 1 1\n"), 2, "unexpected '1'"},
     {BYTES("f 3\n"), 1, "id 3 is not live"},
-    {BYTES("a 3 1\nf 3\nr 3 2\n"), 3, "id 3 is not live"},
+    {BYTES("a 3 1\nr 3 0\nr 3 5\na 3 2\n"), 4, "id 3 is already live"},
+    {BYTES("a 3 0\na 3 2\n"), 2, "id 3 is already live"},
+    {BYTES("f -2\n"), 1, "the id '-2' is negative"},
+    {BYTES("a 1 1\nw 1\n"), 2, "the size is missing"},
+    {BYTES("f -1\n"), 1, "empty"},
+    {BYTES("= Start\n@ ./a:[0x1180] + 0x55d0 0x64\n"), 1, "a log of mtrace, not a trace; make one"},
+    {BYTES("@ ./a:[0x1180] + 0x55d0 0x64\n"), 1, "mtrace"},
+    {BYTES("==71== Memcheck, a memory error detector\n"), 1, "valgrind"},
+    {BYTES("--71-- malloc(16) = 0x4A42040\n"), 1, "valgrind"},
+    {BYTES("ls->malloc(472)      = 0x55d0\n"), 1, "ltrace"},
+    {BYTES("4711 12:00:01 free(0x55d0) = <void>\n"), 1, "ltrace"},
+    {BYTES("__libc_start_main(0x401, 1 <unfinished ...>\n"), 1, "ltrace"},
+    {BYTES("v 10400 3\nX ./a\n"), 1, "heaptrack"},
+    {BYTES("\x28\xb5\x2f\xfd\4\0\1"), 1, "heaptrack"},
     {BYTES("a 3 1\na 3 2\n"), 2, "id 3 is already live"},
-    {BYTES("1\n2\na 0 1\n"), 3, "2 of its 4 numbers"},
+    {BYTES("1\n2\n3\na 0 1\n"), 4, "has 3 numbers; give 2, 4 or none"},
     {BYTES("1\n2\n3\n4\n5\n"), 5, "unknown operation '5'"},
     {BYTES("1 2 3 4\n"), 1, "one number a line"},
     {BYTES(""), 1, "empty"},
@@ -117,6 +132,19 @@ LOOP_TEST(an_error_names_its_line_and_cause, COUNT(errors)) {
     ck_assert(!read_bytes(&trace, errors[_i].bytes));
     assert_has(remark.text, errors[_i].cause);
     ck_assert_uint_eq(remark.line, errors[_i].line);
+}
+
+TEST(a_realloc_to_zero_is_a_free_only_if_the_id_is_allocated_anew) {
+    static const RequestKind kinds[] = {REQUEST_ALLOC, REQUEST_FREE, REQUEST_ALLOC, REQUEST_REALLOC,
+                                        REQUEST_FREE};
+    Trace trace;
+    ck_assert(read_bytes(&trace, (Bytes)BYTES("a 1 9\nr 1 0\na 1 8\nr 1 0\nf 1\n")));
+    ck_assert_uint_eq(trace.request_count, COUNT(kinds));
+    for (int index = 0; index < COUNT(kinds); index++) {
+        ck_assert_int_eq(trace.requests[index].kind, kinds[index]);
+    }
+    ck_assert_uint_eq(trace.allocation_count, 3);
+    trace_free(&trace);
 }
 
 TEST(a_line_may_reach_the_limit_but_not_pass_it) {
