@@ -7,8 +7,17 @@
 
 typedef struct Ema {
     Chunks circuit;
-    unsigned top; /* the highest level that has been asked for; those above it are not evaluated */
+    /* Hardware evaluates all gates at once. We evaluate only the levels up to `top`, and stop
+     * following a high one when that has cost more than evaluating it afresh would. */
+    unsigned top;
+    uint64_t now;                      /* counts the changes of the bit vector */
+    uint64_t asked_at[MAX_LEVELS / 2]; /* when each level was last selected */
 } Ema;
+
+/* The gates, or chunks, from `first` to `end` - 1. */
+typedef struct Span {
+    size_t first, end;
+} Span;
 
 static size_t level_length(size_t chunks, unsigned level) {
     return chunks - two_to(level) + 1;
@@ -22,19 +31,37 @@ static uint64_t window(const Bits *bits, size_t position) {
            (shift == 0 ? 0 : bits_word(bits, index + 1) << (WORD_BITS - shift));
 }
 
-/* Evaluates the gates of level i that see any of the chunks from `first` to `end` - 1. Gate p joins
- * gates p and p + 2^(i-1) of the level below. Returns whether any of them changed. */
-static bool settle(Chunks *circuit, unsigned i, size_t first, size_t end) {
+/* Evaluates a span of the gates of level i. Gate p joins gates p and p + 2^(i-1) of the level
+ * below. Widens `changed` to hold every gate whose output changed. */
+static void evaluate(Chunks *circuit, unsigned i, Span span, Span *changed) {
     const Bits *const inputs = &circuit->levels[i - 1];
     Bits *const gates = &circuit->levels[i];
-    bool changed = false;
-    for (size_t index = (first < two_to(i) ? 0 : first - two_to(i) + 1) / WORD_BITS;
-         index * WORD_BITS < end && index * WORD_BITS < gates->count; index++) {
-        const uint64_t word =
-            bits_word(inputs, index) | window(inputs, index * WORD_BITS + two_to(i - 1));
-        changed |= word != bits_word(gates, index);
-        bits_store(gates, index, word);
+    const size_t end = span.end < gates->count ? span.end : gates->count;
+    for (size_t at = span.first / WORD_BITS * WORD_BITS; at < end; at += WORD_BITS) {
+        const uint64_t word = inputs->tiers[0][at / WORD_BITS] | window(inputs, at + two_to(i - 1));
+        const uint64_t flips = word ^ gates->tiers[0][at / WORD_BITS];
+        if (flips != 0) {
+            const size_t first = at + (size_t)__builtin_ctzll(flips);
+            const size_t last = at + WORD_BITS - 1 - (size_t)__builtin_clzll(flips);
+            changed->first = first < changed->first ? first : changed->first;
+            changed->end = last >= changed->end ? last + 1 : changed->end;
+            bits_store(gates, at / WORD_BITS, word);
+        }
     }
+}
+
+/* Evaluates the gates of level i that have a changed input, and returns those that changed. */
+static Span settle(Chunks *circuit, unsigned i, Span inputs) {
+    const size_t half = two_to(i - 1);
+    Span changed = {SIZE_MAX, 0};
+    const Span by_second = {inputs.first > half ? inputs.first - half : 0,
+                            inputs.end > half ? inputs.end - half : 0};
+    if (by_second.end + WORD_BITS >= inputs.first) {
+        inputs.first = by_second.first;
+    } else {
+        evaluate(circuit, i, by_second, &changed);
+    }
+    evaluate(circuit, i, inputs, &changed);
     return changed;
 }
 
@@ -58,8 +85,13 @@ static size_t count_down(const Bits *gates) {
 /* Steps 4 and 5. */
 static void invert(Ema *self, size_t first, size_t k, bool used) {
     bits_fill(&self->circuit.levels[0], first, first + k, used);
-    for (unsigned i = 1; i <= self->top && settle(&self->circuit, i, first, first + k);) {
-        i++;
+    self->now++;
+    while (self->top > 0 && self->now - self->asked_at[self->top] > self->circuit.levels[0].words) {
+        self->top--;
+    }
+    Span changed = {first, first + k};
+    for (unsigned i = 1; i <= self->top && changed.end != 0; i++) {
+        changed = settle(&self->circuit, i, changed);
     }
 }
 
@@ -71,8 +103,9 @@ static void *allocate(void *state, size_t size) {
     if (i >= circuit->level_count) {
         return NULL;
     }
+    self->asked_at[i] = self->now;
     while (self->top < i) {
-        settle(circuit, ++self->top, 0, circuit->count);
+        settle(circuit, ++self->top, (Span){0, circuit->count});
     }
     if (!bits_has_zero(&circuit->levels[i])) { /* Step 2 */
         return NULL;
@@ -86,6 +119,11 @@ static void release(void *state, void *block) {
     Ema *const self = state;
     const size_t first = chunks_first(&self->circuit, block);
     invert(self, first, self->circuit.lengths[first], false);
+}
+
+static bool is_empty(const void *state) {
+    const Ema *const self = state;
+    return chunks_levels_are_free(&self->circuit, self->top + 1);
 }
 
 static void *create(Geometry geometry) {
@@ -103,7 +141,7 @@ const Engine ema_engine = {
     .alloc = allocate,
     .free = release,
     .locate = chunks_locate,
-    .is_empty = chunks_all_levels_free,
+    .is_empty = is_empty,
     .metadata_bytes = chunks_metadata_bytes,
     .visit_free = chunks_visit_runs,
 };
