@@ -1,6 +1,8 @@
 # The arena over time, from the --placements of one workload: a panel for each engine, and a bar
 # for the life of each block.
-call ARG0[1:strlen(ARG0) - strlen("arena.gp")]."style.gp" (ARG1) (ARG2)
+call ARG0[1:strlen(ARG0) - strlen("arena.gp")]."style.gp" (ARG1) (ARG2) \
+    "the CSV of memtest --placements FILE, with a block that was served" \
+    "step op id offset" 'filled("offset")'
 
 stats data using "step":(column("offset") + column("reserved_bytes")) nooutput
 rows = STATS_records

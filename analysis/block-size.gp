@@ -1,5 +1,7 @@
 # Time and memory against the basic block size, from one workload at several -b.
-call ARG0[1:strlen(ARG0) - strlen("block-size.gp")]."style.gp" (ARG1) (ARG2)
+call ARG0[1:strlen(ARG0) - strlen("block-size.gp")]."style.gp" (ARG1) (ARG2) \
+    "the CSV of memtest -o FILE, for an engine with an arena at several -b" \
+    "block_size ns_per_pair" 'filled("block_size")'
 
 set multiplot layout 1, 2 title "The effect of the basic block size on time and memory"
 set xlabel "basic block size (bytes)"

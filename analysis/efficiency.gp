@@ -1,5 +1,7 @@
 # The EMA paper's memory allocation efficiency, in both readings, from one workload at several -s.
-call ARG0[1:strlen(ARG0) - strlen("efficiency.gp")]."style.gp" (ARG1) (ARG2)
+call ARG0[1:strlen(ARG0) - strlen("efficiency.gp")]."style.gp" (ARG1) (ARG2) \
+    "the CSV of memtest -o FILE, for an engine with an arena at several -s" \
+    "memory_size served_share" 'filled("served_share")'
 
 set multiplot layout 1, 2 title "Memory allocation efficiency against memory size, read in two ways"
 set xlabel "memory size (KiB)"

@@ -1,6 +1,8 @@
 # The engines side by side: a group of bars for each workload. Of several rows for one engine and
 # workload, as in an Ackerman sweep, the slowest shows.
-call ARG0[1:strlen(ARG0) - strlen("engines.gp")]."style.gp" (ARG1) (ARG2)
+call ARG0[1:strlen(ARG0) - strlen("engines.gp")]."style.gp" (ARG1) (ARG2) \
+    "the CSV of memtest -o FILE" \
+    "workload ns_per_pair" 'filled("ns_per_pair")'
 
 # A trace's name can hold anything, so the names are kept in an array and not as words.
 stats data using 0 nooutput

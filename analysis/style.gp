@@ -1,6 +1,7 @@
 # The look that all graphs share. Each script is called as
 #     gnuplot -c analysis/NAME.gp DATA.csv OUTPUT.png        (or .pdf, .eps)
-# and calls this file first.
+# and calls this file first, with three more arguments: what kind of CSV it needs, in words; the
+# columns that it reads; and a condition that some row must meet.
 
 if (ARG2 eq "") { print "usage: gnuplot -c SCRIPT DATA.csv OUTPUT.png"; exit status 2 }
 
@@ -9,6 +10,20 @@ as_file(name) = name[1:1] eq "/" ? name : "./".name
 data = as_file(ARG1)
 extension = ARG2[strlen(ARG2) - 2:*]
 
+refuse = 'print ARG1." will not do: this graph needs ".ARG3; exit status 1'
+header = ""
+set datafile separator "\n"
+stats data using (header = strcol(1), 0) every ::0::0 nooutput
+do for [name in "engine ".ARG4] { if (strstrt(",".header.",", ",".name.",") == 0) { eval refuse } }
+
+set datafile separator comma
+set datafile columnheaders
+set datafile missing NaN
+usable_rows = 0
+filled(name) = strcol(name) ne "" && strcol(name) ne name
+eval 'stats data using (usable_rows = usable_rows + ('.ARG5.'), 0) nooutput'
+if (usable_rows == 0) { eval refuse }
+
 set encoding utf8
 if (extension eq "eps") { set terminal epscairo noenhanced size 6.5in, 3in font "DejaVu Sans,11" }
 if (extension eq "pdf") { set terminal pdfcairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,9" }
@@ -16,10 +31,6 @@ if (extension ne "eps" && extension ne "pdf") {
     set terminal pngcairo noenhanced size 1000, 560 font "DejaVu Sans,11"
 }
 set output as_file(ARG2)
-
-set datafile separator comma
-set datafile columnheaders
-set datafile missing NaN
 
 # Sets of names are kept as strings of words.
 is_listed(list, value) = strstrt(" ".list." ", " ".value." ") > 0
@@ -33,10 +44,10 @@ stats data using (engines = strcol("engine") eq "engine" ? engines : \
 
 # One colour an engine, from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. An engine
 # that is not listed here is drawn too, in grey.
-known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc"
-colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733"
+known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc buddy-malloc"
+colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288"
 colour(engine) = int(word(colours, position(known, engine) + 1))
-marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12", position(known, engine) + 1))
+marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 2", position(known, engine) + 1))
 
 # A value in the rows of one engine, and a gap in all others.
 only(engine, value) = strcol("engine") eq engine ? value : NaN

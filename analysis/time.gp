@@ -1,5 +1,7 @@
 # The whole verified run against the number of operations, from Ackerman rows.
-call ARG0[1:strlen(ARG0) - strlen("time.gp")]."style.gp" (ARG1) (ARG2)
+call ARG0[1:strlen(ARG0) - strlen("time.gp")]."style.gp" (ARG1) (ARG2) \
+    "the CSV of memtest -o FILE, with rows of the Ackerman workload" \
+    "workload allocations total_seconds" 'filled("n")'
 
 set title "Time of the verified Ackerman run against its number of operations"
 set xlabel "allocate and free pairs"
