@@ -51,8 +51,15 @@ static size_t slot_count(const WorkloadParams *params) {
     return (size_t)ackerman_depth(params->n, params->m);
 }
 
-const Workload ackerman_workload = {
-    .name = "ackerman", .sweep = &ackerman_sweep, .slot_count = slot_count, .run = run};
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return ackerman_calls(params->n, params->m);
+}
+
+const Workload ackerman_workload = {.name = "ackerman",
+                                    .sweep = &ackerman_sweep,
+                                    .slot_count = slot_count,
+                                    .allocation_count = allocation_count,
+                                    .run = run};
 
 /* ---- What a run will need ------------------------------------------------------------------- */
 

@@ -215,7 +215,7 @@ static uint64_t read_break(const void *state) {
 
 static const Gauge break_gauge = {"break_bytes", "break at ", "", true, read_break};
 
-static void visit_free(void *state, ExtentVisitor *visit, void *context) {
+static void visit_free(const void *state, ExtentVisitor *visit, void *context) {
     const BitTree *const self = state;
     for (unsigned bucket = 0; bucket <= self->leaf_bucket; bucket++) {
         const Link *const head = &self->buckets[bucket];

@@ -36,13 +36,8 @@ static Extent locate(const void *state, const void *block) {
     return (Extent){(size_t)((const char *)block - arena), buddy_usable_size(state, block)};
 }
 
-/* The full check reads the whole table, which for a huge arena would dwarf a short run. */
 static bool is_empty(const void *state) {
-    enum { MAX_CHECKED_BLOCKS = 1 << 22 };
-    const BuddyLayout layout = buddy_layout(state);
-    return buddy_bytes_in_use(state) == 0 &&
-           (layout.memory_size / layout.basic_block_size > MAX_CHECKED_BLOCKS ||
-            buddy_check(state) == BUDDY_OK);
+    return buddy_bytes_in_use(state) == 0 && buddy_check(state) == BUDDY_OK;
 }
 
 static size_t metadata_bytes(const void *state) {
@@ -58,17 +53,15 @@ typedef struct Walk {
 
 static bool pass_on_if_free(void *context, const BuddyBlock *block) {
     const Walk *const walk = context;
-    if (block->state == BUDDY_BLOCK_FREE) {
+    if (block->state != BUDDY_BLOCK_LIVE) {
         walk->visit(walk->context,
                     (Extent){(size_t)((const char *)block->address - walk->arena), block->size},
-                    VACANT_FREE);
+                    block->state == BUDDY_BLOCK_FREE ? VACANT_FREE : VACANT_DEFERRED);
     }
     return true;
 }
 
-/* Like every report of the free lists, this merges the deferred blocks first. */
-static void visit_free(void *state, ExtentVisitor *visit, void *context) {
-    buddy_merge_deferred(state);
+static void visit_free(const void *state, ExtentVisitor *visit, void *context) {
     buddy_walk(state, pass_on_if_free, &(Walk){buddy_layout(state).arena, visit, context});
 }
 

@@ -61,8 +61,11 @@ size_t chunks_metadata_bytes(const void *state) {
 }
 
 bool chunks_all_levels_free(const void *state) {
-    const Chunks *const self = state;
-    for (unsigned level = 0; level < self->level_count; level++) {
+    return chunks_levels_are_free(state, ((const Chunks *)state)->level_count);
+}
+
+bool chunks_levels_are_free(const Chunks *self, unsigned count) {
+    for (unsigned level = 0; level < count; level++) {
         if (bits_next(&self->levels[level], 0, true) != self->levels[level].count) {
             return false;
         }
@@ -70,7 +73,7 @@ bool chunks_all_levels_free(const void *state) {
     return true;
 }
 
-void chunks_visit_runs(void *state, ExtentVisitor *visit, void *context) {
+void chunks_visit_runs(const void *state, ExtentVisitor *visit, void *context) {
     const Chunks *const self = state;
     const Bits *const bits = &self->levels[0];
     for (size_t first, end = 0; (first = bits_next(bits, end, false)) < bits->count;) {
@@ -85,7 +88,7 @@ size_t chunks_tree_level_length(size_t chunks, unsigned level) {
 }
 
 /* A free block is an unmarked node whose father, if it has one, is marked. */
-void chunks_visit_tree(void *state, ExtentVisitor *visit, void *context) {
+void chunks_visit_tree(const void *state, ExtentVisitor *visit, void *context) {
     const Chunks *const self = state;
     for (size_t leaf = 0;
          (leaf = bits_next(&self->levels[self->level_count - 1], leaf, false)) < self->count;) {

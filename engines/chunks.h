@@ -39,6 +39,9 @@ static inline void *chunks_hand_out(Chunks *chunks, size_t first, size_t length)
     return chunks->arena + (first << chunks->shift);
 }
 
+/* Whether the lowest `count` levels are all 0s. */
+bool chunks_levels_are_free(const Chunks *self, unsigned count);
+
 /* Engine functions that serve every device. */
 const char *chunks_adjust(Geometry *geometry);
 const char *chunks_adjust_to_tree(Geometry *geometry); /* to a power of two */
@@ -46,10 +49,11 @@ void chunks_destroy(void *state);
 Extent chunks_locate(const void *state, const void *block);
 size_t chunks_metadata_bytes(const void *state);
 bool chunks_all_levels_free(const void *state);
-void chunks_visit_runs(void *state, ExtentVisitor *visit, void *context); /* the 0s of level 0 */
+void chunks_visit_runs(const void *state, ExtentVisitor *visit,
+                       void *context); /* the 0s of level 0 */
 
 /* For Puttkamer's tree, in which level h has 2^h nodes. */
 size_t chunks_tree_level_length(size_t chunks, unsigned level);
-void chunks_visit_tree(void *state, ExtentVisitor *visit, void *context);
+void chunks_visit_tree(const void *state, ExtentVisitor *visit, void *context);
 
 #endif

@@ -30,6 +30,7 @@ typedef struct Gauge {
 /* The ways in which a part of an arena can be out of use. */
 typedef enum Vacancy {
     VACANT_FREE,
+    VACANT_DEFERRED, /* free, but not merged yet: it waits for a request of its size */
     VACANT_UNTOUCHED /* in no list yet: an engine that grows has not come this far */
 } Vacancy;
 
@@ -38,7 +39,7 @@ typedef void ExtentVisitor(void *context, Extent extent, Vacancy vacancy);
 /* A malloc that is put in place of the C library's, in a process of its own. */
 typedef struct Preload {
     const char *library;
-    const char *package;
+    const char *package; /* NULL if the library is ours */
 } Preload;
 
 /* Whether `-e all` and the benchmark include an engine. */
@@ -72,7 +73,7 @@ typedef struct Engine {
     bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
     const Gauge *gauge;                          /* optional */
-    void (*visit_free)(void *state, ExtentVisitor *visit, void *context); /* in any order */
+    void (*visit_free)(const void *state, ExtentVisitor *visit, void *context); /* in any order */
     void (*describe)(const void *state, char text[DESCRIPTION_BYTES]); /* optional, for --steps */
 } Engine;
 

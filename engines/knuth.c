@@ -140,7 +140,7 @@ static size_t metadata_bytes(const void *state) {
     return sizeof(Knuth);
 }
 
-static void visit_free(void *state, ExtentVisitor *visit, void *context) {
+static void visit_free(const void *state, ExtentVisitor *visit, void *context) {
     const Knuth *const self = state;
     for (unsigned k = 0; k <= self->m; k++) {
         for (const Header *at = self->avail[k].linkf; at != &self->avail[k]; at = at->linkf) {

@@ -41,6 +41,7 @@ static Extent locate(const void *state, const void *block) {
         .locate = locate,                                                                          \
     }
 
+const Engine buddy_malloc_engine = MALLOC_ENGINE("buddy-malloc", "libbuddy-malloc.so", NULL);
 const Engine libc_engine = MALLOC_ENGINE("libc", NULL, NULL);
 const Engine mimalloc_engine = MALLOC_ENGINE("mimalloc", "libmimalloc.so.2", "libmimalloc2.0");
 const Engine jemalloc_engine = MALLOC_ENGINE("jemalloc", "libjemalloc.so.2", "libjemalloc2");

@@ -65,6 +65,7 @@ const Sweep ackerman_sweep = {
     .title = "Ackerman",
     .symbol = "A",
     .usual_grid = {1, 3, 1, 8},
+    .small_grid = {2, 2, 1, 1},
     .object_to = object_to,
     .least_cap = ACKERMAN_MIN_REQUEST,
     .cap_rule = "a power of two and 512K at most",

@@ -20,6 +20,10 @@ static size_t slot_count(const WorkloadParams *params) {
     return scaled_blocks(params, LIVE_BLOCKS, MIN_SIZE);
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return slot_count(params) + scaled_steps(params, REPLACEMENTS);
+}
+
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     Random random = {params->seed};
     const uint32_t blocks = (uint32_t)slot_count(params);
@@ -36,5 +40,8 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return 0;
 }
 
-const Workload churn_workload = {
-    .name = "churn", .scales = true, .slot_count = slot_count, .run = run};
+const Workload churn_workload = {.name = "churn",
+                                 .scales = true,
+                                 .slot_count = slot_count,
+                                 .allocation_count = allocation_count,
+                                 .run = run};

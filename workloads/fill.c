@@ -8,6 +8,10 @@ static size_t slot_count(const WorkloadParams *params) {
     return scaled_blocks(params, BLOCKS, SIZE);
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return (uint64_t)ROUNDS * slot_count(params);
+}
+
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     const uint32_t blocks = (uint32_t)slot_count(params);
     const size_t size = capped(params, scaled_size(params, SIZE, blocks));
@@ -20,5 +24,8 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return 0;
 }
 
-const Workload fill_workload = {
-    .name = "fill", .scales = true, .slot_count = slot_count, .run = run};
+const Workload fill_workload = {.name = "fill",
+                                .scales = true,
+                                .slot_count = slot_count,
+                                .allocation_count = allocation_count,
+                                .run = run};

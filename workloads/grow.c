@@ -21,6 +21,10 @@ static size_t slot_count(const WorkloadParams *params) {
     return (size_t)buffer_count(params) * GROUP_SLOTS;
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return slot_count(params) + (uint64_t)2 * scaled_steps(params, STEPS);
+}
+
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     Random random = {params->seed};
     const uint32_t buffers = buffer_count(params);
@@ -50,5 +54,8 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return 0;
 }
 
-const Workload grow_workload = {
-    .name = "grow", .scales = true, .slot_count = slot_count, .run = run};
+const Workload grow_workload = {.name = "grow",
+                                .scales = true,
+                                .slot_count = slot_count,
+                                .allocation_count = allocation_count,
+                                .run = run};

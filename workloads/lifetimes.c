@@ -10,6 +10,11 @@ static size_t slot_count(const WorkloadParams *params) {
     return MAX_LIFETIME;
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    (void)params;
+    return TICKS;
+}
+
 /* No block outlives MAX_LIFETIME ticks, so ticks and slots can both be counted modulo that. */
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     Random random = {params->seed};
@@ -34,4 +39,7 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return 0;
 }
 
-const Workload lifetimes_workload = {.name = "lifetimes", .slot_count = slot_count, .run = run};
+const Workload lifetimes_workload = {.name = "lifetimes",
+                                     .slot_count = slot_count,
+                                     .allocation_count = allocation_count,
+                                     .run = run};

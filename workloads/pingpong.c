@@ -9,6 +9,10 @@ static size_t slot_count(const WorkloadParams *params) {
     return 1;
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return scaled_steps(params, ROUNDS);
+}
+
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     const size_t size = capped(params, scaled_size(params, SIZE, 1));
     for (uint32_t left = scaled_steps(params, ROUNDS); left > 0 && !sink->stopped; left--) {
@@ -18,5 +22,8 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return 0;
 }
 
-const Workload pingpong_workload = {
-    .name = "pingpong", .scales = true, .slot_count = slot_count, .run = run};
+const Workload pingpong_workload = {.name = "pingpong",
+                                    .scales = true,
+                                    .slot_count = slot_count,
+                                    .allocation_count = allocation_count,
+                                    .run = run};

@@ -5,6 +5,10 @@ static size_t slot_count(const WorkloadParams *params) {
     return params->trace->slot_count;
 }
 
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return params->trace->allocation_count;
+}
+
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     for (size_t index = 0; index < params->trace->request_count && !sink->stopped; index++) {
         sink->serve(sink, &params->trace->requests[index]);
@@ -13,5 +17,6 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
 }
 
 Workload trace_workload(const char *name) {
-    return (Workload){.name = name, .slot_count = slot_count, .run = run};
+    return (Workload){
+        .name = name, .slot_count = slot_count, .allocation_count = allocation_count, .run = run};
 }

@@ -49,6 +49,7 @@ typedef struct Sweep {
     const char *title;  /* as in "Ackerman's max request" */
     const char *symbol; /* as in A(3,8) */
     Grid usual_grid;
+    Grid small_grid; /* one run that is short enough to read step by step */
     Objection (*object_to)(Grid grid);
 
     /* Such a workload always has a max_request, and it is the same for all runs of a grid. */
@@ -64,6 +65,8 @@ typedef struct Workload {
     bool scales;        /* whether the requests depend on WorkloadParams.scale */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
+    /* Optional: how many allocations and reallocs it makes, to foresee how long it takes. */
+    uint64_t (*allocation_count)(const WorkloadParams *params);
     /* Makes the requests, and frees all that it allocated. Returns the value computed, if any. */
     uint64_t (*run)(const WorkloadParams *params, Sink *sink);
 } Workload;

@@ -12,4 +12,8 @@ static inline uint64_t clock_ns(void) {
     return (uint64_t)now.tv_sec * NS_PER_SECOND + (uint64_t)now.tv_nsec;
 }
 
+static inline double seconds_since(uint64_t start_ns) {
+    return (double)(clock_ns() - start_ns) / NS_PER_SECOND;
+}
+
 #endif

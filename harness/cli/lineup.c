@@ -15,6 +15,9 @@ static ExitStatus admit(const Engine *engine, const Options *options, const char
         return STATUS_FAILED;
     }
     Geometry geometry = options->geometry;
+    if (options->fit) { /* which finds its own memory size */
+        geometry.memory_size = geometry.block_size;
+    }
     const char *const problem = geometry_adjust(engine, &geometry);
     if (problem != NULL) {
         message("%s%s cannot use -b %s -s %s: %s", skipped, engine->name,
@@ -23,7 +26,9 @@ static ExitStatus admit(const Engine *engine, const Options *options, const char
         return STATUS_USAGE;
     }
     notice_rounding(engine, "-b", options->geometry.block_size, geometry.block_size);
-    notice_rounding(engine, "-s", options->geometry.memory_size, geometry.memory_size);
+    if (!options->fit) {
+        notice_rounding(engine, "-s", options->geometry.memory_size, geometry.memory_size);
+    }
     if (!engine->has_arena &&
         (options->fit || options->steps || options->placements_path != NULL)) {
         message("%s has no arena to %s", engine->name, options->fit ? "fit" : "show");

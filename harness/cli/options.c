@@ -260,8 +260,10 @@ static void round_sizes(Options *options) {
 }
 
 /* A range that was not given is still 0. */
-static void complete_grid(Options *options) {
-    const Grid grid = options->sweep->usual_grid;
+static void complete_grid(Options *options, bool workload_named) {
+    const bool bare = !workload_named && options->n.first == 0 && options->m.first == 0;
+    const Grid grid =
+        options->steps && bare ? options->sweep->small_grid : options->sweep->usual_grid;
     options->n = options->n.first != 0 ? options->n : (Range){grid.first_n, grid.last_n};
     options->m = options->m.first != 0 ? options->m : (Range){grid.first_m, grid.last_m};
 }
@@ -282,7 +284,7 @@ static bool check_sweep(const Options *options) {
 }
 
 static bool check_together(const Options *options) {
-    if (options->geometry.block_size > options->geometry.memory_size) {
+    if (options->geometry.block_size > options->geometry.memory_size && !options->fit) {
         message("-b %zu is larger than the memory, -s %zu", options->geometry.block_size,
                 options->geometry.memory_size);
         return false;
@@ -338,11 +340,12 @@ bool options_parse(Options *options, int argc, char **argv) {
     if (options->engine_count == 0) {
         add_engine(options, engine_list[0], true);
     }
-    if (options->workload_count + options->trace_count == 0) {
+    const bool workload_named = options->workload_count + options->trace_count != 0;
+    if (!workload_named) {
         add_workload(options, workload_list[0]);
     }
     if (options->sweep != NULL) {
-        complete_grid(options);
+        complete_grid(options, workload_named);
     }
     if (!check_together(options)) {
         return false;

@@ -7,6 +7,7 @@
 #include <ctype.h>
 #include <limits.h>
 #include <stdio.h>
+#include <strings.h>
 #include <unistd.h>
 
 enum { WORD_BYTES = 64 };
@@ -32,46 +33,41 @@ static int read_word(char word[WORD_BYTES]) {
     return character;
 }
 
-/* `last` is the last character read, kept between questions. */
-static Answer ask(const char *name, unsigned *value, int *last) {
+/* Asks for 'n' or 'm', and puts it into `grid`. `last` is the last character read, kept between
+ * questions. */
+static Answer ask(const Sweep *sweep, char name, Grid *grid, int *last) {
     if (*last == '\n' && isatty(STDIN_FILENO)) {
-        fprintf(stderr, "%s (0 stops): ", name);
+        fprintf(stderr, "%c (0 or q stops): ", name);
     }
     char word[WORD_BYTES] = "";
     if (*last != EOF && !interrupted()) {
         *last = read_word(word);
     }
-    if (word[0] == '\0' || interrupted()) {
-        return ANSWER_STOP;
-    }
     uint64_t count = 0;
     const char *const problem = parse_count(word, &count);
-    if (problem != NULL) {
-        message("%s '%s': %s", name, word, problem);
-        while (*last != '\n' && *last != EOF && !interrupted()) {
-            *last = getchar(); /* the rest of the line would be taken for the next answer */
-        }
-        return ANSWER_BAD;
+    if (word[0] == '\0' || interrupted() || (problem == NULL && count == 0) ||
+        strcasecmp(word, "q") == 0 || strcasecmp(word, "quit") == 0) {
+        return ANSWER_STOP;
     }
-    *value = count > UINT_MAX ? UINT_MAX : (unsigned)count;
-    return count == 0 ? ANSWER_STOP : ANSWER_GOOD;
+    const unsigned value = count > UINT_MAX ? UINT_MAX : (unsigned)count;
+    *grid =
+        name == 'n' ? (Grid){value, value, 1, 1} : (Grid){grid->last_n, grid->last_n, value, value};
+    const Objection objection = problem == NULL ? sweep->object_to(*grid) : (Objection){0};
+    if (problem == NULL && objection.parameter != name) {
+        return ANSWER_GOOD;
+    }
+    message("%c '%s': %s", name, word, problem != NULL ? problem : objection.text);
+    while (*last != '\n' && *last != EOF && !interrupted()) {
+        *last = getchar(); /* the rest of the line would be taken for the next answer */
+    }
+    return ANSWER_BAD;
 }
 
-bool prompt_for_pair(const Sweep *sweep, unsigned *n, unsigned *m) {
-    for (int last = '\n';;) {
-        Answer answer = ask("n", n, &last);
-        if (answer == ANSWER_GOOD) {
-            answer = ask("m", m, &last);
-        }
-        if (answer == ANSWER_STOP) {
-            return false;
-        }
-        if (answer == ANSWER_GOOD) {
-            const Objection objection = sweep->object_to((Grid){*n, *n, *m, *m});
-            if (objection.parameter == 0) {
-                return true;
-            }
-            message("-%c: %s", objection.parameter, objection.text);
-        }
+bool prompt_for_pair(const Sweep *sweep, Grid *grid) {
+    Answer answer = ANSWER_BAD;
+    for (int last = '\n'; answer == ANSWER_BAD;) {
+        answer = ask(sweep, 'n', grid, &last);
+        answer = answer == ANSWER_GOOD ? ask(sweep, 'm', grid, &last) : answer;
     }
+    return answer == ANSWER_GOOD;
 }

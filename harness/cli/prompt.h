@@ -4,8 +4,8 @@
 
 #include "harness/measure/job.h"
 
-/* Asks for n and m until it has a pair within the limits. False at 0, at the end of input, or on a
- * signal. */
-bool prompt_for_pair(const Sweep *sweep, unsigned *n, unsigned *m);
+/* Asks for n and m until it has a pair within the limits. False at 0 or q, at the end of input, or
+ * on a signal. */
+bool prompt_for_pair(const Sweep *sweep, Grid *grid);
 
 #endif

@@ -3,6 +3,7 @@
 #include "harness/cli/lineup.h"
 #include "harness/cli/plan.h"
 #include "harness/cli/prompt.h"
+#include "harness/measure/forecast.h"
 #include "harness/measure/sizing.h"
 #include "harness/measure/timing.h"
 #include "harness/measure/worker.h"
@@ -26,24 +27,30 @@ static bool show_details(Runner *runner, const Job *job) {
            (report->placements.stream == NULL || write_placements(job, &report->placements));
 }
 
-static bool run_job(Runner *runner, Job job) {
+static bool run_job(Runner *runner, const Plan *plan, size_t index) {
+    Job job = plan->jobs[index];
     Measures measures;
     if (job.engine->has_arena &&
         ((runner->options->fit && !fit_job(&job)) || !show_details(runner, &job))) {
         return false;
     }
-    return (job.engine->preload.library == NULL ? measure_job(&job, &measures)
-                                                : worker_run(TASK_MEASURE, &job, &measures)) &&
-           report_row(&runner->report, &job, &measures) &&
-           refusals_add(&runner->refusals, &job, &measures.tally);
+    const bool measured = job.engine->preload.library == NULL
+                              ? measure_job(&job, &measures)
+                              : worker_run(TASK_MEASURE, &job, 1, &measures);
+    if (!measured || !report_row(&runner->report, &job, &measures)) {
+        return false;
+    }
+    forecast_rest(&job, &measures, plan->jobs + index + 1, plan->count - index - 1);
+    return refusals_add(&runner->refusals, &job, &measures);
 }
 
 static bool run_plan(Runner *runner, Grid grid) {
     Plan plan;
     bool ok = plan_make(&plan, runner->options, &runner->traces, grid);
     report_begin(&runner->report, plan.settings);
+    forecast_start();
     for (size_t index = 0; ok && index < plan.count; index++) {
-        ok = run_job(runner, plan.jobs[index]);
+        ok = run_job(runner, &plan, index);
     }
     if (ok) {
         refusals_warn(&runner->refusals);
@@ -54,8 +61,8 @@ static bool run_plan(Runner *runner, Grid grid) {
 }
 
 static bool run_interactively(Runner *runner) {
-    for (unsigned n, m; prompt_for_pair(runner->options->sweep, &n, &m);) {
-        if (!run_plan(runner, (Grid){n, n, m, m})) {
+    for (Grid grid; prompt_for_pair(runner->options->sweep, &grid);) {
+        if (!run_plan(runner, grid)) {
             return false;
         }
     }

@@ -5,6 +5,15 @@
 
 #include <stdio.h>
 
+uint64_t job_allocations(const Job *job) {
+    const Workload *const workload = job->workload;
+    return workload->allocation_count == NULL ? 0 : workload->allocation_count(&job->params);
+}
+
+unsigned job_timed_passes(const Job *job) {
+    return 1 + job->repeat + job->latency;
+}
+
 double job_fit_ratio(const Job *job, const Tally *tally) {
     const size_t bytes = job->geometry.memory_size + tally->metadata_bytes;
     return tally->peak_requested_bytes == 0 ? 0

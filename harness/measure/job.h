@@ -36,7 +36,10 @@ typedef struct Percentiles {
 } Percentiles;
 
 typedef struct Timing {
-    double ns_per_pair;
+    double ns_per_pair; /* the median of the timed passes */
+    double fastest_ns_per_pair, slowest_ns_per_pair;
+    bool disturbed;          /* they lie so far apart that the machine must have been busy */
+    uint64_t refused;        /* in all timed passes */
     Percentiles alloc, free; /* with Job.latency; they include one clock read... */
     uint64_t clock_ns;       /* ...which costs this much */
 } Timing;
@@ -49,6 +52,12 @@ typedef struct Measures {
 typedef struct JobLabel {
     char text[256];
 } JobLabel;
+
+/* In one pass; 0 if the workload does not say. */
+uint64_t job_allocations(const Job *job);
+
+/* With the one that warms up. */
+unsigned job_timed_passes(const Job *job);
 
 /* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
 double job_fit_ratio(const Job *job, const Tally *tally);

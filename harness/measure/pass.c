@@ -4,12 +4,17 @@
 #include "harness/base/messages.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
+#include "harness/measure/forecast.h"
 #include "harness/measure/instance.h"
+#include "harness/measure/sizing.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-enum { PROGRESS_EVERY = 4096, CACHE_LINE = 64 };
+enum { PROGRESS_EVERY = 1024, CACHE_LINE = 64 };
+
+/* A low guess of how fast blocks are filled and checked. */
+static const double filled_bytes_per_second = 4e9;
 
 typedef struct Slot {
     unsigned char *block; /* NULL if it is not live, or was refused */
@@ -28,6 +33,7 @@ typedef struct Pass {
     size_t reserved_bytes;
     Watcher *watcher;
     uint64_t steps;
+    uint64_t start_ns;
     bool failed;
 } Pass;
 
@@ -93,11 +99,35 @@ static double chunks_in(const Pass *pass, size_t size) {
     return (double)(last + 1);
 }
 
-/* An allocation, or a realloc, which is one too if its block was refused. */
-static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
-    if (++pass->tally.allocations % PROGRESS_EVERY == 0 && pass->kind != PASS_WATCH) {
+/* The passes that follow this one fill no blocks, and are faster by that much. */
+static void foresee(const Pass *pass) {
+    const double seconds = seconds_since(pass->start_ns);
+    if (seconds < 1) {
+        return;
+    }
+    const Job *const job = pass->job;
+    const double done = (double)pass->tally.allocations / (double)job_allocations(job);
+    const double bytes = pass->tally.chunks_served * (double)job->geometry.block_size;
+    const double unfilled =
+        seconds - (pass->kind == PASS_VERIFY ? bytes / filled_bytes_per_second : 0);
+    const unsigned later = pass->kind == PASS_WATCH   ? 0
+                           : pass->kind == PASS_PROBE ? FIT_PASSES * job->fitted
+                                                      : job_timed_passes(job);
+    forecast_job(job, (seconds + later * (unfilled > 0 ? unfilled : 0)) / done - seconds);
+}
+
+static void show_progress(const Pass *pass) {
+    foresee(pass);
+    if (pass->kind != PASS_WATCH) {
         progress_update(pass->kind == PASS_VERIFY ? "verifying" : "sizing",
                         pass->tally.allocations);
+    }
+}
+
+/* An allocation, or a realloc, which is one too if its block was refused. */
+static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
+    if (++pass->tally.allocations % PROGRESS_EVERY == 0) {
+        show_progress(pass);
     }
     if (slot->block != NULL && !check_block(pass, slot, slot->size)) {
         return FATE_SKIPPED;
@@ -167,16 +197,21 @@ static void free_leftovers(Pass *pass) {
     }
 }
 
-static PassOutcome make_pass(const Job *job, PassKind kind, Watcher *watcher, Tally *tally) {
+static PassOutcome make_pass(const Job *job, PassKind kind, unsigned rounds, Watcher *watcher,
+                             Tally *tally) {
     Pass pass = {.sink = {serve, false}, .job = job, .kind = kind, .watcher = watcher};
     const Engine *const engine = job->engine;
     if (!instance_open(&pass.instance, job, sizeof(Slot))) {
         return PASS_NO_ARENA;
     }
     tell_watcher(&pass, NULL);
-    const uint64_t start_ns = clock_ns();
+    pass.start_ns = clock_ns();
     pass.tally.result = job->workload->run(&job->params, &pass.sink);
-    pass.tally.seconds = (double)(clock_ns() - start_ns) / NS_PER_SECOND;
+    for (unsigned round = 1; round < rounds && !pass.sink.stopped; round++) {
+        free_leftovers(&pass);
+        job->workload->run(&job->params, &pass.sink);
+    }
+    pass.tally.seconds = seconds_since(pass.start_ns);
     if (engine->has_arena) {
         pass.tally.metadata_bytes = engine->metadata_bytes(pass.instance.state);
     }
@@ -196,12 +231,16 @@ static PassOutcome make_pass(const Job *job, PassKind kind, Watcher *watcher, Ta
 }
 
 PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally) {
-    return make_pass(job, kind, NULL, tally);
+    return make_pass(job, kind, 1, NULL, tally);
+}
+
+PassOutcome probe_rounds(const Job *job, unsigned rounds, Tally *tally) {
+    return make_pass(job, PASS_PROBE, rounds, NULL, tally);
 }
 
 bool watch_pass(const Job *job, Watcher *watcher) {
     Tally tally;
-    const PassOutcome outcome = make_pass(job, PASS_WATCH, watcher, &tally);
+    const PassOutcome outcome = make_pass(job, PASS_WATCH, 1, watcher, &tally);
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }

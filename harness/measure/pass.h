@@ -33,6 +33,9 @@ typedef struct Watcher {
 
 PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally);
 
+/* Makes a PASS_PROBE in which the requests come `rounds` times in one arena. */
+PassOutcome probe_rounds(const Job *job, unsigned rounds, Tally *tally);
+
 /* Makes a PASS_WATCH. False if it was interrupted, or failed and said why. */
 bool watch_pass(const Job *job, Watcher *watcher);
 

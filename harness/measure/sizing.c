@@ -3,6 +3,7 @@
 #include "harness/base/messages.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
+#include "harness/measure/forecast.h"
 #include "harness/measure/pass.h"
 
 enum { PERCENT = 100 };
@@ -13,8 +14,8 @@ static bool set_memory_size(Job *job, size_t size) {
 
 /* Doubles the job's memory size until no request is refused, and gives that pass's tally.
  * False if it was interrupted, or if the system has no arena that large. */
-static bool grow_until_served(Job *job, Tally *tally) {
-    while (run_pass(job, PASS_PROBE, tally) == PASS_DONE) {
+static bool grow_until_served(Job *job, unsigned rounds, Tally *tally) {
+    while (probe_rounds(job, rounds, tally) == PASS_DONE) {
         if (tally->refused == 0) {
             return true;
         }
@@ -37,13 +38,14 @@ size_t size_for_all(const Job *jobs, size_t count) {
         if (!job.engine->has_arena) {
             continue;
         }
-        const size_t tried = size != 0 ? size : job.geometry.memory_size;
+        const size_t tried = size != 0 ? size : 2 * job.geometry.memory_size;
         if (!set_memory_size(&job, tried)) {
             return 0;
         }
         const size_t rounded = job.geometry.memory_size;
+        job.fitted = false;
         progress_start(job.engine->name, job_label(&job).text);
-        if (!grow_until_served(&job, &tally)) {
+        if (!grow_until_served(&job, FIT_ROUNDS, &tally)) {
             return 0;
         }
         const size_t found = job.geometry.memory_size == rounded ? tried : job.geometry.memory_size;
@@ -53,45 +55,98 @@ size_t size_for_all(const Job *jobs, size_t count) {
     return size;
 }
 
-/* Makes `size` the job's, if it is smaller and serves the requests. */
-static bool try_size(Job *job, size_t size) {
-    Job trial = *job;
-    Tally tally;
-    if (!set_memory_size(&trial, size) || trial.geometry.memory_size >= job->geometry.memory_size ||
-        run_pass(&trial, PASS_PROBE, &tally) != PASS_DONE || tally.refused != 0) {
-        return false;
-    }
-    *job = trial;
-    return true;
-}
+/* ---- The smallest size --------------------------------------------------------------------- */
+
+typedef struct Search {
+    Job job;
+    unsigned rounds, margin_percent;
+    bool failed; /* interrupted, or the system has no arena as large as was needed */
+} Search;
 
 /* 1% of `size`, in whole basic blocks and one at least. */
-static size_t step_at(const Job *job, size_t size) {
-    const size_t block = job->geometry.block_size;
+static size_t step_at(const Search *search, size_t size) {
+    const size_t block = search->job.geometry.block_size;
     return size / PERCENT < block ? block : size / PERCENT / block * block;
 }
 
-/* A larger arena places blocks differently, and may refuse what a smaller one serves. So bisection
- * would miss sizes, and the search climbs from the least that the live blocks need. */
-bool fit_job(Job *job) {
-    Tally tally;
-    progress_start(job->engine->name, job_label(job).text);
-    if (!grow_until_served(job, &tally)) {
-        if (!interrupted()) {
-            message("%s: no memory size that it can have here serves %s", job->engine->name,
-                    job_label(job).text);
+/* Tries `size`, and the steps above it that the engine can use. Returns the first of them that
+ * refuses a request, or 0 if none does. */
+static size_t first_refusing(Search *search, size_t size) {
+    Job *const job = &search->job;
+    size_t tried = 0;
+    for (unsigned percent = 0; percent <= search->margin_percent && !search->failed; percent++) {
+        const size_t extra = size / PERCENT * percent + size % PERCENT * percent / PERCENT;
+        if (!set_memory_size(job, size + extra)) {
+            break;
         }
-        return false;
+        if (job->geometry.memory_size == tried) {
+            continue;
+        }
+        Tally tally = {0};
+        tried = job->geometry.memory_size;
+        search->failed = probe_rounds(job, search->rounds, &tally) != PASS_DONE;
+        if (tally.refused != 0) {
+            return tried;
+        }
+        const unsigned steps_left = search->margin_percent - percent;
+        const bool rounds_far_up = tried > size + extra + step_at(search, size);
+        forecast_job(job, rounds_far_up ? 0 : tally.seconds * steps_left);
     }
-    Job trial = *job;
-    size_t size = tally.peak_reserved_bytes;
-    while (size < job->geometry.memory_size && !interrupted() && set_memory_size(&trial, size) &&
-           !try_size(job, size)) {
-        size = trial.geometry.memory_size + step_at(job, trial.geometry.memory_size);
+    return 0;
+}
+
+/* Returns the least that the live blocks need, from doubling an arena of one block. */
+static size_t least_size(Search *search) {
+    Tally tally = {0};
+    search->failed =
+        !set_memory_size(&search->job, 1) || !grow_until_served(&search->job, 1, &tally);
+    return tally.peak_reserved_bytes;
+}
+
+/* A larger arena places blocks differently, and may refuse what a smaller one serves: the sizes
+ * that work are islands. So bisection would go wrong. Returns 0 if no size will do. */
+static size_t climb(Search *search, size_t size) {
+    while (!search->failed && set_memory_size(&search->job, size)) {
+        size = search->job.geometry.memory_size;
+        const size_t refusing = first_refusing(search, size);
+        if (refusing == 0) {
+            return search->failed ? 0 : size;
+        }
+        size = refusing + step_at(search, refusing);
     }
-    do { /* the steps may have passed over a size that works */
-        size = job->geometry.memory_size - step_at(job, job->geometry.memory_size);
-    } while (size != 0 && try_size(job, size));
-    job->fitted = true;
-    return !interrupted();
+    return 0;
+}
+
+/* The climb may have passed over a size that works. */
+static size_t step_back(Search *search, size_t size) {
+    while (size > step_at(search, size) &&
+           set_memory_size(&search->job, size - step_at(search, size))) {
+        const size_t lower = search->job.geometry.memory_size;
+        if (lower >= size || first_refusing(search, lower) != 0 || search->failed) {
+            break;
+        }
+        size = lower;
+    }
+    return size;
+}
+
+static bool fit(Job *job, unsigned rounds, unsigned margin_percent) {
+    Search search = {*job, rounds, margin_percent, false};
+    search.job.fitted = margin_percent != 0; /* so that a forecast counts the passes to come */
+    progress_start(job->engine->name, job_label(job).text);
+    const size_t size = climb(&search, least_size(&search));
+    if (size == 0 && !interrupted()) {
+        message("%s: no memory size that it can have here serves %s", job->engine->name,
+                job_label(job).text);
+    }
+    job->fitted = size != 0 && set_memory_size(job, step_back(&search, size));
+    return job->fitted && !interrupted();
+}
+
+bool fit_job(Job *job) {
+    return fit(job, FIT_ROUNDS, FIT_MARGIN_PERCENT);
+}
+
+bool fit_one_pass(Job *job) {
+    return fit(job, 1, 0);
 }

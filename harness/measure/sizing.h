@@ -4,12 +4,23 @@
 
 #include "harness/measure/job.h"
 
+enum {
+    FIT_ROUNDS = 3,          /* a size must serve the requests this many times in one arena */
+    FIT_MARGIN_PERCENT = 25, /* and so must each 1% step up to this much above it */
+    FIT_PASSES = FIT_ROUNDS * (1 + FIT_MARGIN_PERCENT)
+};
+
 /* A memory size at which no job with an arena refuses a request, found by doubling that of the
  * last job. 0 if there is none, or if the search was interrupted. */
 size_t size_for_all(const Job *jobs, size_t count);
 
-/* Sets the job's memory size to the smallest, within 1%, that refuses no request. False if it was
- * interrupted, or if there is none, which it reports. */
+/* These set the job's memory size, whatever it was before. They return false if they were
+ * interrupted, or if no size will do, which they report. */
+
+/* The smallest size, within 1%, that keeps the promise above: that of --fit. */
 bool fit_job(Job *job);
+
+/* The smallest size, within 1%, that serves one pass. Larger ones may not. */
+bool fit_one_pass(Job *job);
 
 #endif

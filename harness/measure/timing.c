@@ -7,6 +7,7 @@
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/base/statistics.h"
+#include "harness/measure/forecast.h"
 #include "harness/measure/instance.h"
 #include "harness/measure/pass.h"
 
@@ -15,7 +16,12 @@
 enum {
     BATCH_REQUESTS = 2048,
     MIN_SAMPLE_NS = NS_PER_MS, /* a shorter workload is repeated until it has taken this long */
-    CLOCK_SAMPLES = 10001
+    CLOCK_SAMPLES = 10001,
+
+    /* Caches and clock speeds make passes differ by less than this factor, and an interrupt by less
+     * than this time. A pass that lost more of both had to share its processor. */
+    BUSY_FACTOR = 2,
+    BUSY_NS = 5 * NS_PER_MS
 };
 
 typedef struct Step {
@@ -28,7 +34,9 @@ typedef struct Timer {
     Sink sink;
     Instance instance; /* a slot is a block, or NULL */
     void (*replay)(struct Timer *timer);
+    Clock *clock;
     const char *phase;
+    uint64_t refused;
     uint64_t elapsed_ns;
     uint64_t allocations;
     size_t step_count;
@@ -36,53 +44,60 @@ typedef struct Timer {
     Histogram alloc_ns, free_ns, clock_ns;
 } Timer;
 
-/* Returns the block that the step allocated, if any. */
-static inline char *perform(const Instance *instance, Step step) {
-    void **const slot = (void **)instance->slots + step.slot;
-    if (step.kind == REQUEST_ALLOC) {
-        return *slot = instance->engine->alloc(instance->state, step.size);
+/* A program uses what it allocates, so where a block lies is part of what it costs. */
+static inline void keep(Timer *timer, void **slot, char *block) {
+    if (block == NULL) {
+        timer->refused++;
+    } else {
+        *slot = block;
+        *(volatile char *)block = 1;
     }
-    if (step.kind == REQUEST_REALLOC) {
-        void *const block = instance_realloc(instance, *slot, step.size);
-        return block == NULL ? NULL : (*slot = block);
-    }
+}
+
+static inline char *allocate(const Instance *instance, Step step, void *old_block) {
+    return step.kind == REQUEST_ALLOC ? instance->engine->alloc(instance->state, step.size)
+                                      : instance_realloc(instance, old_block, step.size);
+}
+
+static inline void release(const Instance *instance, void **slot) {
     if (*slot != NULL) {
         instance->engine->free(instance->state, *slot);
         *slot = NULL;
-    }
-    return NULL;
-}
-
-/* A program uses what it allocates, so where a block lies is part of what it costs. */
-static inline void touch(volatile char *block) {
-    if (block != NULL) {
-        *block = 1;
     }
 }
 
 static void replay_in_bulk(Timer *timer) {
     const Instance instance = timer->instance;
     const Step *const end = timer->steps + timer->step_count;
-    const uint64_t start_ns = clock_ns();
+    const uint64_t start_ns = timer->clock();
     for (const Step *step = timer->steps; step != end; step++) {
-        touch(perform(&instance, *step));
+        void **const slot = (void **)instance.slots + step->slot;
+        if (step->kind == REQUEST_FREE) {
+            release(&instance, slot);
+        } else {
+            keep(timer, slot, allocate(&instance, *step, *slot));
+        }
     }
-    timer->elapsed_ns += clock_ns() - start_ns;
+    timer->elapsed_ns += timer->clock() - start_ns;
 }
 
 static void replay_one_by_one(Timer *timer) {
     const Instance instance = timer->instance;
-    void **const blocks = instance.slots;
     for (size_t index = 0; index < timer->step_count; index++) {
         const Step step = timer->steps[index];
-        if (step.kind == REQUEST_FREE && blocks[step.slot] == NULL) {
+        void **const slot = (void **)instance.slots + step.slot;
+        const bool frees = step.kind == REQUEST_FREE;
+        if (frees && *slot == NULL) {
             continue;
         }
-        const uint64_t start_ns = clock_ns();
-        char *const block = perform(&instance, step);
-        const uint64_t elapsed_ns = clock_ns() - start_ns;
-        touch(block);
-        histogram_add(step.kind == REQUEST_FREE ? &timer->free_ns : &timer->alloc_ns, elapsed_ns);
+        const uint64_t start_ns = timer->clock();
+        char *const block =
+            frees ? (release(&instance, slot), NULL) : allocate(&instance, step, *slot);
+        const uint64_t elapsed_ns = timer->clock() - start_ns;
+        if (!frees) {
+            keep(timer, slot, block);
+        }
+        histogram_add(frees ? &timer->free_ns : &timer->alloc_ns, elapsed_ns);
         timer->elapsed_ns += elapsed_ns;
     }
 }
@@ -126,15 +141,39 @@ static void take_latencies(Timer *timer, const Job *job, Timing *timing) {
     timer->replay = replay_one_by_one;
     take_sample(timer, job, "latency");
     for (unsigned sample = 0; sample < CLOCK_SAMPLES; sample++) {
-        const uint64_t start_ns = clock_ns();
-        histogram_add(&timer->clock_ns, clock_ns() - start_ns);
+        const uint64_t start_ns = timer->clock();
+        histogram_add(&timer->clock_ns, timer->clock() - start_ns);
     }
     timing->alloc = percentiles(&timer->alloc_ns);
     timing->free = percentiles(&timer->free_ns);
     timing->clock_ns = percentiles(&timer->clock_ns).p50_ns;
 }
 
-bool time_job(const Job *job, Timing *timing) {
+static void take_samples(Timer *timer, const Job *job, Timing *timing) {
+    double samples[MAX_REPEAT];
+    double slowest = 0;
+    uint64_t pairs_in_slowest = 0;
+    take_sample(timer, job, "warming up");
+    timer->refused = 0;
+    for (unsigned index = 0; index < job->repeat; index++) {
+        const uint64_t start_ns = clock_ns();
+        samples[index] = take_sample(timer, job, "timing");
+        if (index == 0) {
+            forecast_job(job, seconds_since(start_ns) * (job->repeat - 1));
+        }
+        if (samples[index] > slowest) {
+            slowest = samples[index];
+            pairs_in_slowest = timer->allocations;
+        }
+    }
+    *timing = (Timing){.ns_per_pair = median(samples, job->repeat)}; /* which sorts them */
+    timing->fastest_ns_per_pair = samples[0];
+    timing->slowest_ns_per_pair = slowest;
+    timing->disturbed = slowest > BUSY_FACTOR * samples[0] &&
+                        (slowest - samples[0]) * (double)pairs_in_slowest > BUSY_NS;
+}
+
+bool time_job(const Job *job, Clock *clock, Timing *timing) {
     Timer *const timer = calloc(1, sizeof *timer);
     if (timer == NULL || !instance_open(&timer->instance, job, sizeof(void *))) {
         report_no_arena(job);
@@ -143,18 +182,15 @@ bool time_job(const Job *job, Timing *timing) {
     }
     timer->sink.serve = gather;
     timer->replay = replay_in_bulk;
-    take_sample(timer, job, "warming up");
-    double samples[MAX_REPEAT];
-    for (unsigned index = 0; index < job->repeat; index++) {
-        samples[index] = take_sample(timer, job, "timing");
-    }
-    *timing = (Timing){.ns_per_pair = median(samples, job->repeat)};
+    timer->clock = clock;
+    take_samples(timer, job, timing);
     if (job->latency) {
         take_latencies(timer, job, timing);
     }
+    timing->refused = timer->refused;
     /* A stopped run leaves blocks live, and a malloc has no arena to take them with it. */
     for (uint32_t slot = 0; slot < timer->instance.slot_count; slot++) {
-        perform(&timer->instance, (Step){0, slot, REQUEST_FREE});
+        release(&timer->instance, (void **)timer->instance.slots + slot);
     }
     instance_close(&timer->instance);
     free(timer);
@@ -167,7 +203,7 @@ bool measure_job(const Job *job, Measures *measures) {
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }
-    const bool finished = outcome == PASS_DONE && time_job(job, &measures->timing);
+    const bool finished = outcome == PASS_DONE && time_job(job, clock_ns, &measures->timing);
     progress_clear();
     return finished;
 }

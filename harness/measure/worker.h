@@ -13,8 +13,9 @@ typedef enum Task {
     TASK_MEASURE /* measure_job */
 } Task;
 
-/* False if it was interrupted, or failed. All but a probe say why. */
-bool worker_run(Task task, const Job *job, Measures *measures);
+/* Runs the jobs in turn, each in a new process. They must all have the same trace, or none. False
+ * if it was interrupted, or failed. All but a probe say why. */
+bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures);
 
 /* Whether the engine needs no library, or its library can be preloaded. If not, it says why,
  * in a message that starts with `prefix`. */

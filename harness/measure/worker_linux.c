@@ -1,8 +1,10 @@
 #include "harness/measure/worker.h"
 
+#include "harness/base/clock.h"
 #include "harness/base/messages.h"
 #include "harness/base/process.h"
 #include "harness/base/signals.h"
+#include "harness/measure/forecast.h"
 #include "harness/measure/timing.h"
 #include "workloads/trace.h"
 
@@ -38,28 +40,32 @@ bool is_worker(const char *program_name) {
 }
 
 /* The loader only warns about a library that it cannot preload, and goes on with libc's malloc. */
-static bool malloc_comes_from(const char *library) {
+static bool malloc_is_preloaded(void) {
+    const char *const library = getenv("LD_PRELOAD");
     Dl_info info;
-    return dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) != 0 &&
-           strcmp(basename(info.dli_fname), library) == 0;
+    return library != NULL && dladdr(dlsym(RTLD_DEFAULT, "malloc"), &info) != 0 &&
+           strcmp(basename(info.dli_fname), basename(library)) == 0;
 }
 
 static bool carry_out(Order *order, const Engine *extra) {
     Job job = order->job;
     job.engine = engine_named(order->engine_name.text);
     job.engine = job.engine != NULL ? job.engine : extra;
-    if (job.engine->preload.library != NULL && !malloc_comes_from(job.engine->preload.library)) {
+    if (job.engine->preload.library != NULL && !malloc_is_preloaded()) {
         message("%s: LD_PRELOAD did not take effect", job.engine->name);
         return false;
     }
     if (order->task == TASK_PROBE) {
         return true;
     }
+    if (order->task == TASK_MEASURE) {
+        forecast_start();
+    }
     const Workload replay = trace_workload(order->workload_name.text);
     order->trace.requests = order->requests;
     job.params.trace = job.params.trace == NULL ? NULL : &order->trace;
     job.workload = job.params.trace == NULL ? workload_named(replay.name) : &replay;
-    return order->task == TASK_TIME ? time_job(&job, &order->measures.timing)
+    return order->task == TASK_TIME ? time_job(&job, clock_ns, &order->measures.timing)
                                     : measure_job(&job, &order->measures);
 }
 
@@ -85,8 +91,11 @@ _Noreturn static void become_worker(const Order *order, int shared) {
     if (order->task == TASK_PROBE) {
         dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
     }
-    if (order->job.engine->preload.library != NULL) {
-        setenv("LD_PRELOAD", order->job.engine->preload.library, 1);
+    const Preload preload = order->job.engine->preload;
+    if (preload.library != NULL) {
+        char path[PATH_MAX];
+        const bool found = preload.package == NULL && find_own_library(path, preload.library);
+        setenv("LD_PRELOAD", found ? path : preload.library, 1);
     }
     if (own_path(program)) {
         execl(program, worker_name, (char *)NULL);
@@ -112,28 +121,31 @@ static bool dispatch(const Order *order, int shared) {
     return status == 0 && !interrupted();
 }
 
-bool worker_run(Task task, const Job *job, Measures *measures) {
-    const Trace trace = job->params.trace != NULL ? *job->params.trace : (Trace){0};
+bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures) {
+    const Trace trace = jobs->params.trace != NULL ? *jobs->params.trace : (Trace){0};
     const size_t size = sizeof(Order) + trace.request_count * sizeof(Request);
     const int shared = memfd_create(worker_name, 0);
     Order *const order = shared < 0 || ftruncate(shared, (off_t)size) != 0
                              ? MAP_FAILED
                              : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, shared, 0);
     bool ok = order != MAP_FAILED;
-    if (ok) {
+    if (!ok) {
+        message("cannot share memory with a process for %s: %s", jobs->engine->name,
+                strerror(errno));
+    }
+    for (size_t index = 0; ok && index < trace.request_count; index++) {
+        order->requests[index] = trace.requests[index];
+    }
+    for (const Job *job = jobs; ok && job != jobs + count; job++) {
         *order = (Order){.task = task, .job = *job, .trace = trace};
         snprintf(order->engine_name.text, sizeof(JobLabel), "%s", job->engine->name);
         snprintf(order->workload_name.text, sizeof(JobLabel), "%s",
                  task == TASK_PROBE ? "" : job->workload->name);
-        for (size_t index = 0; index < trace.request_count; index++) {
-            order->requests[index] = trace.requests[index];
-        }
         ok = dispatch(order, shared);
-        *measures = order->measures;
+        *measures++ = order->measures;
+    }
+    if (order != MAP_FAILED) {
         munmap(order, size);
-    } else {
-        message("cannot share memory with a process for %s: %s", job->engine->name,
-                strerror(errno));
     }
     if (shared >= 0) {
         close(shared);
@@ -143,8 +155,12 @@ bool worker_run(Task task, const Job *job, Measures *measures) {
 
 bool engine_is_available(const Engine *engine, const char *prefix) {
     const bool available = engine->preload.library == NULL ||
-                           worker_run(TASK_PROBE, &(Job){.engine = engine}, &(Measures){0});
-    if (!available && !interrupted()) {
+                           worker_run(TASK_PROBE, &(Job){.engine = engine}, 1, &(Measures){0});
+    if (!available && !interrupted() && engine->preload.package == NULL) {
+        message(
+            "%s%s cannot be loaded; it needs %s, which 'make' builds and 'make install' installs",
+            prefix, engine->name, engine->preload.library);
+    } else if (!available && !interrupted()) {
         message("%s%s cannot be loaded; install the package %s, which has %s", prefix, engine->name,
                 engine->preload.package, engine->preload.library);
     }

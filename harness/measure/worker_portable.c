@@ -3,9 +3,9 @@
 
 #include "harness/base/messages.h"
 
-bool worker_run(Task task, const Job *job, Measures *measures) {
-    (void)task, (void)measures;
-    message("%s cannot have a process of its own: that works only on Linux", job->engine->name);
+bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures) {
+    (void)task, (void)count, (void)measures;
+    message("%s cannot have a process of its own: that works only on Linux", jobs->engine->name);
     return false;
 }
 

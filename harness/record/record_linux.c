@@ -7,7 +7,6 @@
 #include "harness/record/transcript.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -32,25 +31,9 @@ typedef struct Recorder {
 
 /* ---- Setting up ----------------------------------------------------------------------------- */
 
-/* How another process can open a file that this one holds. */
-static void descriptor_path(char path[PATH_MAX], int descriptor) {
-    snprintf(path, PATH_MAX, "/proc/%d/fd/%d", (int)getpid(), descriptor);
-}
-
-/* In the checkout, or where `make install` puts it. LD_PRELOAD cannot quote a space or a colon. */
 static bool find_library(char library[PATH_MAX]) {
-    static const char *const folders[] = {"build", "../lib/memtest", "."};
-    char program[PATH_MAX];
-    const int folder_length = own_path(program) ? (int)(strrchr(program, '/') - program) : 0;
-    for (size_t index = 0; index < sizeof folders / sizeof *folders; index++) {
-        snprintf(library, PATH_MAX, "%.*s/%s/libbuddy-record.so", folder_length, program,
-                 folders[index]);
-        if (access(library, R_OK) == 0) {
-            if (strpbrk(library, " :$") != NULL) {
-                descriptor_path(library, open(library, O_RDONLY | O_CLOEXEC));
-            }
-            return true;
-        }
+    if (find_own_library(library, "libbuddy-record.so")) {
+        return true;
     }
     message("--record needs libbuddy-record.so, which 'make' builds and 'make install' installs");
     return false;

@@ -16,7 +16,7 @@ void csv_header(FILE *out) {
             fprintf(out, ",%s", (*engine)->gauge->column);
         }
     }
-    fputc('\n', out);
+    fputs(",ns_per_pair_min,ns_per_pair_max,timed_refused\n", out);
 }
 
 static void count_cell(FILE *out, bool applies, uint64_t value) {
@@ -77,5 +77,8 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
             count_cell(out, *engine == job->engine, tally->gauge_reading);
         }
     }
+    decimal_cell(out, true, 3, measures->timing.fastest_ns_per_pair);
+    decimal_cell(out, true, 3, measures->timing.slowest_ns_per_pair);
+    count_cell(out, true, measures->timing.refused);
     fputc('\n', out);
 }

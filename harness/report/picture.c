@@ -26,8 +26,8 @@ static int by_offset(const void *one, const void *other) {
     return (first > second) - (first < second);
 }
 
-bool picture_take(Picture *picture, const Picture *previous, const Engine *engine, void *state,
-                  Extent gone, Extent placed) {
+bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
+                  const void *state, Extent gone, Extent placed) {
     picture->count = 0;
     engine->visit_free(state, add_vacant, picture);
     for (size_t index = 0; index < previous->count; index++) {

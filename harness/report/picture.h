@@ -19,8 +19,8 @@ typedef struct Picture {
 
 /* Makes `picture` from the engine's free blocks and the live blocks of `previous`, of which `gone`
  * is left out and to which `placed` is added. Either may have size 0. False if out of memory. */
-bool picture_take(Picture *picture, const Picture *previous, const Engine *engine, void *state,
-                  Extent gone, Extent placed);
+bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
+                  const void *state, Extent gone, Extent placed);
 
 /* The piece that holds the byte at `offset`. */
 const Piece *picture_at(const Picture *picture, size_t offset);

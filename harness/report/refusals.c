@@ -9,22 +9,32 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-bool refusals_add(Refusals *refusals, const Job *job, const Tally *tally) {
-    if (tally->refused == 0) {
+bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures) {
+    if (measures->tally.refused == 0 && measures->timing.refused == 0) {
         return true;
     }
     const size_t count = refusals->count + 1;
     Job *const jobs = realloc(refusals->jobs, count * sizeof *jobs);
     refusals->jobs = jobs != NULL ? jobs : refusals->jobs;
-    Tally *const tallies = jobs == NULL ? NULL : realloc(refusals->tallies, count * sizeof *tally);
-    if (tallies == NULL) {
+    Measures *const all = jobs == NULL ? NULL : realloc(refusals->measures, count * sizeof *all);
+    if (all == NULL) {
         message("out of memory");
         return false;
     }
     jobs[count - 1] = *job;
-    tallies[count - 1] = *tally;
-    *refusals = (Refusals){jobs, tallies, count};
+    all[count - 1] = *measures;
+    *refusals = (Refusals){jobs, all, count};
     return true;
+}
+
+/* A row counts the verified pass. The timed passes share one arena, so they can refuse more. */
+static void warn_about_timed_passes(const Job *job, const Measures *measures) {
+    if (measures->tally.refused == 0) {
+        message("warning: %s refused %" PRIu64 " request%s in the timed passes of %s, which repeat "
+                "the requests in one arena; its row counts only the first pass",
+                job->engine->name, measures->timing.refused,
+                measures->timing.refused == 1 ? "" : "s", job_label(job).text);
+    }
 }
 
 static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
@@ -33,7 +43,7 @@ static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
     uint64_t refused = 0;
     size_t largest = 0;
     for (size_t index = 0; index < refusals->count; index++) {
-        const Tally *const tally = &refusals->tallies[index];
+        const Tally *const tally = &refusals->measures[index].tally;
         if (refusals->jobs[index].engine == engine) {
             refused += tally->refused;
             largest = tally->largest_refused > largest ? tally->largest_refused : largest;
@@ -65,6 +75,9 @@ void refusals_warn(const Refusals *refusals) {
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         warn_about_engine(refusals, *engine);
     }
+    for (size_t index = 0; index < refusals->count; index++) {
+        warn_about_timed_passes(&refusals->jobs[index], &refusals->measures[index]);
+    }
     const size_t size = size_for_all(refusals->jobs, refusals->count);
     progress_clear();
     if (size != 0) {
@@ -77,6 +90,6 @@ void refusals_warn(const Refusals *refusals) {
 
 void refusals_clear(Refusals *refusals) {
     free(refusals->jobs);
-    free(refusals->tallies);
+    free(refusals->measures);
     *refusals = (Refusals){0};
 }

@@ -7,12 +7,12 @@
 /* Starts zeroed. */
 typedef struct Refusals {
     Job *jobs;
-    Tally *tallies;
+    Measures *measures;
     size_t count;
 } Refusals;
 
 /* Remembers the job if it had a refusal. False if out of memory, which it reports. */
-bool refusals_add(Refusals *refusals, const Job *job, const Tally *tally);
+bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures);
 
 /* Says what each engine refused, and finds a -s that serves the same requests on all of them. */
 void refusals_warn(const Refusals *refusals);

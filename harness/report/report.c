@@ -26,7 +26,18 @@ void report_begin(Report *report, Settings settings) {
     report->needs_heading = true;
 }
 
+static void warn_of_noise(Report *report, const Job *job, const Timing *timing) {
+    if (timing->disturbed && !report->warned_of_noise) {
+        report->warned_of_noise = true;
+        message("warning: the machine was busy: the passes of %s on %s took from %.1f to %.1f ns a "
+                "pair, so these timings are rough",
+                job->engine->name, job_label(job).text, timing->fastest_ns_per_pair,
+                timing->slowest_ns_per_pair);
+    }
+}
+
 bool report_row(Report *report, const Job *job, const Measures *measures) {
+    warn_of_noise(report, job, &measures->timing);
     if (report->csv.stream != NULL) {
         if (output_begin(&report->csv)) {
             csv_header(report->csv.stream);

@@ -12,6 +12,7 @@ typedef struct Report {
     Output csv, placements;
     bool has_table;
     bool needs_heading;
+    bool warned_of_noise;
 } Report;
 
 /* Each of these says why if it fails. A report is closed whether or not it opened. */

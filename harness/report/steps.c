@@ -20,6 +20,7 @@ typedef struct Steps {
     const Job *job;
     FILE *out;
     bool colour;
+    bool explained_deferred;
     Picture before, after;
 } Steps;
 
@@ -79,11 +80,11 @@ static void print_halving(FILE *out, Extent whole, const Picture *parts, bool sp
 }
 
 static void print_splits_and_merges(const Steps *steps) {
-    for (size_t index = 0; index < steps->before.count; index++) {
-        print_halving(steps->out, steps->before.pieces[index].extent, &steps->after, true);
-    }
     for (size_t index = 0; index < steps->after.count; index++) {
         print_halving(steps->out, steps->after.pieces[index].extent, &steps->before, false);
+    }
+    for (size_t index = 0; index < steps->before.count; index++) {
+        print_halving(steps->out, steps->before.pieces[index].extent, &steps->after, true);
     }
 }
 
@@ -105,9 +106,9 @@ static char cell_symbol(const Picture *picture, size_t start, size_t end) {
         *(piece->live ? &has_live : &has[piece->vacancy]) = true;
     }
     if (has_live) {
-        return has[VACANT_FREE] || has[VACANT_UNTOUCHED] ? '+' : '#';
+        return has[VACANT_FREE] || has[VACANT_DEFERRED] || has[VACANT_UNTOUCHED] ? '+' : '#';
     }
-    return has[VACANT_FREE] ? '.' : ' ';
+    return (char)(has[VACANT_DEFERRED] ? '~' : has[VACANT_FREE] ? '.' : ' ');
 }
 
 static void print_map(const Steps *steps) {
@@ -124,14 +125,14 @@ static void print_map(const Steps *steps) {
     fputs("]\n", steps->out);
 }
 
-static void print_free_lists(const Steps *steps) {
+/* Returns whether there were any. */
+static bool print_counts(const Steps *steps, const char *title, Vacancy vacancy) {
     size_t counts[ORDERS] = {0};
     for (size_t index = 0; index < steps->after.count; index++) {
         const Piece piece = steps->after.pieces[index];
-        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] +=
-            is_vacant_as(&piece, VACANT_FREE);
+        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] += is_vacant_as(&piece, vacancy);
     }
-    const char *separator = "  free  ";
+    const char *separator = title;
     for (unsigned order = 0; order < ORDERS; order++) {
         if (counts[order] != 0) {
             fprintf(steps->out, "%s%s%s: %zu", separator, size_exact((size_t)1 << order).text,
@@ -139,7 +140,19 @@ static void print_free_lists(const Steps *steps) {
             separator = ", ";
         }
     }
-    fputs(*separator == ',' ? "\n" : "  free  none\n", steps->out);
+    fputs(separator != title ? "\n" : "", steps->out);
+    return separator != title;
+}
+
+static void print_free_lists(Steps *steps) {
+    if (!print_counts(steps, "  free  ", VACANT_FREE)) {
+        fputs("  free  none\n", steps->out);
+    }
+    if (print_counts(steps, "  deferred  ", VACANT_DEFERRED) && !steps->explained_deferred) {
+        steps->explained_deferred = true;
+        fputs("  (~ is deferred: free, but kept unmerged for the next request of its size)\n",
+              steps->out);
+    }
 }
 
 static void print_description(const Steps *steps, const void *state) {

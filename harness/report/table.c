@@ -1,6 +1,7 @@
 #include "harness/report/table.h"
 
 #include "harness/base/numbers.h"
+#include "harness/measure/sizing.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -58,6 +59,12 @@ void table_header(FILE *out, const Settings *settings) {
         if (settings->max_request == 0) {
             fprintf(out, " (for %s)", size_exact(settings->scale).text);
         }
+    }
+    if (settings->fitted) {
+        fprintf(out,
+                "\nA fitted size, and each 1%% step up to %d%% above it, serves these requests %d "
+                "times\nover in one arena. That is no promise for other sizes or other requests.",
+                FIT_MARGIN_PERCENT, FIT_ROUNDS);
     }
     fprintf(out, "\n\n%-*s %-*s %6s %9s %8s %9s %7s %7s\n", engine_width(settings), "engine",
             workload_width(settings), "workload", "result", "requests", "refused", "peak use",

@@ -73,8 +73,9 @@ TEST(fit_keeps_to_the_sizes_that_an_engine_can_use) {
 
 /* ASan must own malloc, so it allows no other. A request of 1 byte gets 24 from glibc. */
 LOOP_TEST(production_mallocs_really_serve_their_rows, !UNDER_ASAN) {
-    const Run run = sh_ok("echo a 0 1 | memtest -t - -e mimalloc,jemalloc,tcmalloc -o -");
-    for (int row = 0; row < 3; row++) {
+    const Run run =
+        sh_ok("echo a 0 1 | memtest -t - -e mimalloc,jemalloc,tcmalloc,buddy-malloc -o -");
+    for (int row = 0; row < 4; row++) {
         ck_assert_double_le(number(run.out, row, "peak_reserved_bytes"), 16);
         ck_assert_double_gt(number(run.out, row, "ns_per_pair"), 0);
     }

@@ -18,11 +18,14 @@ TEST(the_bare_command_sweeps_with_no_refusal_in_80_columns) {
 
 TEST(csv_has_the_fixed_columns_and_the_values_in_force) {
     const Run run = sh_ok("memtest -b 100 -s 100000 -n 2 -m 3 --max-request 1000 --seed 7 -o -");
-    ck_assert_ptr_eq(strstr(run.out,
-                            "engine,workload,n,m,result,block_size,memory_size,max_request,"
-                            "seed,allocations,refused,peak_requested_bytes,"
-                            "peak_reserved_bytes,total_seconds,ns_per_pair"),
-                     run.out);
+    ck_assert_ptr_eq(
+        strstr(run.out, "engine,workload,n,m,result,block_size,memory_size,max_request,"
+                        "seed,allocations,refused,peak_requested_bytes,"
+                        "peak_reserved_bytes,total_seconds,ns_per_pair,alloc_p50_ns,alloc_p99_ns,"
+                        "alloc_max_ns,free_p50_ns,free_p99_ns,free_max_ns,clock_ns,scale,"
+                        "metadata_bytes,fit_ratio,chunk_efficiency,served_share,break_bytes,"
+                        "device_clocks,ns_per_pair_min,ns_per_pair_max,timed_refused"),
+        run.out);
     assert_has(run.out, "\nbuddy,ackerman,2,3,9,128,100096,512,7,44,0,");
     ck_assert_int_eq(line_count(run.out), 2);
     ck_assert_double_gt(number(run.out, 0, "ns_per_pair"), 0);
@@ -82,6 +85,13 @@ TEST(interactive_mode_goes_on_after_bad_answers_and_stops_at_zero) {
     ck_assert_str_eq(cell(run.out, 0, "result"), "9");
     ck_assert_str_eq(cell(run.out, 1, "result"), "29");
     ck_assert_int_eq(line_count(run.err), 2);
+}
+
+TEST(interactive_mode_rejects_a_bad_n_at_once_and_quits_at_q) {
+    const Run run = sh_ok("printf '4\\n2\\n3\\nq\\n1 1\\n' | memtest -i -o -");
+    ck_assert_str_eq(run.err, "memtest: n '4': the limit is 3, since A(4,m) overflows the stack\n");
+    ck_assert_int_eq(line_count(run.out), 2);
+    ck_assert_str_eq(cell(run.out, 0, "result"), "9");
 }
 
 TEST(interactive_mode_stops_at_the_end_of_input) {

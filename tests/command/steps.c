@@ -1,11 +1,13 @@
 /* --steps and --placements. */
 #include "tests/support/shell.h"
 
+#include <stdlib.h>
+
 static const char example[] = "a 0 16384\nf 0\n";
 
 TEST(steps_follow_the_assignments_example) {
     write_text("example.rep", example);
-    assert_has(sh_ok("memtest -b 4K -s 64K -t example.rep --steps").out,
+    assert_has(sh_ok("memtest -b 4K -s 64K -t example.rep --steps -e buddy-eager").out,
                "step 1: a 0 16384 gets 16K at 0\n"
                "  split 64K at 0 into 32K at 0 and 32K at 32K\n"
                "  split 32K at 0 into 16K at 0 and 16K at 16K\n"
@@ -17,6 +19,28 @@ TEST(steps_follow_the_assignments_example) {
                "  merge 32K at 0 and 32K at 32K into 64K at 0\n"
                "  map   [................]\n"
                "  free  64K: 1\n");
+}
+
+TEST(steps_show_deferred_blocks) {
+    write_text("example.rep", "a 0 128\nf 0\n");
+    assert_has(sh_ok("memtest -t example.rep --steps").out, "  deferred  128: 1\n  (~ is deferred");
+}
+
+LOOP_TEST(steps_show_the_run_that_the_row_counts, 3) {
+    write_text("t", "a 1 16\nf 1\na 2 32\na 1 32\na 3 64\n");
+    const char *const options[] = {"-b 16 -s 128 -t t", "-w grow -s 64K --scale 160K",
+                                   "-w churn -s 1M --scale 16M"};
+    sh_ok("memtest %s --steps --placements p -o csv >steps", options[_i]);
+    ck_assert_double_eq(strtod(sh("grep -c ' is refused' steps").out, NULL),
+                        number(read_file("csv"), 0, "refused"));
+    ck_assert_str_eq(sh("awk '$6 == \"gets\" { print $9 }' steps | numfmt --from=iec").out,
+                     sh_ok("awk -F, '$3 == \"a\" && $6 != \"\" { print $6 }' p").out);
+}
+
+TEST(bare_steps_show_a_small_case) {
+    const Run run = sh_ok("memtest --steps");
+    assert_has(run.out, "step 28: f 0");
+    ck_assert_int_lt(line_count(run.out), 250);
 }
 
 TEST(steps_show_reallocs_refusals_and_skips) {

@@ -37,7 +37,8 @@ TEST(a_recorded_sqlite3_run_replays_on_every_engine) {
     const Run replay =
         sh_ok("memtest -t t.rep -b 1K -s 4M -e all,puttkamer-clocked --repeat 1 -o -");
     ck_assert_str_eq(replay.err, "");
-    ck_assert_int_eq(line_count(replay.out), 13);
+    ck_assert_int_eq(line_count(replay.out),
+                     line_count(sh_ok("memtest -e all -n 1 -m 1 -o -").out) + 1);
     ck_assert_double_gt(number(replay.out, 0, "allocations"), 3000);
 }
 
@@ -99,9 +100,9 @@ TEST(when_nothing_can_be_recorded_it_says_so_and_keeps_the_old_file) {
     ck_assert_str_eq(read_file("t"), "old");
 }
 
-TEST(recording_works_from_a_folder_with_a_space) {
-    sh_ok(
-        "mkdir 'a b' && cp \"$(command -v memtest)\" \"$(dirname '%s')/libbuddy-record.so\" 'a b'",
-        replacement_path());
+TEST(recording_and_the_engine_work_from_a_folder_with_a_space) {
+    sh_ok("mkdir 'a b' && cp \"$(command -v memtest)\" \"$(dirname '%s')\"/libbuddy-*.so 'a b'",
+          replacement_path());
     assert_has(sh_ok("'a b/memtest' --record t -- ls").err, "memtest: recorded");
+    assert_has(sh_ok("'a b/memtest' -t t -e buddy-malloc").out, "\nbuddy-malloc ");
 }

@@ -98,11 +98,22 @@ pid_t sh_start(const char *command) {
     return child;
 }
 
+/* Whether memtest gives this warning depends on what else the machine is doing. */
+static const char *without_noise_warning(const char *text) {
+    char *const line = strstr(text, "memtest: warning: the machine was busy");
+    const char *const end = line == NULL ? NULL : strchr(line, '\n');
+    if (end != NULL) {
+        memmove(line, end + 1, strlen(end));
+    }
+    return text;
+}
+
 Run sh_finish(pid_t child) {
     int status;
     REQUIRE(waitpid(child, &status, 0) == child);
     return (Run){WIFEXITED(status) ? WEXITSTATUS(status) : -1,
-                 WIFSIGNALED(status) ? WTERMSIG(status) : 0, read_file(".out"), read_file(".err")};
+                 WIFSIGNALED(status) ? WTERMSIG(status) : 0, read_file(".out"),
+                 without_noise_warning(read_file(".err"))};
 }
 
 static Run run_formatted(const char *format, va_list arguments, bool must_succeed) {

@@ -1,15 +1,17 @@
 /* The verified run must notice a faulty engine. */
 #include "harness/measure/pass.h"
 #include "Ackerman.h"
+#include "BuddyAllocator.h"
 #include "tests/support/shell.h"
 
 #include <stdio.h>
 
 static Engine faulty;
+static Geometry geometry = {128, 1 << 20};
 static size_t damaged_byte;
 
 static const char *failure_of(const Workload *workload) {
-    const Job job = {&faulty, {128, 1 << 20}, workload, {.n = 2, .m = 3, .max_request = 1024}};
+    const Job job = {&faulty, geometry, workload, {.n = 2, .m = 3, .max_request = 1024}};
     Tally tally;
     write_text("log", "");
     REQUIRE(freopen("log", "w", stderr) != NULL);
@@ -84,4 +86,18 @@ TEST(a_lost_block_is_found) {
     faulty.free = forget_block;
     const char *const log = failure_of(&ackerman_workload);
     assert_has(log, "did not come back whole");
+}
+
+static void free_and_scribble(void *state, void *block) {
+    engine_list[0]->free(state, block);
+    if (buddy_bytes_in_use(state) == 0) {
+        memset(block, 0xab, sizeof(void *));
+    }
+}
+
+LOOP_TEST(the_closing_check_runs_in_a_large_arena_too, !UNDER_ASAN) {
+    faulty = *engine_list[0];
+    faulty.free = free_and_scribble;
+    geometry = (Geometry){16, 256 << 20};
+    assert_has(failure_of(&ackerman_workload), "did not come back whole");
 }

@@ -42,6 +42,8 @@ static Census census_of(const Workload *workload, WorkloadParams params) {
     free(census.sizes);
     census.sizes = NULL;
     ck_assert_uint_eq(census.live, 0);
+    ck_assert_uint_eq(census.counts[REQUEST_ALLOC] + census.counts[REQUEST_REALLOC],
+                      workload->allocation_count(&params));
     return census;
 }
 

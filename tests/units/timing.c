@@ -1,0 +1,106 @@
+/* The timer, with a clock that moves only when the test's engine is called. */
+#include "harness/measure/timing.h"
+#include "harness/report/refusals.h"
+#include "harness/report/report.h"
+#include "tests/support/shell.h"
+
+enum { PAIRS = 5000, ALLOC_NS = 700, FREE_NS = 300, DRAW_NS = 12345 };
+
+static uint64_t now_ns;
+static const unsigned *slowdowns; /* for each pass, from the one that warms up */
+static unsigned calls, refusing_pass = UINT32_MAX;
+static char block;
+
+static uint64_t read_clock(void) {
+    return now_ns;
+}
+
+static void *create(Geometry geometry) {
+    (void)geometry;
+    return &block;
+}
+
+static void destroy(void *state) {
+    (void)state;
+}
+
+static void *allocate(void *state, size_t size) {
+    const unsigned pass = calls++ / PAIRS;
+    now_ns += (uint64_t)ALLOC_NS * slowdowns[pass];
+    return pass == refusing_pass && size == 7 ? NULL : state;
+}
+
+static void release(void *state, void *freed) {
+    (void)state, (void)freed;
+    now_ns += (uint64_t)FREE_NS * slowdowns[(calls - 1) / PAIRS];
+}
+
+static size_t one_slot(const WorkloadParams *params) {
+    (void)params;
+    return 1;
+}
+
+static uint64_t pairs(const WorkloadParams *params, Sink *sink) {
+    (void)params;
+    for (size_t pair = 0; pair < PAIRS; pair++) {
+        now_ns += DRAW_NS; /* the workload's own time, which must not count */
+        request_alloc(sink, 0, pair % 1000);
+        request_free(sink, 0);
+    }
+    return 0;
+}
+
+static const Engine engine = {
+    .name = "fake", .create = create, .destroy = destroy, .alloc = allocate, .free = release};
+static const Workload workload = {.name = "pairs", .slot_count = one_slot, .run = pairs};
+static Job job = {.engine = &engine, .workload = &workload, .repeat = 3};
+
+static Timing time_with(const unsigned *factors) {
+    Timing timing;
+    slowdowns = factors;
+    REQUIRE(time_job(&job, read_clock, &timing));
+    return timing;
+}
+
+TEST(the_median_and_the_range_are_the_engines_own_time_after_warming_up) {
+    const Timing timing = time_with((const unsigned[]){99, 15, 10, 11});
+    ck_assert_double_eq(timing.ns_per_pair, 11000);
+    ck_assert_double_eq(timing.fastest_ns_per_pair, 10000);
+    ck_assert_double_eq(timing.slowest_ns_per_pair, 15000);
+    ck_assert(!timing.disturbed && timing.refused == 0);
+}
+
+TEST(latencies_are_those_of_single_calls) {
+    job.latency = true;
+    const Timing timing = time_with((const unsigned[]){1, 1, 1, 1, 2});
+    ck_assert_uint_eq(timing.alloc.max_ns, 2 * ALLOC_NS);
+    ck_assert_uint_eq(timing.free.max_ns, 2 * FREE_NS);
+    ck_assert_uint_eq(timing.clock_ns, 0);
+}
+
+TEST(refusals_in_the_timed_passes_alone_are_counted_and_warned_of) {
+    refusing_pass = 2;
+    const Measures measures = {.timing = time_with((const unsigned[]){1, 1, 1, 1})};
+    Refusals refusals = {0};
+    write_text("log", "");
+    REQUIRE(freopen("log", "w", stderr) != NULL && refusals_add(&refusals, &job, &measures));
+    refusals_warn(&refusals);
+    refusals_clear(&refusals);
+    fflush(stderr);
+    assert_has(read_file("log"), "warning: fake refused 5 requests in the timed passes of pairs");
+}
+
+TEST(passes_that_lie_far_apart_get_one_warning) {
+    const Measures measures = {.timing = time_with((const unsigned[]){1, 1, 4, 1})};
+    Report report;
+    write_text("log", "");
+    REQUIRE(freopen("log", "w", stderr) != NULL && freopen("table", "w", stdout) != NULL);
+    REQUIRE(report_open(&report, "csv", NULL) == STATUS_OK);
+    REQUIRE(report_row(&report, &job, &measures) && report_row(&report, &job, &measures));
+    REQUIRE(report_close(&report) && fflush(stderr) == 0);
+    assert_has(read_file("log"),
+               "the machine was busy: the passes of fake on pairs took from 1000.0 to 4000.0");
+    ck_assert_int_eq(line_count(read_file("log")), 1);
+    ck_assert_double_eq(number(read_file("csv"), 0, "ns_per_pair_min"), 1000);
+    ck_assert_double_eq(number(read_file("csv"), 0, "ns_per_pair_max"), 4000);
+}
