@@ -4,6 +4,7 @@
 CFLAGS  ?= -O2 -g
 BUILD   ?= build
 MEMTEST ?= memtest
+BENCH_CSV = $(BUILD)/bench$(if $(BRIEF),-brief).csv
 VERSION := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocator.h)
 
 .PHONY: all run graphs bench analysis deps dev-deps clean help FORCE
@@ -69,14 +70,15 @@ $(BUILD)/flags $(BUILD)/shared-flags: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$FLAGS" | cmp -s - $@ || printf '%s\n' "$$FLAGS" > $@
 
-run: $(MEMTEST) ## run the Ackerman sweep
+run: $(MEMTEST) $(PRELOADS) ## run the Ackerman sweep
 	./$(MEMTEST)
 
-graphs: $(MEMTEST) ## measure, and draw the graphs into build/graphs
+graphs: $(MEMTEST) $(PRELOADS) ## measure, and draw the graphs into build/graphs
 	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
 
 bench: $(BUILD)/benchmark $(BUILD)/bench-threads all ## measure against the production mallocs; PARTS picks some parts
-	$(BUILD)/benchmark $(BUILD)/bench.csv $(PARTS)
+	MEMTEST=$(dir $(MEMTEST))$(notdir $(MEMTEST)) $(BUILD)/benchmark $(BENCH_CSV) \
+	    $(if $(BRIEF),--brief) $(ONLY:%=--only=%) $(PARTS)
 
 analysis: $(BUILD)/benchmark $(MEMTEST) ## measure, and rebuild analysis/analysis.pdf
 	@mkdir -p $(BUILD)/analysis

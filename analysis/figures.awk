@@ -37,7 +37,7 @@ FILENAME == "bench.csv" {
     row = cell("part") "." cell("case") "." cell("engine")
     if (cell("part") == "target" && cell("case") ~ /best peer: geometric/) {
         define("mean_ratio", sprintf("%.2f", cell("median")))
-    } else if (cell("part") == "target" && cell("case") ~ /--fit/) {
+    } else if (cell("part") == "target" && cell("case") ~ /arena of buddy/) {
         define("fit_percent", sprintf("%.1f", 100 * (cell("median") - 1)))
     } else if (cell("case") == "full merge") {
         define("full_merge_us", sprintf("%.0f", cell("median") / 1000))

@@ -2,11 +2,21 @@
 #ifndef BENCH_BENCH_H
 #define BENCH_BENCH_H
 
+#include "bench/figures.h"
 #include "harness/measure/job.h"
 
-#include <stdio.h>
+#define COUNT(array) (sizeof(array) / sizeof(array)[0])
 
-enum { ROUNDS = 5, HEADLINE_ROUNDS = 11, FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
+enum { FULL_ARENA = 256 << 20, BASIC_BLOCK = 128 };
+
+/* How much work the parts do. A brief run only shows that they work: its figures mean nothing. */
+typedef struct Effort {
+    bool brief;
+    unsigned rounds, headline_rounds;
+    const Engine *only; /* if not NULL, races are of this engine, glibc and mimalloc alone */
+} Effort;
+
+extern Effort effort;
 
 typedef struct Case {
     const char *name;
@@ -19,33 +29,6 @@ typedef struct Case {
 
 /* Ackerman runs as A(3,8). */
 Job case_job(const Case *test, const Engine *engine);
-
-typedef struct Samples {
-    double values[HEADLINE_ROUNDS];
-    unsigned count;
-} Samples;
-
-typedef struct Summary {
-    double median, min, max;
-} Summary;
-
-void samples_add(Samples *samples, double value);
-Summary summarise(Samples samples);
-Summary single(double value); /* of a figure that is taken once */
-
-/* A row of the CSV. A ratio of 0 does not apply. */
-typedef struct Row {
-    const char *part, *name, *engine, *unit;
-    Summary summary;
-    double ratio;
-} Row;
-
-void record_header(FILE *csv);
-void record(FILE *csv, Row row);
-
-/* Prints a figure beside its target, says whether that is met, and records it. */
-void at_most(FILE *csv, const char *what, double value, double target);
-void at_least(FILE *csv, const char *what, double value, double target);
 
 /* Does nothing, so its time is that of the loop around it. */
 extern const Engine floor_engine;

@@ -29,18 +29,44 @@ const Program programs[PROGRAMS] = {
     {"cc1",
      "exec \"$(gcc -print-prog-name=cc1)\" -quiet -imultiarch \"$(gcc -print-multiarch)\" -O3 -g "
      "BuddyAllocator.c -o -"},
+    {"python", "PYTHONMALLOC=malloc PYTHONHASHSEED=0 exec \"$(python3 -c 'import sys; "
+               "print(sys.executable)')\" "
+               "-S -c 'import json, re, textwrap\n"
+               "for i in range(600):\n"
+               " text = json.dumps({f\"k{j}\": [i, \"w\" * (j % 40)] for j in range(60)})\n"
+               " textwrap.fill(\" \".join(re.findall(\"[a-z]+\", str(json.loads(text)))))'"},
+    {"bash", "exec bash -c 'declare -A seen; for ((i = 0; i < 6000; i++)); do "
+             "word=key$((i * 7919 % 1500)); seen[$word]+=\"${word^^} \"; done; echo ${#seen[@]}'"},
+    {"troff",
+     "awk 'BEGIN { for (i = 0; i < 3000; i++) print (i % 40 ? \".B\" : \".SH\"), \"item\", i "
+     "\"\\nA few words of running text for line\", i * i }' >\"$BUILD/input.man\" && "
+     "exec troff -Tps -man \"$BUILD/input.man\""},
+    {"gnuplot", "exec gnuplot -e 'set terminal dumb; set samples 300; do for [i = 1:2000] { "
+                "set title sprintf(\"wave %d\", i); "
+                "plot for [k = 1:3] sin(k * x / (i + 1.0)) title \"line \".k; }'"},
+    {"sed", "awk 'BEGIN { for (i = 0; i < 4000; i++) print \"user\" i \"@host\" i % 97 \".example "
+            "id=\" i * i }' "
+            ">\"$BUILD/input.txt\" && LC_ALL=C exec sed -E "
+            "'s/([a-z]+)([0-9]+)@([a-z0-9]+)/\\3:\\2:\\1/; H; $!d; x' \"$BUILD/input.txt\""},
 };
 
-const char *const malloc_names[MALLOCS] = {"libc", "mimalloc", "buddy"};
+const char *const malloc_names[MALLOCS] = {"libc", "mimalloc", "buddy-malloc"};
+
+const Program *first_program(void) {
+    return effort.brief ? &programs[PROGRAMS - 1] : programs;
+}
 
 /* Paths and commands reach the shell as variables, so they need no quoting. */
 void prepare(const char *command, Malloc which) {
     char build[PATH_MAX];
-    char ours[PATH_MAX];
+    static char ours[PATH_MAX];
     if (own_path(build)) {
         *strrchr(build, '/') = '\0';
     }
-    snprintf(ours, sizeof ours, "%.*s/libbuddy-malloc.so", PATH_MAX / 2, build);
+    if (ours[0] == '\0') {
+        find_own_library(ours, engine_named("buddy-malloc")->preload.library);
+    }
+    setenv("MEMTEST", "./memtest", 0);
     const char *const libraries[MALLOCS] = {"", engine_named("mimalloc")->preload.library, ours};
     setenv("BUILD", build, 1);
     setenv("LIBRARY", libraries[which], 1);

@@ -1,4 +1,4 @@
-/* Usage: benchmark CSV [PART...]
+/* Usage: benchmark CSV [--brief] [--only=ENGINE] [PART...]
  * A missed target is a result: it is printed, and the status is still 0. */
 #include "bench/bench.h"
 #include "harness/base/output.h"
@@ -28,17 +28,31 @@ static bool choose(bool chosen[PARTS], const char *name) {
     return false;
 }
 
+static bool read_option(const char *word) {
+    static const char only[] = "--only=";
+    if (strcmp(word, "--brief") == 0) {
+        effort = (Effort){true, 2, 2, effort.only};
+        return true;
+    }
+    return strncmp(word, only, strlen(only)) == 0 &&
+           (effort.only = engine_named(word + strlen(only))) != NULL;
+}
+
 int main(int argc, char **argv) {
     if (is_worker(argv[0])) {
         return (int)worker_main(&floor_engine);
     }
     bool chosen[PARTS] = {false};
     bool ok = argc > 1;
-    for (int index = 2; index < argc; index++) {
+    int first_part = 2;
+    while (first_part < argc && read_option(argv[first_part])) {
+        first_part++;
+    }
+    for (int index = first_part; index < argc; index++) {
         ok &= choose(chosen, argv[index]);
     }
     if (!ok) {
-        fputs("usage: benchmark CSV [PART...]\nparts:", stderr);
+        fputs("usage: benchmark CSV [--brief] [--only=ENGINE] [PART...]\nparts:", stderr);
         for (size_t index = 0; index < PARTS; index++) {
             fprintf(stderr, " %s%s", parts[index].name, index + 1 == PARTS ? "\n" : "");
         }
@@ -51,8 +65,12 @@ int main(int argc, char **argv) {
     }
     output_begin(&csv);
     record_header(csv.stream);
+    puts("The libraries serve one thread. The production mallocs serve many, and pay for that; of "
+         "ours,\nonly buddy-malloc is their like. In brackets: a ratio's range over the rounds.");
+    fputs(effort.brief ? "This is a brief run: its figures mean nothing.\n" : "", stdout);
     for (size_t index = 0; ok && index < PARTS; index++) {
-        ok = (argc > 2 && !chosen[index]) || (parts[index].run(csv.stream) && output_flush(&csv));
+        ok = (argc > first_part && !chosen[index]) ||
+             (parts[index].run(csv.stream) && output_flush(&csv));
     }
     return output_close(&csv) && ok ? STATUS_OK : STATUS_FAILED;
 }

@@ -20,11 +20,11 @@ static Job job_for(const Workload *workload, unsigned mode) {
 }
 
 static bool take_latencies(const Workload *workload, Samples samples[MODES][FIGURES]) {
-    for (unsigned turn = 0; turn < ROUNDS * MODES; turn++) {
+    for (unsigned turn = 0; turn < effort.rounds * MODES; turn++) {
         Job job = job_for(workload, turn % MODES);
         Measures measures;
         job.latency = true;
-        if (!worker_run(TASK_TIME, &job, &measures)) {
+        if (!worker_run(TASK_TIME, &job, 1, &measures)) {
             return false;
         }
         const Timing timing = measures.timing;
@@ -77,42 +77,42 @@ bool bench_latency(FILE *csv) {
                 const Summary ns = summarise(samples[mode][figure]);
                 printf(" %10.0f", ns.median);
                 record(csv, (Row){"latency", (*workload)->name, modes[mode], figure_names[figure],
-                                  ns, 0});
+                                  ns, no_ratio});
             }
         }
     }
     Samples merges = {0};
-    for (unsigned round = 0; round < ROUNDS; round++) {
+    for (unsigned round = 0; round < effort.rounds; round++) {
         samples_add(&merges, worst_merge_ns());
     }
     const Summary ns = summarise(merges);
     printf("\n  a request that must merge 9 full stacks first: %.0f\n", ns.median);
-    record(csv, (Row){"latency", "full merge", modes[0], figure_names[ALLOC_MAX], ns, 0});
+    record(csv, (Row){"latency", "full merge", modes[0], figure_names[ALLOC_MAX], ns, no_ratio});
     return ns.min > 0;
 }
 
 bool bench_fit(FILE *csv) {
     double sum = 0;
     double count = 0;
-    printf("\n%-23s %12s %12s %8s\n", "--fit, bytes", modes[0], modes[1], "ratio");
+    printf("\n%-23s %12s %12s %8s\n", "bytes for one pass", modes[0], modes[1], "ratio");
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         double sizes[MODES];
         for (unsigned mode = 0; mode < MODES; mode++) {
             Job job = job_for(*workload, mode);
-            if (!fit_job(&job)) {
+            if (!fit_one_pass(&job)) {
                 return false;
             }
             sizes[mode] = (double)job.geometry.memory_size;
         }
         for (unsigned mode = 0; mode < MODES; mode++) {
             record(csv, (Row){"fit", (*workload)->name, modes[mode], "bytes", single(sizes[mode]),
-                              sizes[mode] / sizes[1]});
+                              fixed_ratio(sizes[mode] / sizes[1])});
         }
         printf("  %-21s %12.0f %12.0f %8.3f\n", (*workload)->name, sizes[0], sizes[1],
                sizes[0] / sizes[1]);
         sum += sizes[0] / sizes[1];
         count++;
     }
-    at_most(csv, "--fit of buddy / buddy-eager: mean", sum / count, 1.05);
+    at_most(csv, "arena of buddy / buddy-eager: mean", fixed_ratio(sum / count), 1.05);
     return true;
 }

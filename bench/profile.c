@@ -72,7 +72,7 @@ static bool profile(FILE *csv, const char *name) {
     for (Layer each = 0; each < LAYERS; each++) {
         const double percent = 100 * samples[each] / total;
         printf(" %14.1f", percent);
-        record(csv, (Row){"profile", layer_names[each], name, "%", single(percent), 0});
+        record(csv, (Row){"profile", layer_names[each], name, "%", single(percent), no_ratio});
         samples[each] = 0;
     }
     putchar('\n');

@@ -3,12 +3,11 @@
 #include "harness/base/clock.h"
 #include "harness/base/messages.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Samples mib[MALLOCS]) {
     uint64_t digest = 0;
-    for (unsigned turn = 0; turn < HEADLINE_ROUNDS * MALLOCS; turn++) {
+    for (unsigned turn = 0; turn < effort.headline_rounds * MALLOCS; turn++) {
         const Malloc which = (turn + turn / MALLOCS) % MALLOCS;
         Outcome outcome;
         prepare(program->command, which);
@@ -29,33 +28,42 @@ static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Sample
 }
 
 bool bench_programs(FILE *csv) {
-    double product = 1;
-    double worst_rss = 0;
-    printf("\n%-20s %8s %16s %7s %9s %7s\n", "programs", "wall s", "min .. max ", "/ libc",
+    Ratio time_to_libc[LONG_PROGRAMS];
+    Ratio time_to_mimalloc[LONG_PROGRAMS];
+    Ratio rss_to_libc[LONG_PROGRAMS];
+    const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
+    printf("\n%-23s %7s %14s   %-21s %7s   %s\n", "programs", "wall s", "min .. max ", "/ libc",
            "RSS MiB", "/ libc");
-    for (const Program *program = programs; program != programs + PROGRAMS; program++) {
+    for (size_t index = 0; index < count; index++) {
+        const Program *const program = first_program() + index;
         Samples seconds[MALLOCS] = {0};
         Samples mib[MALLOCS] = {0};
         if (!take_rounds(program, seconds, mib)) {
             return false;
         }
         for (Malloc which = 0; which < MALLOCS; which++) {
+            const char *const name = malloc_names[which];
             const Summary time = summarise(seconds[which]);
             const Summary rss = summarise(mib[which]);
-            const double time_ratio = time.median / summarise(seconds[GLIBC]).median;
-            const double rss_ratio = rss.median / summarise(mib[GLIBC]).median;
-            printf("  %-8s %-9s %8.2f %7.2f .. %-5.2f %7.2f %9.1f %7.2f\n", program->name,
-                   malloc_names[which], time.median, time.min, time.max, time_ratio, rss.median,
-                   rss_ratio);
-            record(csv,
-                   (Row){"programs", program->name, malloc_names[which], "s", time, time_ratio});
-            record(csv,
-                   (Row){"programs", program->name, malloc_names[which], "MiB", rss, rss_ratio});
-            product *= which == OURS ? time_ratio : 1;
-            worst_rss = which == OURS ? fmax(worst_rss, rss_ratio) : worst_rss;
+            const Ratio time_ratio = ratio_of(seconds[which], seconds[GLIBC]);
+            const Ratio rss_ratio = ratio_of(mib[which], mib[GLIBC]);
+            printf("  %-8s %-12s %7.2f %5.2f .. %-5.2f   %-21s %7.1f   %s\n", program->name, name,
+                   time.median, time.min, time.max, ratio_text(time_ratio).text, rss.median,
+                   ratio_text(rss_ratio).text);
+            record(csv, (Row){"programs", program->name, name, "s", time, time_ratio});
+            record(csv, (Row){"programs", program->name, name, "MiB", rss, rss_ratio});
         }
+        time_to_libc[index] = ratio_of(seconds[OURS], seconds[GLIBC]);
+        time_to_mimalloc[index] = ratio_of(seconds[OURS], seconds[MIMALLOC]);
+        rss_to_libc[index] = ratio_of(mib[OURS], mib[GLIBC]);
     }
-    at_most(csv, "wall time of buddy / libc: geometric mean", pow(product, 1.0 / PROGRAMS), 1);
-    at_most(csv, "peak RSS of buddy / libc: the worst", worst_rss, 1.6);
+    at_most(csv, "real programs: wall time of buddy-malloc / libc",
+            geometric_mean(time_to_libc, count), 1);
+    at_most(csv, "real programs: wall time of buddy-malloc / mimalloc",
+            geometric_mean(time_to_mimalloc, count), 1.05);
+    at_most(csv, "real programs: peak RSS of buddy-malloc / libc",
+            geometric_mean(rss_to_libc, count), 1.1);
+    at_most(csv, "real programs: the same for the worst of them", worst_of(rss_to_libc, count),
+            1.25);
     return true;
 }

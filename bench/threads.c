@@ -7,7 +7,7 @@ bool bench_threads(FILE *csv) {
     enum { ONE, TWO, GROWTH, FIGURES };
     static const char *const names[FIGURES] = {"1 thread", "2 threads", "growth"};
     Samples samples[MALLOCS][FIGURES] = {0};
-    for (unsigned turn = 0; turn < ROUNDS * MALLOCS; turn++) {
+    for (unsigned turn = 0; turn < effort.rounds * MALLOCS; turn++) {
         Outcome outcome;
         prepare("bench-threads", turn % MALLOCS);
         if (!run_shell("LD_PRELOAD=\"$LIBRARY\" \"$BUILD/$COMMAND\" 2>&1", &outcome) ||
@@ -26,12 +26,13 @@ bool bench_threads(FILE *csv) {
             const Summary summary = summarise(samples[which][figure]);
             printf(" %*.1f", figure == GROWTH ? 24 : 10, summary.median);
             record(csv, (Row){"threads", names[figure], malloc_names[which],
-                              figure == GROWTH ? "KiB" : "M pairs/s", summary, 0});
+                              figure == GROWTH ? "KiB" : "M pairs/s", summary, no_ratio});
         }
     }
     putchar('\n');
-    at_least(csv, "throughput of two threads / one",
-             summarise(samples[OURS][TWO]).median / summarise(samples[OURS][ONE]).median, 1.7);
-    at_most(csv, "KiB left by 10,000 threads", summarise(samples[OURS][GROWTH]).median, 0);
+    at_most(csv, "throughput of one thread / two", ratio_of(samples[OURS][ONE], samples[OURS][TWO]),
+            1 / 1.7);
+    at_most(csv, "KiB left by 10,000 threads", fixed_ratio(summarise(samples[OURS][GROWTH]).median),
+            0);
     return true;
 }

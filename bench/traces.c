@@ -1,45 +1,143 @@
-/* The real programs' requests, recorded and replayed. */
+/* Real programs' requests, recorded once and replayed on every allocator. */
 #include "bench/commands.h"
+#include "bench/race.h"
 #include "harness/base/messages.h"
 #include "harness/measure/pass.h"
 #include "harness/measure/sizing.h"
 #include "workloads/trace.h"
 
-static bool record_trace(const Program *program, Trace *trace) {
+#include <stdlib.h>
+
+enum { TRACE_BLOCK = 16, TRACE_ARENA = 512 << 20, MIB = 1 << 20 };
+
+/* What is kept of each program, by an engine's place in the race. */
+typedef struct Results {
+    Ratio to_mimalloc[MAX_ENGINES][PROGRAMS], to_libc[MAX_ENGINES][PROGRAMS];
+    Ratio fit[MAX_ENGINES][PROGRAMS];
+    size_t count;
+} Results;
+
+/* A recording is made under another name, so that one that was cut short is never used. */
+static bool load(const Program *program, Trace *trace) {
     static const volatile sig_atomic_t never;
     prepare(program->command, GLIBC);
+    setenv("NAME", program->name, 1);
     FILE *const stream =
-        popen("./memtest --record /dev/fd/3 -- sh -c \"$COMMAND\" 3>&1 >/dev/null 2>&1", "r");
+        popen("mkdir -p \"$BUILD/traces\" && file=$BUILD/traces/$NAME.rep && "
+              "{ test -s \"$file\" || { \"$MEMTEST\" --record \"$file.part\" -- "
+              "sh -c \"$COMMAND\" >/dev/null 2>&1 && mv \"$file.part\" \"$file\"; }; } && "
+              "cat \"$file\"",
+              "r");
     TraceRemark remark;
     const bool ok = stream != NULL && trace_read(trace, stream, &never, &remark);
     if (stream == NULL || pclose(stream) != 0 || !ok) {
-        message("cannot record %s", program->name);
+        message("cannot record %s; 'make deps' installs the programs", program->name);
         return false;
     }
     return true;
 }
 
-bool bench_traces(FILE *csv) {
-    printf("\n%-20s %10s %14s %12s %12s\n", "--fit -b 16", "requests", "requested MiB", "fit MiB",
-           "fit_ratio");
-    bool ok = true;
-    for (const Program *program = programs; ok && program != programs + PROGRAMS; program++) {
-        Trace trace = {0};
-        Tally tally;
-        const Workload replay = trace_workload(program->name);
-        Job job = {
-            engine_named("buddy"), {16, FULL_ARENA}, &replay, {.trace = &trace}, 1, false, false};
-        ok = record_trace(program, &trace) && fit_job(&job) &&
-             run_pass(&job, PASS_VERIFY, &tally) == PASS_DONE;
-        if (ok) {
-            const double mib = (double)job.geometry.memory_size / (1 << 20);
-            const double ratio = job_fit_ratio(&job, &tally);
-            printf("  %-18s %10.0f %14.1f %12.1f %12.2f\n", program->name,
-                   (double)tally.allocations, (double)tally.peak_requested_bytes / (1 << 20), mib,
-                   ratio);
-            record(csv, (Row){"traces", program->name, "buddy", "MiB", single(mib), ratio});
+static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
+    Tally tally = {0};
+    for (size_t index = 0; index < race->count; index++) {
+        job.engine = race->engines[index];
+        if (!job.engine->has_arena) {
+            continue;
         }
-        trace_free(&trace);
+        if (!fit_one_pass(&job) || run_pass(&job, PASS_PROBE, &tally) != PASS_DONE) {
+            return false;
+        }
+        const double mib = (double)job.geometry.memory_size / MIB;
+        const Ratio ratio = fixed_ratio(job_fit_ratio(&job, &tally));
+        printf("  %-26s fits one pass in %.2f MiB; with metadata, %.3f x peak requested\n",
+               job.engine->name, mib, ratio.value);
+        record(csv,
+               (Row){"traces", job.workload->name, job.engine->name, "MiB", single(mib), ratio});
+        results->fit[index][results->count] = ratio;
     }
+    if (tally.allocations == 0) {
+        return true;
+    }
+    const double peak = (double)tally.peak_requested_bytes / MIB;
+    const double requests = (double)tally.allocations;
+    printf("  %.0f requests, with a peak of %.2f MiB\n", requests, peak);
+    record(csv, (Row){"traces", job.workload->name, "", "peak MiB", single(peak), no_ratio});
+    record(csv, (Row){"traces", job.workload->name, "", "requests", single(requests), no_ratio});
+    return true;
+}
+
+static bool replay(FILE *csv, Race *race, const Program *program, Results *results) {
+    Trace trace = {0};
+    const Workload workload = trace_workload(program->name);
+    const Job job = {.geometry = {TRACE_BLOCK, TRACE_ARENA},
+                     .workload = &workload,
+                     .params = {.trace = &trace},
+                     .repeat = 1};
+    bool ok = load(program, &trace) && race_run(race, job, program->name, effort.rounds);
+    if (ok) {
+        const Samples mimalloc = race_samples(race, "mimalloc");
+        race_report(race, csv, "traces", program->name, mimalloc, "mimalloc");
+        for (size_t index = 0; index < race->count; index++) {
+            results->to_mimalloc[index][results->count] = ratio_of(race->ns[index], mimalloc);
+            results->to_libc[index][results->count] =
+                ratio_of(race->ns[index], race_samples(race, "libc"));
+        }
+        ok = fit_each(csv, race, job, results);
+        results->count++;
+    }
+    trace_free(&trace);
     return ok;
+}
+
+static void report_means(FILE *csv, const Race *race, const Results *results) {
+    printf("\n%-28s %-7s %-21s %-21s %s\n", "real traces: geometric mean", "threads",
+           "time / mimalloc", "time / libc", "memory / requested");
+    for (size_t index = 1; index < race->count; index++) { /* past the floor */
+        const Engine *const engine = race->engines[index];
+        const Ratio to_mimalloc = geometric_mean(results->to_mimalloc[index], results->count);
+        const Ratio to_libc = geometric_mean(results->to_libc[index], results->count);
+        printf("  %-26s %-7s %-21s %-21s", engine->name, engine->has_arena ? "one" : "many",
+               ratio_text(to_mimalloc).text, ratio_text(to_libc).text);
+        record(csv, (Row){"traces", "mean", engine->name, "/ mimalloc", single(to_mimalloc.value),
+                          to_mimalloc});
+        record(csv,
+               (Row){"traces", "mean", engine->name, "/ libc", single(to_libc.value), to_libc});
+        if (engine->has_arena) {
+            const Ratio fit = geometric_mean(results->fit[index], results->count);
+            printf(" %s", ratio_text(fit).text);
+            record(csv,
+                   (Row){"traces", "mean", engine->name, "/ requested", single(fit.value), fit});
+        }
+        putchar('\n');
+    }
+}
+
+static void judge(FILE *csv, const Race *race, const Results *results) {
+    const size_t buddy = race_place(race, "buddy");
+    const size_t replacement = race_place(race, "buddy-malloc");
+    putchar('\n');
+    if (buddy != race->count) {
+        at_most(csv, "real traces: time of buddy / mimalloc",
+                geometric_mean(results->to_mimalloc[buddy], results->count), 1.4);
+    }
+    if (replacement != race->count) {
+        at_most(csv, "real traces: time of buddy-malloc / mimalloc",
+                geometric_mean(results->to_mimalloc[replacement], results->count), 1.1);
+    }
+}
+
+bool bench_traces(FILE *csv) {
+    static Results results;
+    Race race;
+    if (!race_start(&race)) {
+        return false;
+    }
+    for (const Program *program = first_program(); program != programs + PROGRAMS; program++) {
+        if (!replay(csv, &race, program, &results)) {
+            return false;
+        }
+    }
+    report_means(csv, &race, &results);
+    judge(csv, &race, &results);
+    return true;
 }

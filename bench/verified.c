@@ -60,7 +60,7 @@ bool bench_verified(FILE *csv) {
     }
     Samples verified = {0};
     Samples bare = {0};
-    for (unsigned round = 0; ok && round < ROUNDS; round++) {
+    for (unsigned round = 0; ok && round < effort.rounds; round++) {
         Tally tally = {0};
         const double seconds = run_bare_loop(&script);
         ok = seconds > 0 && run_pass(&job, PASS_VERIFY, &tally) == PASS_DONE && tally.refused == 0;
@@ -76,8 +76,8 @@ bool bench_verified(FILE *csv) {
     const Summary loop = summarise(bare);
     printf("\n-s 128M -n 3 -m 8: verified %.2f s (%.2f .. %.2f), bare loop %.2f s (%.2f .. %.2f)\n",
            ours.median, ours.min, ours.max, loop.median, loop.min, loop.max);
-    record(csv, (Row){"verified", test.name, "buddy", "s", ours, ours.median / loop.median});
-    record(csv, (Row){"verified", test.name, "bare loop", "s", loop, 1});
-    at_most(csv, "verified run / bare loop", ours.median / loop.median, 1.2);
+    record(csv, (Row){"verified", test.name, "buddy", "s", ours, ratio_of(verified, bare)});
+    record(csv, (Row){"verified", test.name, "bare loop", "s", loop, ratio_of(bare, bare)});
+    at_most(csv, "verified run / bare loop", ratio_of(verified, bare), 1.2);
     return true;
 }

@@ -1,6 +1,6 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites test-sanitized test-32 test-platforms coverage cortex-m fuzz lint format grade starter
+.PHONY: test suites test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format grade starter
 
 SUITES     := library units command package preload grading
 SUPPORT    := $(call objects,tests/support/*.c)
@@ -17,10 +17,10 @@ $(BUILD)/test-library: $(call objects,tests/library/*.c) $(SUPPORT)
 $(BUILD)/test-units: $(call objects,tests/units/*.c) $(SUPPORT) $(CORE)
 	$(LINK) $(CHECK_LIBS)
 
-$(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST)
+$(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST) $(PRELOADS)
 	$(LINK) $(CHECK_LIBS)
 
-$(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT)
+$(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT) | $(MEMTEST)
 	$(LINK) $(CHECK_LIBS)
 
 # This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
@@ -46,7 +46,7 @@ suites: $(SUITES:%=$(BUILD)/test-%) ## run the suites of SUITES once, without sa
 
 test-sanitized:
 	$(MAKE) suites BUILD=$(BUILD)/asan MEMTEST=$(BUILD)/asan/memtest SUITES='library units command' \
-	    CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
+PRELOADS= CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
 
 # Emulated, since some 64-bit kernels run no 32-bit programs.
 test-32: ## run the library's suite as a 32-bit program
@@ -55,6 +55,10 @@ test-32: ## run the library's suite as a 32-bit program
 
 test-platforms: $(BUILD)/test-platforms $(MEMTEST) ## build and run with other compilers and C libraries
 	@PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $<
+
+test-bench: ## make a brief run of the benchmark, and check the form of its results
+	$(MAKE) bench BRIEF=1 >/dev/null
+	awk -f tests/bench.awk $(BUILD)/bench-brief.csv
 
 coverage: ## require that the tests take every line and branch of the library
 	rm -rf $(BUILD)/coverage

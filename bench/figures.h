@@ -1,0 +1,57 @@
+/* The benchmark's samples, their ratios, and the CSV that they go to. */
+#ifndef BENCH_FIGURES_H
+#define BENCH_FIGURES_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+enum { MAX_ROUNDS = 11 };
+
+/* A value for each round, in the order of the rounds. */
+typedef struct Samples {
+    double values[MAX_ROUNDS];
+    unsigned count;
+} Samples;
+
+typedef struct Summary {
+    double median, min, max;
+} Summary;
+
+void samples_add(Samples *samples, double value);
+Summary summarise(Samples samples);
+Summary single(double value); /* of a figure that is taken once */
+
+/* A ratio of medians. Its spread is that of the same ratio, taken within each round. */
+typedef struct Ratio {
+    double value;
+    Samples rounds;
+} Ratio;
+
+Ratio ratio_of(Samples ours, Samples theirs);
+Ratio fixed_ratio(double value); /* one that is the same in every round */
+Ratio geometric_mean(const Ratio *ratios, size_t count);
+Ratio worst_of(const Ratio *ratios, size_t count);
+
+typedef struct RatioText {
+    char text[48];
+} RatioText;
+
+/* As in "1.05 (0.98 .. 1.11)". */
+RatioText ratio_text(Ratio ratio);
+
+extern const Ratio no_ratio;
+
+/* A row of the CSV. */
+typedef struct Row {
+    const char *part, *name, *engine, *unit;
+    Summary summary;
+    Ratio ratio;
+} Row;
+
+void record_header(FILE *csv);
+void record(FILE *csv, Row row);
+
+/* Prints a figure beside its target, says whether that is met, and records it. */
+void at_most(FILE *csv, const char *what, Ratio figure, double target);
+
+#endif

@@ -1,0 +1,96 @@
+#include "bench/race.h"
+
+#include "harness/base/messages.h"
+#include "harness/measure/worker.h"
+
+#include <string.h>
+
+static bool takes_part(const Engine *engine) {
+    if (effort.only == NULL) {
+        return engine->inclusion == IN_ALL_AND_BENCH;
+    }
+    return engine == effort.only || engine == engine_named("libc") ||
+           engine == engine_named("mimalloc");
+}
+
+bool race_start(Race *race) {
+    *race = (Race){.engines = {&floor_engine}, .count = 1};
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        if (takes_part(*engine)) {
+            if (!engine_is_available(*engine, "")) {
+                return false;
+            }
+            race->engines[race->count++] = *engine;
+        }
+    }
+    return true;
+}
+
+size_t race_place(const Race *race, const char *name) {
+    size_t index = 0;
+    while (index < race->count && strcmp(race->engines[index]->name, name) != 0) {
+        index++;
+    }
+    return index;
+}
+
+/* Each round gives every engine a fresh process, and starts one further along the field. */
+static size_t runner_at(const Race *race, size_t turn) {
+    return (turn + turn / race->count) % race->count;
+}
+
+bool race_run(Race *race, Job job, const char *name, unsigned rounds) {
+    static Job jobs[MAX_ROUNDS * MAX_ENGINES];
+    static Measures measures[MAX_ROUNDS * MAX_ENGINES];
+    const size_t turns = rounds * race->count;
+    for (size_t turn = 0; turn < turns; turn++) {
+        jobs[turn] = job;
+        jobs[turn].engine = race->engines[runner_at(race, turn)];
+        jobs[turn].geometry = geometry_for(jobs[turn].engine, job.geometry);
+    }
+    if (!worker_run(TASK_TIME, jobs, turns, measures)) {
+        return false;
+    }
+    memset(race->ns, 0, sizeof race->ns);
+    for (size_t turn = 0; turn < turns; turn++) {
+        if (measures[turn].timing.refused != 0) { /* a refusal is quick, and would flatter it */
+            message("%s does not serve all of %s", jobs[turn].engine->name, name);
+            return false;
+        }
+        samples_add(&race->ns[runner_at(race, turn)], measures[turn].timing.ns_per_pair);
+    }
+    return true;
+}
+
+Samples race_samples(const Race *race, const char *name) {
+    return race->ns[race_place(race, name)];
+}
+
+Samples race_best_peer(const Race *race) {
+    Samples best = race_samples(race, "libc");
+    for (size_t index = 0; index < race->count; index++) {
+        if (race->engines[index]->preload.package != NULL &&
+            summarise(race->ns[index]).median < summarise(best).median) {
+            best = race->ns[index];
+        }
+    }
+    return best;
+}
+
+static const char *threads_served(const Engine *engine) {
+    return engine == &floor_engine ? "" : engine->has_arena ? "one" : "many";
+}
+
+void race_report(const Race *race, FILE *csv, const char *part, const char *name, Samples baseline,
+                 const char *baseline_name) {
+    printf("\n%-28s %-7s %8s %17s   / %s\n", name, "threads", "ns/pair", "min .. max  ",
+           baseline_name);
+    for (size_t index = 0; index < race->count; index++) {
+        const Engine *const engine = race->engines[index];
+        const Summary ns = summarise(race->ns[index]);
+        const Ratio ratio = ratio_of(race->ns[index], baseline);
+        printf("  %-26s %-7s %8.1f %6.1f .. %-7.1f   %s\n", engine->name, threads_served(engine),
+               ns.median, ns.min, ns.max, ratio_text(ratio).text);
+        record(csv, (Row){part, name, engine->name, "ns/pair", ns, ratio});
+    }
+}

@@ -1,0 +1,33 @@
+/* Engines timed side by side on the same requests. */
+#ifndef BENCH_RACE_H
+#define BENCH_RACE_H
+
+#include "bench/bench.h"
+
+typedef struct Race {
+    const Engine *engines[MAX_ENGINES];
+    size_t count;
+    Samples ns[MAX_ENGINES]; /* a pair, in the last run */
+} Race;
+
+/* Enters the floor, and every engine that the benchmark includes. False if one is missing, which it
+ * reports. */
+bool race_start(Race *race);
+
+/* The index of an engine; `count` if it is not in the race. */
+size_t race_place(const Race *race, const char *name);
+
+/* Times the job on each engine. False if it could not, having said why. */
+bool race_run(Race *race, Job job, const char *name, unsigned rounds);
+
+/* Of an engine that is in the race. */
+Samples race_samples(const Race *race, const char *name);
+
+/* Of the production malloc with the lowest median. */
+Samples race_best_peer(const Race *race);
+
+/* Prints and records the last run, with each engine's ratio to `baseline`. */
+void race_report(const Race *race, FILE *csv, const char *part, const char *name, Samples baseline,
+                 const char *baseline_name);
+
+#endif
