@@ -51,7 +51,8 @@ LOOP_TEST(the_fitted_size_serves_the_same_requests, COUNT(requests)) {
     ck_assert_str_eq(cell(fit.out, 0, "refused"), "0");
     ck_assert_double_eq_tol(number(fit.out, 0, "fit_ratio"),
                             ((double)size + number(fit.out, 0, "metadata_bytes")) / peak, 0.0001);
-    ck_assert_str_eq(sh_ok("memtest %s -s %zu --repeat 1", requests[_i], size).err, "");
+    const Run again = sh_ok("memtest %s -s %zu --repeat 1 -o -", requests[_i], size);
+    ck_assert_str_eq(cell(again.out, 0, "refused"), "0");
 }
 
 TEST(fit_prints_the_options_that_repeat_the_run) {
