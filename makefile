@@ -48,8 +48,8 @@ $(BUILD)/$(SHARED_FILE): $(BUILD)/pic/BuddyAllocator.o $(BUILD)/shared-flags
 LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.probe 2>/dev/null && \
               echo -flto; rm -f $@.probe)
 
-$(BUILD)/libbuddy-record.so: preload/recorder/recorder.c preload/lock.c
-$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c)
+$(BUILD)/libbuddy-record.so: $(wildcard preload/recorder/*)
+$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c) preload/recorder/lock.c
 $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so: BuddyAllocator.h harness/record/ring.h \
         $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
 	$(call step,CC,$@)$(COMPILER) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \

@@ -3,7 +3,7 @@
 #ifndef PRELOAD_HEAPS_H
 #define PRELOAD_HEAPS_H
 
-#include "preload/lock.h"
+#include "preload/recorder/lock.h"
 #include "preload/slabs.h"
 
 enum { MAX_HEAPS = 128 /* more threads than this share heaps */ };

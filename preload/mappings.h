@@ -3,7 +3,7 @@
 #ifndef PRELOAD_MAPPINGS_H
 #define PRELOAD_MAPPINGS_H
 
-#include "preload/lock.h"
+#include "preload/recorder/lock.h"
 
 #include <stddef.h>
 

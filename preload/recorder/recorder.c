@@ -1,7 +1,7 @@
 /* Preloaded by `memtest --record`: passes each call on to the next malloc, and notes it in the
  * ring. */
 #include "harness/record/ring.h"
-#include "preload/lock.h"
+#include "preload/recorder/lock.h"
 
 #include <dlfcn.h>
 #include <errno.h>

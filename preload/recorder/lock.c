@@ -1,4 +1,4 @@
-#include "preload/lock.h"
+#include "preload/recorder/lock.h"
 
 #include <errno.h>
 #include <sched.h>

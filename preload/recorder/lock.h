@@ -1,7 +1,7 @@
 /* A lock that costs one atomic instruction when nobody else wants it, and none in a program with
  * one thread. A pthread mutex takes two, and a heap's lock is taken for every request. */
-#ifndef PRELOAD_LOCK_H
-#define PRELOAD_LOCK_H
+#ifndef PRELOAD_RECORDER_LOCK_H
+#define PRELOAD_RECORDER_LOCK_H
 
 #include <stdatomic.h>
 #include <stdbool.h>
