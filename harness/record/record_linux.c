@@ -4,6 +4,7 @@
 #include "harness/base/messages.h"
 #include "harness/base/process.h"
 #include "harness/base/status.h"
+#include "harness/record/relay.h"
 #include "harness/record/transcript.h"
 
 #include <errno.h>
@@ -83,35 +84,22 @@ static bool drain(Recorder *recorder) {
     return count > 0;
 }
 
-/* Returns the wait status, or -1. Signals are the command's to handle. It gets those of the
- * terminal by itself, and those that a process sends to memtest are passed on. */
+/* Returns the wait status, or -1. Signals are the command's to handle. */
 static int run(Recorder *recorder, char *const *command) {
-    static const int passed_on[] = {SIGINT, SIGQUIT, SIGTERM, SIGHUP, SIGABRT};
-    sigset_t signals;
-    sigset_t before;
-    sigemptyset(&signals);
-    for (size_t index = 0; index < sizeof passed_on / sizeof *passed_on; index++) {
-        sigaddset(&signals, passed_on[index]);
-    }
-    signal(SIGCHLD, SIG_DFL);
-    sigprocmask(SIG_BLOCK, &signals, &before);
-    const pid_t child = fork();
+    Relay relay;
+    const pid_t child = relay_open(&relay) ? fork() : -1;
     if (child == 0) {
-        sigprocmask(SIG_SETMASK, &before, NULL);
+        sigprocmask(SIG_SETMASK, &relay.mask_before, NULL);
         become_command(recorder, command);
     }
-    signal(SIGXFSZ, SIG_IGN);
     int status = -1;
     while (child > 0 && waitpid(child, &status, WNOHANG) == 0) {
-        const struct timespec pause = {0, drain(recorder) ? 0 : NS_PER_MS};
-        siginfo_t info;
-        if (sigtimedwait(&signals, &info, &pause) > 0 && info.si_code != SI_KERNEL) {
-            kill(child, info.si_signo);
-        }
+        relay_pass_on(&relay, child, drain(recorder) ? 0 : NS_PER_MS);
     }
     if (status == -1) {
         message("cannot run %s: %s", command[0], strerror(errno));
     }
+    relay_close(&relay);
     while (drain(recorder)) {
     }
     return status;
@@ -144,13 +132,8 @@ static int end_like(int status) {
     if (!WIFSIGNALED(status)) {
         return WEXITSTATUS(status);
     }
-    sigset_t just_that;
-    sigemptyset(&just_that);
-    sigaddset(&just_that, WTERMSIG(status));
     setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0}); /* the command's core is the one to keep */
-    signal(WTERMSIG(status), SIG_DFL);
-    sigprocmask(SIG_UNBLOCK, &just_that, NULL);
-    raise(WTERMSIG(status));
+    take_default_action(WTERMSIG(status));
     return STATUS_SIGNALLED + WTERMSIG(status);
 }
 

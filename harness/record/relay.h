@@ -1,0 +1,30 @@
+/* Passes the signals that memtest gets on to the command that it records, each of them once.
+ *
+ * A signal to the whole process group reaches the command by itself, and nothing in a signal says
+ * whether it was one. So an idle process waits in the group: what it gets too is not passed on. */
+#ifndef HARNESS_RECORD_RELAY_H
+#define HARNESS_RECORD_RELAY_H
+
+#include <signal.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+typedef struct Relay {
+    sigset_t mask_before; /* what the command must start with */
+    pid_t witness;
+    int socket;      /* to the witness */
+    int stop_signal; /* if not 0, memtest is to stop with it when the command has stopped */
+} Relay;
+
+/* Blocks every signal for good. False, with errno set, if it cannot start the witness. */
+bool relay_open(Relay *relay);
+
+/* Waits up to `wait_ns`, less than a second, for a signal, and deals with it. */
+void relay_pass_on(Relay *relay, pid_t command, long wait_ns);
+
+void relay_close(const Relay *relay);
+
+/* Takes a signal's default action on this process. */
+void take_default_action(int signal_number);
+
+#endif
