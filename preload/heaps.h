@@ -1,39 +1,47 @@
-/* A heap for each thread, so that its lock is wanted by another only to free one of its blocks. The
- * heap of a thread that has ended goes to the next new one. */
+/* Who owns which heap, and how other threads hand its blocks back.
+ *
+ * A thread that frees another heap's block sets the block's bit in Segment.handed_back, and then
+ * raises a flag on the slab, the segment and the heap. The owner collects this mail when it next
+ * runs short. An ended thread's heap goes to the next new thread, or to one that needs more memory.
+ */
 #ifndef PRELOAD_HEAPS_H
 #define PRELOAD_HEAPS_H
 
-#include "preload/recorder/lock.h"
-#include "preload/slabs.h"
+#include "preload/layout.h"
 
-enum { MAX_HEAPS = 128 /* more threads than this share heaps */ };
+/* With any other model, a thread's first access may call malloc. */
+extern _Thread_local __attribute__((tls_model("initial-exec"))) Heap *own_heap;
 
-typedef struct Heap {
-    _Alignas(128) Lock lock; /* no two heaps share a cache line, or a prefetched pair of them */
-    unsigned thread_count;
-    Arena arena;
-    Slabs slabs;
-} Heap;
+/* The calling thread's heap, or NULL if the system has no memory for one. A thread in its last
+ * destructors only borrows it, so each call ends with heap_close. */
+Heap *heap_open(void);
+void heap_close(Heap *heap);
 
-/* Heap i has the 2^space_order bytes from start + i * 2^space_order on. */
-typedef struct Heaps {
-    unsigned char *start;
-    unsigned space_order;
-    atomic_size_t count;
-    Heap all[MAX_HEAPS];
-} Heaps;
+/* Hands back a live piece of a slab, or the large block at a page of where a slab could be. False
+ * if it has been handed back before. */
+bool heap_hand_back(Segment *segment, size_t slab_index, size_t index);
 
-extern Heaps heaps;
-extern THREAD_LOCAL Heap *own_heap;
-
-/* Sets own_heap and returns it; NULL if the system has no memory for a first heap. */
-Heap *adopt_heap(void);
-
-/* The heap in whose space `block` lies, or NULL. */
-static inline Heap *heap_of(const void *block) {
-    const size_t count = atomic_load_explicit(&heaps.count, memory_order_acquire);
-    const size_t index = ((uintptr_t)block - (uintptr_t)heaps.start) >> heaps.space_order;
-    return index < count ? &heaps.all[index] : NULL;
+static inline bool is_handed_back(Segment *segment, size_t slab_index, size_t index) {
+    return PEEK(segment->slabs[slab_index].has_mail) &&
+           (PEEK(segment->handed_back[slab_index][index / WORD]) & bit_at(index)) != 0;
 }
+
+/* Collects the mail, if there is any. In a large heap it does so only now and then. */
+void heap_check_mail(Heap *heap);
+
+/* For a heap whose `pool` is full: finds it more memory, which need not be in that pool. False if
+ * there is none to be had. */
+bool heap_make_room(Heap *heap, Pool pool);
+
+/* Gives back all that is free in the caller's heap and in those of ended threads. Returns whether
+ * there was any. */
+bool heaps_trim(void);
+
+typedef struct HeapTotals {
+    size_t mapped_bytes, used_bytes, kept_bytes;
+} HeapTotals;
+
+/* In the heap of another running thread, the vacant pieces of a slab count as used. */
+HeapTotals heaps_totals(void);
 
 #endif

@@ -1,4 +1,4 @@
-/* Memory from the kernel. */
+/* Memory from the kernel, wherever it puts it. All of these keep errno as it was. */
 #ifndef PRELOAD_PAGES_H
 #define PRELOAD_PAGES_H
 
@@ -6,23 +6,30 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The unit in which we count memory. The system's pages may be a multiple of it. */
+enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
+
 static inline size_t round_up(size_t value, size_t power_of_two) {
     return (value + power_of_two - 1) & ~(power_of_two - 1);
 }
 
-size_t page_size(void);
+static inline size_t smaller_of(size_t a, size_t b) {
+    return a < b ? a : b;
+}
 
-/* Zeroed pages anywhere, or NULL. */
-void *pages_map(size_t size);
+size_t system_page_bytes(void);
 
-/* Zeroed pages exactly at `start`, if nothing else lies there. */
-bool pages_map_at(void *start, size_t size);
+/* Zeroed and untouched pages at a multiple of `alignment`, or NULL. */
+void *pages_map(size_t size, size_t alignment);
 
-void pages_prefer_huge(void *start, size_t size);
+/* Resizes a mapping, moving it if need be. NULL if it stays as it was. */
+void *pages_remap(void *start, size_t size, size_t new_size);
 
-/* These keep errno. The second gives back the memory of the whole pages in a range, which then read
- * as zero. */
 void pages_unmap(void *start, size_t size);
-bool pages_discard(void *start, size_t size);
+
+/* Gives back the memory of the whole pages in a range, which then read as zero. */
+void pages_discard(void *start, size_t size);
+
+void pages_allow_huge(void *start, size_t size, bool allowed);
 
 #endif

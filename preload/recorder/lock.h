@@ -1,5 +1,5 @@
 /* A lock that costs one atomic instruction when nobody else wants it, and none in a program with
- * one thread. A pthread mutex takes two, and a heap's lock is taken for every request. */
+ * one thread. A pthread mutex takes two, and this lock is taken for every request. */
 #ifndef PRELOAD_RECORDER_LOCK_H
 #define PRELOAD_RECORDER_LOCK_H
 
@@ -20,15 +20,15 @@ typedef struct Lock {
     atomic_bool held;
 } Lock;
 
-/* Set in a thread that holds every lock for a fork. Other libraries' fork handlers may allocate. */
-extern THREAD_LOCAL bool holds_all_locks;
-
-bool lock_wait(Lock *lock);
+void lock_wait(Lock *lock);
 
 /* Returns whether it took the lock, which is what lock_release must be told. */
 static inline bool lock_take(Lock *lock) {
-    return !SINGLE_THREADED &&
-           (!atomic_exchange_explicit(&lock->held, true, memory_order_acquire) || lock_wait(lock));
+    const bool needed = !SINGLE_THREADED;
+    if (needed && atomic_exchange_explicit(&lock->held, true, memory_order_acquire)) {
+        lock_wait(lock);
+    }
+    return needed;
 }
 
 static inline void lock_release(Lock *lock, bool taken) {

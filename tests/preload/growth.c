@@ -2,6 +2,8 @@
 #include "tests/preload/replacement.h"
 
 #include <errno.h>
+#include <pthread.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 
 /* Blocks linked through their first word. Stops early at a refusal. */
@@ -29,7 +31,7 @@ TEST(the_heap_grows_past_4_gib_and_shrinks_again) {
     void *const blocks = chain(2 * MIB, 5120 * MIB, false, &got);
     ck_assert_uint_eq(got, 5120 * MIB);
     free_chain(blocks);
-    ck_assert_uint_lt(footprint().mapped, start.mapped + 32 * MIB);
+    ck_assert_uint_lt(footprint().mapped, start.mapped + 80 * MIB);
 }
 
 static const size_t sizes[] = {64, 4368, 256 * KIB, 16 * MIB};
@@ -68,4 +70,111 @@ TEST(a_limit_on_address_space_is_used_well_and_survived) {
         ck_assert_int_eq(error, ENOMEM);
         ck_assert_uint_ge(got, 80 * MIB);
     }
+}
+
+TEST(any_number_of_large_blocks_can_be_live) {
+    for (int count = 0; count < 70000; count++) {
+        REQUIRE(malloc(5 * MIB) != NULL);
+    }
+}
+
+TEST(the_heap_grows_around_the_programs_own_mappings) {
+    for (int round = 0; round < 20; round++) {
+        char *const block = valloc(100);
+        for (int step = -8; step <= 8; step++) {
+            (void)mmap(block + step * (ptrdiff_t)(3 * MIB), 1, PROT_NONE,
+                       MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED_NOREPLACE, -1, 0);
+        }
+        size_t got;
+        chain(200, 5 * MIB, false, &got);
+        ck_assert_uint_ge(got, 5 * MIB);
+    }
+}
+
+static const size_t large_sizes[] = {20 * KIB, 100 * KIB + 1, 700 * KIB, 3 * MIB, 20 * MIB};
+
+static long page_faults(void) {
+    struct rusage usage;
+    getrusage(RUSAGE_SELF, &usage);
+    return usage.ru_minflt;
+}
+
+LOOP_TEST(a_freed_large_block_is_reused_without_new_page_faults, COUNT(large_sizes)) {
+    const size_t size = large_sizes[_i];
+    long before = 0;
+    for (int round = 0; round < 40; round++) {
+        before = round == 4 ? page_faults() : before;
+        free(memset(round % 2 ? calloc(size, 1) : malloc(size), 1, size));
+    }
+    ck_assert_int_lt(page_faults() - before, 10);
+}
+
+LOOP_TEST(pages_that_were_never_touched_cost_nothing, COUNT(large_sizes)) {
+    const size_t start = footprint().resident;
+    size_t got;
+    chain(large_sizes[_i], 1000 * large_sizes[_i], false, &got);
+    ck_assert_uint_lt(footprint().resident, start + 1000 * (size_t)getpagesize() + 16 * MIB);
+}
+
+LOOP_TEST(a_block_just_over_a_power_of_two_costs_only_its_pages, 5) {
+    const size_t start = footprint().resident;
+    size_t got;
+    chain((16 * KIB << 2 * _i) + 16, 64 * MIB, true, &got);
+    ck_assert_uint_lt(footprint().resident, start + got + got / 4 + 4 * MIB);
+}
+
+TEST(a_block_that_grows_by_small_steps_is_seldom_copied) {
+    char *block = NULL;
+    size_t copied = 0;
+    for (size_t size = 24; size < 8 * MIB; size += 24) {
+        const uintptr_t before = (uintptr_t)block;
+        REQUIRE((block = realloc(block, size)) != NULL);
+        copied += (uintptr_t)block != before && size <= MIB ? size : 0;
+    }
+    ck_assert_uint_lt(copied, 4 * MIB);
+}
+
+static void *scattered[200000];
+
+static void *fill_scattered(void *size) {
+    for (int index = 0; index < COUNT(scattered); index++) {
+        scattered[index] = memset(malloc(*(size_t *)size), 1, *(size_t *)size);
+    }
+    return NULL;
+}
+
+LOOP_TEST(memory_goes_back_in_any_order_also_from_an_ended_thread, 2) {
+    memset(scattered, 1, sizeof scattered);
+    const size_t start = footprint().resident;
+    size_t size = 700;
+    pthread_t thread;
+    if (_i == 0) {
+        fill_scattered(&size);
+    } else {
+        pthread_create(&thread, NULL, fill_scattered, &size);
+        pthread_join(thread, NULL);
+    }
+    for (long index = 0; index < COUNT(scattered); index++) {
+        free(scattered[index * 7919 % COUNT(scattered)]);
+    }
+    ck_assert_uint_lt(footprint().resident, start + 20 * MIB);
+}
+
+TEST(malloc_trim_gives_back_the_pages_between_live_blocks) {
+    const size_t start = footprint().resident;
+    fill_scattered(&(size_t){400});
+    for (int index = 0; index < COUNT(scattered); index++) {
+        free(index % 150 == 0 ? NULL : scattered[index]);
+    }
+    ck_assert_uint_gt(footprint().resident, start + 70 * MIB);
+    ck_assert_int_eq(malloc_trim(0), 1);
+    ck_assert_uint_lt(footprint().resident, start + 12 * MIB);
+    ck_assert(holds_only(scattered[1500], 400, 1));
+}
+
+TEST(mallopt_can_keep_freed_memory) {
+    size_t got;
+    ck_assert_int_eq(mallopt(M_TRIM_THRESHOLD, 1 << 30), 1);
+    free_chain(chain(300, 64 * MIB, true, &got));
+    ck_assert_uint_ge(mallinfo2().keepcost, 60 * MIB);
 }

@@ -3,19 +3,23 @@
 #include "workloads/random.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <signal.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 
 static volatile size_t too_large = SIZE_MAX;
 
-/* A buddy block, a piece of each kind of slab, a large block and a mapping. */
+/* Pieces of three classes, a large block and a mapping. */
 static const size_t kinds[] = {48, 80, 4368, 300 * KIB, 9 * MIB};
 
 TEST(the_library_exports_the_malloc_family_and_uses_initial_exec) {
-    ck_assert_str_eq(sh_ok("nm -Dj --defined-only '%s' | sort | xargs", replacement_path()).out,
-                     "aligned_alloc calloc free malloc malloc_usable_size memalign posix_memalign "
-                     "pvalloc realloc valloc\n");
+    ck_assert_str_eq(
+        sh_ok("nm -Dj --defined-only '%s' | sort | xargs", replacement_path()).out,
+        "aligned_alloc calloc free free_aligned_sized free_sized mallinfo mallinfo2 malloc "
+        "malloc_stats malloc_trim malloc_usable_size mallopt memalign posix_memalign pvalloc "
+        "realloc valloc\n");
     assert_lacks(sh_ok("nm -Du '%s'", replacement_path()).out, "__tls_get_addr");
 }
 
@@ -24,7 +28,7 @@ TEST(every_size_is_aligned_usable_and_not_wasteful) {
         char *const block = malloc(size); /* NOLINT(clang-analyzer-optin.portability.UnixAPI) */
         const size_t usable = malloc_usable_size(block);
         REQUIRE(block != NULL && (uintptr_t)block % 16 == 0 && usable >= size);
-        REQUIRE(size <= 64 || size > 16 * KIB || usable <= size * 3 / 2);
+        REQUIRE(usable <= size + (size > 16 * KIB ? (size_t)getpagesize() : 16 + size / 8));
         free(memset(block, 1, usable));
     }
     ck_assert_uint_eq(malloc_usable_size(NULL), 0);
@@ -73,6 +77,54 @@ TEST(every_alignment_is_honoured_or_refused_with_einval) {
     ck_assert(aligned_alloc(too_large % 100, 30) == NULL && errno == EINVAL);
 }
 
+TEST(memalign_rounds_an_odd_alignment_up) {
+    for (size_t alignment = 0, power = 1; alignment < 3000; alignment += 7) {
+        while (power < alignment) {
+            power *= 2;
+        }
+        void *const block = memalign(alignment, 10);
+        REQUIRE(block != NULL && (uintptr_t)block % power == 0);
+    }
+}
+
+LOOP_TEST(a_live_block_is_never_read, COUNT(kinds)) {
+    const size_t page = (size_t)getpagesize();
+    char *const block = valloc(kinds[_i]);
+    REQUIRE(mprotect(block, page, PROT_NONE) == 0);
+    ck_assert_uint_ge(malloc_usable_size(block), kinds[_i]);
+    ck_assert_ptr_eq(realloc(block, malloc_usable_size(block)), block);
+}
+
+LOOP_TEST(a_write_after_free_cannot_lead_malloc_astray, COUNT(kinds) - 1) {
+    char *const live = memset(malloc(kinds[_i]), 3, kinds[_i]);
+    void **volatile stale = malloc(kinds[_i]);
+    free(stale);
+    stale[0] = stale[1] = live; /* NOLINT(clang-analyzer-unix.Malloc) */
+    for (int count = 0; count < 100; count++) {
+        memset(malloc(kinds[_i]), 4, kinds[_i]);
+    }
+    ck_assert(holds_only((unsigned char *)live, kinds[_i], 3));
+}
+
+static size_t bytes_in_use(void) {
+    const struct mallinfo2 info = mallinfo2();
+    return info.uordblks + info.hblkhd;
+}
+
+LOOP_TEST(mallinfo_follows_our_heap_and_the_sized_frees_free, COUNT(kinds)) {
+    void (*sized)(void *, size_t) = dlsym(RTLD_DEFAULT, "free_sized");
+    void (*aligned_sized)(void *, size_t, size_t) = dlsym(RTLD_DEFAULT, "free_aligned_sized");
+    const size_t before = bytes_in_use();
+    void *const blocks[] = {malloc(kinds[_i]), aligned_alloc(64, kinds[_i])};
+    const size_t usable = malloc_usable_size(blocks[0]) + malloc_usable_size(blocks[1]);
+    const size_t during = bytes_in_use();
+    sized(blocks[0], kinds[_i]);
+    aligned_sized(blocks[1], 64, kinds[_i]);
+    const size_t after = bytes_in_use();
+    ck_assert_uint_eq(during - before, usable);
+    ck_assert_uint_eq(after, before);
+}
+
 LOOP_TEST(calloc_zeroes_used_memory_and_free_keeps_errno, COUNT(kinds)) {
     const size_t size = kinds[_i] + 3;
     for (int round = 0; round < 100; round++) {
@@ -103,24 +155,41 @@ TEST(realloc_keeps_the_contents_between_all_kinds_of_block) {
 
 static void (*volatile hidden_free)(void *) = free;
 
-LOOP_TEST(a_double_or_invalid_free_ends_the_program_with_one_line, 4 * COUNT(kinds)) {
+static void *free_here(void *block) {
+    hidden_free(block);
+    return NULL;
+}
+
+static void free_on(bool another_thread, void *block) {
+    pthread_t thread;
+    if (!another_thread) {
+        free_here(block);
+    } else if (pthread_create(&thread, NULL, free_here, block) == 0) {
+        pthread_join(thread, NULL);
+    }
+}
+
+/* Each of the two frees is made by the block's own thread, and by another. */
+LOOP_TEST(a_double_or_invalid_free_ends_the_program_with_one_line, 16 * COUNT(kinds)) {
     static const char *const causes[] = {"double free", "invalid pointer", "invalid pointer",
                                          "realloc"};
+    const int misuse = _i % 4;
     write_text("log", "");
     const pid_t child = fork();
     if (child == 0) {
         setrlimit(RLIMIT_CORE, &(struct rlimit){0, 0});
         REQUIRE(freopen("log", "w", stderr) != NULL);
-        char *const neighbour = malloc(kinds[_i / 4]);
-        char *const block = malloc(kinds[_i / 4]);
+        free_on(true, NULL); /* the first thread allocates, and could take the freed block */
+        char *const neighbour = malloc(kinds[_i / 16]);
+        char *const block = malloc(kinds[_i / 16]);
         char *const pointers[] = {block, neighbour + 16, (char *)&child, block};
-        hidden_free(block);
-        hidden_free(_i % 4 == 3 ? realloc(block, 10) : pointers[_i % 4]);
+        free_on(_i & 4, block);
+        free_on(_i & 8, misuse == 3 ? realloc(block, 10) : pointers[misuse]);
         _exit(0);
     }
     int status;
     waitpid(child, &status, 0);
     ck_assert(WIFSIGNALED(status) && WTERMSIG(status) == SIGABRT);
     ck_assert_int_eq(line_count(read_file("log")), 1);
-    assert_has(read_file("log"), causes[_i % 4]);
+    assert_has(read_file("log"), causes[misuse]);
 }

@@ -20,6 +20,7 @@ static const char *const commands[] = {
     "python3 -c 'import concurrent.futures as f; "
     "print(sum(f.ThreadPoolExecutor(4).map(lambda n: len(str(list(range(n)))), range(999))))'",
     "ulimit -v 30000; " SQLITE,
+    "valgrind -q --tool=none " SQLITE,
 };
 
 LOOP_TEST(a_real_program_gives_the_same_output, COUNT(commands)) {
@@ -88,6 +89,40 @@ TEST(input_output_status_and_signals_are_passed_on) {
     kill(child, SIGTERM);
     ck_assert_int_eq(sh_finish(child).status, 9);
     sh_ok("memtest -t u -s 4M");
+}
+
+/* Prints the number of each signal that it gets, and ends at the last real-time signal. */
+static pid_t start_listener(void) {
+    compile("sigset_t all; sigfillset(&all); sigprocmask(SIG_BLOCK, &all, 0); puts(\"up\");"
+            "for (int s; fflush(stdout), (s = sigwaitinfo(&all, 0)) != SIGRTMAX;)"
+            "printf(\"<%d>\", s);",
+            "-include signal.h -include stdio.h");
+    const pid_t child = sh_start("exec setsid memtest --record t -- ./p");
+    wait_for_text(".out", "up");
+    return child;
+}
+
+LOOP_TEST(every_signal_arrives_once_whether_sent_to_memtest_or_to_its_group, 2) {
+    const pid_t child = start_listener();
+    char expected[512] = "up\n";
+    for (int number = 1; number < SIGRTMAX; number++) {
+        if (number != SIGKILL && number != SIGSTOP && (number <= SIGSYS || number >= SIGRTMIN)) {
+            kill(_i == 0 ? child : -child, number);
+            const size_t length = strlen(expected);
+            snprintf(expected + length, sizeof expected - length, "<%d>", number);
+            wait_for_text(".out", expected + length);
+        }
+    }
+    kill(child, SIGRTMAX);
+    const Run run = sh_finish(child);
+    ck_assert_str_eq(run.out, expected);
+    assert_has(run.err, "memtest: recorded");
+}
+
+TEST(a_signal_that_ends_the_command_leaves_its_trace) {
+    const Run run = sh("exec memtest --record t -- sh -c 'kill -USR1 $PPID; while :; do :; done'");
+    ck_assert_int_eq(run.signal, SIGUSR1);
+    sh_ok("memtest -t t");
 }
 
 TEST(when_nothing_can_be_recorded_it_says_so_and_keeps_the_old_file) {

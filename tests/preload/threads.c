@@ -59,7 +59,7 @@ static void *patient_trader(void *steps) {
 }
 
 LOOP_TEST(threads_free_and_resize_each_others_blocks, 2) {
-    const int count = _i == 0 ? 4 : 200; /* the second is more than there are heaps */
+    const int count = _i == 0 ? 4 : 200;
     pthread_barrier_init(&barrier, NULL, (unsigned)count);
     run_threads(count, patient_trader, &(int){100000 / count});
 }
@@ -86,23 +86,78 @@ TEST(ten_thousand_short_lived_threads_leave_no_growth) {
     ck_assert_uint_le(footprint().mapped, start.mapped);
 }
 
+static void *use_and_wait(void *unused) {
+    void *blocks[20];
+    for (int index = 0; index < COUNT(blocks); index++) {
+        blocks[index] = memset(malloc(200 * KIB), 1, 200 * KIB);
+    }
+    pthread_barrier_wait(&barrier);
+    for (int index = 0; index < COUNT(blocks); index++) {
+        free(blocks[index]);
+    }
+    return unused;
+}
+
+TEST(ended_threads_keep_little_memory) {
+    const size_t start = footprint().resident;
+    pthread_barrier_init(&barrier, NULL, 30);
+    run_threads(30, use_and_wait, NULL);
+    ck_assert_uint_lt(footprint().resident, start + 12 * MIB);
+}
+
+TEST(threads_are_clean_under_thread_sanitizer) {
+    sh_ok("(cd \"$ROOT\" && gcc -std=c11 -D_GNU_SOURCE -I. -O1 -g -fsanitize=thread -o "
+          "\"$OLDPWD/races\" "
+          "tests/preload/races/main.c BuddyAllocator.c $(ls preload/*.c | grep -v -e /malloc -e "
+          "/tuning))");
+    ck_assert_str_eq(sh_ok("setarch -R ./races || ./races").out, "done\n");
+}
+
 static void allocate_in_handler(void) {
     free(malloc(100));
     free(malloc(8 * MIB));
 }
 
-/* Registered before the replacement's own handlers, so it runs while those hold every lock. */
+static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+
+static void lock(void) {
+    pthread_mutex_lock(&mutex);
+}
+
+static void unlock(void) {
+    pthread_mutex_unlock(&mutex);
+}
+
+/* Registered before any library's constructor runs. */
 static void register_handlers(void) {
+    pthread_atfork(lock, unlock, unlock);
     pthread_atfork(allocate_in_handler, allocate_in_handler, allocate_in_handler);
 }
 
 __attribute__((used,
                section(".preinit_array"))) static void (*const early)(void) = register_handlers;
 
-TEST(a_child_can_use_every_heap_whatever_the_threads_were_doing) {
-    pthread_t threads[3];
+static void *allocate_under_locks(void *unused) {
+    FILE *const file = tmpfile();
+    fprintf(file, "%30000d\n", 1);
+    while (!stop) {
+        char *line = NULL;
+        lock();
+        free(malloc(900));
+        unlock();
+        rewind(file);
+        REQUIRE(getline(&line, &(size_t){0}, file) > 0);
+        free(line);
+        fflush(NULL);
+        usleep(20);
+    }
+    return unused;
+}
+
+TEST(a_child_can_free_and_allocate_whatever_locks_the_threads_held) {
+    pthread_t threads[4];
     for (int index = 0; index < COUNT(threads); index++) {
-        pthread_create(&threads[index], NULL, trader, NULL);
+        pthread_create(&threads[index], NULL, index < 2 ? trader : allocate_under_locks, NULL);
     }
     for (int count = 0; count < 50; count++) {
         int status = -1;
