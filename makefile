@@ -35,7 +35,10 @@ $(MEMTEST): $(BUILD)/main.o $(CORE)
 $(BUILD)/benchmark: $(call objects,bench/*.c) $(CORE)
 	$(LINK) -lm
 
-$(BUILD)/bench-threads: $(BUILD)/bench/threads/main.o
+# These measure whichever malloc they run on, so the compiler must keep their calls.
+BENCH_PROGRAMS := $(BUILD)/bench-threads $(BUILD)/bench-habits
+$(BUILD)/bench/%/main.o: WARNINGS += -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free
+$(BENCH_PROGRAMS): $(BUILD)/bench-%: $(BUILD)/bench/%/main.o
 	$(LINK)
 
 $(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
@@ -49,7 +52,7 @@ LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.pro
               echo -flto; rm -f $@.probe)
 
 $(BUILD)/libbuddy-record.so: $(wildcard preload/recorder/*)
-$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c) preload/recorder/lock.c
+$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c)
 $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so: BuddyAllocator.h harness/record/ring.h \
         $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
 	$(call step,CC,$@)$(COMPILER) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
@@ -76,7 +79,7 @@ run: $(MEMTEST) $(PRELOADS) ## run the Ackerman sweep
 graphs: $(MEMTEST) $(PRELOADS) ## measure, and draw the graphs into build/graphs
 	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
 
-bench: $(BUILD)/benchmark $(BUILD)/bench-threads all ## measure against the production mallocs; PARTS picks some parts
+bench: $(BUILD)/benchmark $(BENCH_PROGRAMS) all ## measure against the production mallocs; PARTS picks some parts
 	MEMTEST=$(dir $(MEMTEST))$(notdir $(MEMTEST)) $(BUILD)/benchmark $(BENCH_CSV) \
 	    $(if $(BRIEF),--brief) $(ONLY:%=--only=%) $(PARTS)
 

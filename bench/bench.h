@@ -42,6 +42,7 @@ bool bench_verified(FILE *csv);
 bool bench_profile(FILE *csv);
 bool bench_programs(FILE *csv);
 bool bench_threads(FILE *csv);
+bool bench_habits(FILE *csv);
 bool bench_traces(FILE *csv);
 
 #endif

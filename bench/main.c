@@ -14,7 +14,8 @@ typedef struct Part {
 static const Part parts[] = {
     {"speed", bench_speed},       {"variations", bench_variations}, {"latency", bench_latency},
     {"fit", bench_fit},           {"verified", bench_verified},     {"profile", bench_profile},
-    {"programs", bench_programs}, {"threads", bench_threads},       {"traces", bench_traces},
+    {"programs", bench_programs}, {"threads", bench_threads},       {"habits", bench_habits},
+    {"traces", bench_traces},
 };
 
 enum { PARTS = sizeof parts / sizeof *parts };

@@ -10,6 +10,9 @@
 
 enum { TRACE_BLOCK = 16, TRACE_ARENA = 512 << 20, MIB = 1 << 20 };
 
+/* The mallocs still take pages from the system in the first pass after the one that warms up. */
+enum { TRACE_PASSES = 3 };
+
 /* What is kept of each program, by an engine's place in the race. */
 typedef struct Results {
     Ratio to_mimalloc[MAX_ENGINES][PROGRAMS], to_libc[MAX_ENGINES][PROGRAMS];
@@ -72,7 +75,7 @@ static bool replay(FILE *csv, Race *race, const Program *program, Results *resul
     const Job job = {.geometry = {TRACE_BLOCK, TRACE_ARENA},
                      .workload = &workload,
                      .params = {.trace = &trace},
-                     .repeat = 1};
+                     .repeat = TRACE_PASSES};
     bool ok = load(program, &trace) && race_run(race, job, program->name, effort.rounds);
     if (ok) {
         const Samples mimalloc = race_samples(race, "mimalloc");

@@ -1,0 +1,64 @@
+/* The programs of bench/habits/main.c on the malloc replacement, beside glibc and mimalloc. */
+#include "bench/commands.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_HABITS = 16, ALLOWANCE_MIB = 32 };
+
+static bool run_habit(const char *name, Malloc which, Outcome *outcome) {
+    prepare(name, which);
+    return run_shell("LD_PRELOAD=\"$LIBRARY\" \"$BUILD/bench-habits\" $COMMAND 2>&1", outcome) &&
+           outcome->digest == 0;
+}
+
+static bool measure(FILE *csv, const char *name, const char *unit, Samples samples[MALLOCS]) {
+    for (unsigned turn = 0; turn < (effort.brief ? 1 : effort.rounds) * MALLOCS; turn++) {
+        Outcome outcome;
+        if (!run_habit(name, turn % MALLOCS, &outcome)) {
+            return false;
+        }
+        samples_add(&samples[turn % MALLOCS], strtod(outcome.last_line, NULL));
+    }
+    printf("  %-18s %-4s", name, unit);
+    for (Malloc which = 0; which < MALLOCS; which++) {
+        const Summary summary = summarise(samples[which]);
+        printf(" %12.3f", summary.median);
+        record(csv, (Row){"habits", name, malloc_names[which], unit, summary,
+                          ratio_of(samples[which], samples[GLIBC])});
+    }
+    putchar('\n');
+    return true;
+}
+
+bool bench_habits(FILE *csv) {
+    Outcome list;
+    Ratio times[MAX_HABITS];
+    Ratio sizes[MAX_HABITS];
+    size_t time_count = 0;
+    size_t size_count = 0;
+    if (!run_habit("", GLIBC, &list)) {
+        return false;
+    }
+    printf("\n%-25s %12s %12s %12s\n", "habits", malloc_names[GLIBC], malloc_names[MIMALLOC],
+           malloc_names[OURS]);
+    for (char *rest = list.last_line; *rest != '\0';) {
+        const char *const name = strsep(&rest, " ");
+        const char *const unit = strsep(&rest, " ");
+        Samples samples[MALLOCS] = {0};
+        if (!measure(csv, name, unit, samples)) {
+            return false;
+        }
+        if (strcmp(unit, "s") == 0) {
+            times[time_count++] = ratio_of(samples[OURS], samples[GLIBC]);
+            continue;
+        }
+        for (unsigned round = 0; round < samples[GLIBC].count; round++) {
+            samples[GLIBC].values[round] = 1.25 * samples[GLIBC].values[round] + ALLOWANCE_MIB;
+        }
+        sizes[size_count++] = ratio_of(samples[OURS], samples[GLIBC]);
+    }
+    at_most(csv, "habits: worst time of buddy-malloc / libc", worst_of(times, time_count), 2);
+    at_most(csv, "habits: worst RSS / (1.25 x libc's + 32 MiB)", worst_of(sizes, size_count), 1);
+    return true;
+}
