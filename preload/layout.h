@@ -113,6 +113,7 @@ typedef struct Space {
     Segment *shelves[POOLS][SHELVES];
     _Atomic size_t segment_count, used_pages, kept_pages;
     size_t dense_count;   /* of segments */
+    size_t peak_pages;    /* the most that were used at once */
     size_t given_pages;   /* given back, and not yet taken again... */
     size_t retaken_pages; /* ...and those that were */
 } Space;

@@ -182,7 +182,10 @@ static bool start_using(Space *space, Segment *segment, size_t first, size_t end
     count_use(space, segment, end - first, -were_kept);
     const size_t retaken = smaller_of(end - first - were_kept, space->given_pages);
     space->given_pages -= retaken;
-    space->retaken_pages = smaller_of(space->retaken_pages + retaken, MAX_RETAKEN);
+    space->retaken_pages += retaken;
+    if (PEEK(space->used_pages) > space->peak_pages) {
+        space->peak_pages = PEEK(space->used_pages);
+    }
     return were_kept == 0;
 }
 
@@ -273,17 +276,21 @@ static size_t budget_with(const Space *space, size_t retaken_pages) {
            PEEK(space->used_pages) / USE_DIVISOR + retaken_pages;
 }
 
+/* A heap that has retaken more than it ever held swings as a habit, and may keep it all. */
 void space_settle(Space *space) {
-    shed(space, budget_with(space, space->retaken_pages));
+    const bool swings = space->retaken_pages > space->peak_pages;
+    shed(space, budget_with(space, smaller_of(space->retaken_pages,
+                                              swings ? space->peak_pages : MAX_RETAKEN)));
 }
 
 void space_settle_idle(Space *space) {
-    shed(space, budget_with(space, space->retaken_pages / PEEK(heap_count)));
+    shed(space,
+         budget_with(space, smaller_of(space->retaken_pages, MAX_RETAKEN) / PEEK(heap_count)));
 }
 
 bool space_trim(Space *space) {
     const bool any = PEEK(space->kept_pages) != 0;
     shed(space, 0);
-    space->given_pages = space->retaken_pages = 0;
+    space->peak_pages = space->given_pages = space->retaken_pages = 0;
     return any;
 }

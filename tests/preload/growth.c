@@ -172,6 +172,17 @@ TEST(malloc_trim_gives_back_the_pages_between_live_blocks) {
     ck_assert(holds_only(scattered[1500], 400, 1));
 }
 
+TEST(a_heap_that_keeps_swinging_keeps_its_pages_until_it_is_trimmed) {
+    const size_t start = footprint().resident;
+    size_t got;
+    for (int round = 0; round < 3; round++) {
+        free_chain(chain(300, 80 * MIB, true, &got));
+        ck_assert((footprint().resident > start + 32 * MIB) == (round == 2));
+    }
+    malloc_trim(0);
+    ck_assert_uint_lt(footprint().resident, start + 4 * MIB);
+}
+
 TEST(mallopt_can_keep_freed_memory) {
     size_t got;
     ck_assert_int_eq(mallopt(M_TRIM_THRESHOLD, 1 << 30), 1);
