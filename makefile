@@ -23,8 +23,10 @@ COMPILER  = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
 COMPILE   = $(call step,CC,$<)$(COMPILER)
 LINK      = $(call step,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 
+LIBRARY_SOURCES := BuddyAllocator.c exact/ExactAllocator.c
+
 objects    = $(patsubst %.c,$(BUILD)/%.o,$(filter-out %_$(OTHER_PLATFORM).c,$(wildcard $(1))))
-CORE      := $(call objects,BuddyAllocator.c Ackerman.c engines/*.c workloads/*.c harness/*/*.c)
+CORE      := $(call objects,$(LIBRARY_SOURCES) Ackerman.c engines/*.c workloads/*.c harness/*/*.c)
 LIBRARIES := $(BUILD)/libbuddy.a $(BUILD)/$(SHARED_FILE)
 
 all: $(MEMTEST) $(LIBRARIES) $(PRELOADS) ## build everything; needs only a C compiler
@@ -41,10 +43,10 @@ $(BUILD)/bench/%/main.o: WARNINGS += -fno-builtin-malloc -fno-builtin-calloc -fn
 $(BENCH_PROGRAMS): $(BUILD)/bench-%: $(BUILD)/bench/%/main.o
 	$(LINK)
 
-$(BUILD)/libbuddy.a: $(BUILD)/pic/BuddyAllocator.o
+$(BUILD)/libbuddy.a: $(LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o)
 	$(call step,AR,$@)$(AR) rcs $@ $^
 
-$(BUILD)/$(SHARED_FILE): $(BUILD)/pic/BuddyAllocator.o $(BUILD)/shared-flags
+$(BUILD)/$(SHARED_FILE): $(LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o) $(BUILD)/shared-flags
 	$(LINK) $(SHARED_FLAGS)
 
 # Inlining across files, where the compiler and the linker can, saves real programs about 5%.

@@ -16,7 +16,7 @@ install: all ## install under PREFIX (/usr/local), staged in DESTDIR
 	    "$(DESTDIR)$(LIBDIR)/pkgconfig"
 	install -m 755 $(MEMTEST) "$(DESTDIR)$(BINDIR)/memtest"
 	install -m 644 docs/memtest.1 "$(DESTDIR)$(MANDIR)/man1"
-	install -m 644 BuddyAllocator.h "$(DESTDIR)$(INCLUDEDIR)"
+	install -m 644 $(LIBRARY_SOURCES:.c=.h) "$(DESTDIR)$(INCLUDEDIR)"
 	install -m 644 $(LIBRARIES) "$(DESTDIR)$(LIBDIR)"
 ifneq ($(PRELOADS),)
 	install -d "$(DESTDIR)$(RECORDERDIR)"
@@ -33,13 +33,13 @@ endif
 uninstall: ## remove what install put there
 	rm -f "$(DESTDIR)$(BINDIR)/memtest" "$(DESTDIR)$(MANDIR)/man1/memtest.1" \
 	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" "$(DESTDIR)$(RECORDERDIR)/libbuddy-record.so" \
-	    "$(DESTDIR)$(LIBDIR)/libbuddy-malloc.so" \
+	    "$(DESTDIR)$(INCLUDEDIR)/ExactAllocator.h" "$(DESTDIR)$(LIBDIR)/libbuddy-malloc.so" \
 	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) $(SHARED_LINK) pkgconfig/buddy.pc, \
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
 	if [ -d "$(DESTDIR)$(RECORDERDIR)" ]; then rmdir "$(DESTDIR)$(RECORDERDIR)"; fi
 
 SOURCES := README.md makefile main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
-           analysis bench docs engines harness preload scripts tests workloads
+           analysis bench docs engines exact harness preload scripts tests workloads
 
 dist: ## make a source tarball in build/
 	@mkdir -p $(BUILD)

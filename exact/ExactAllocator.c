@@ -1,0 +1,931 @@
+/* The exact-fit allocator. ExactAllocator.h says what each function does; this file says how.
+ *
+ * The buffer holds, in this order: the struct, the heads of the stacks and lists, the table, and
+ * the arena. Nothing in it is a pointer. A block is named by the number of its first chunk.
+ *
+ * The table has two bits a chunk: whether a block starts there, and whether that block is idle,
+ * which means not live. A block ends where the next one starts. An idle block is one of:
+ *   - a free run: merged with its neighbours, and on the doubly linked list for its length;
+ *   - the current run: a free run on no list, from which small requests are cut in turn;
+ *   - a deferred block: freed, unmerged, and on the stack for its length.
+ *
+ * Only the links lie in the arena, where a faulty program may overwrite them. The table alone says
+ * what is live and how long it is, and each link is checked against it before it is used.
+ */
+#include "ExactAllocator.h"
+
+#include <limits.h>
+
+/* ---- The platform --------------------------------------------------------------------------- */
+
+#if CHAR_BIT != 8 || UINTPTR_MAX < SIZE_MAX || UINTPTR_MAX > 0xffffffffffffffff ||                 \
+    (SIZE_MAX != 0xffff && SIZE_MAX != 0xffffffff && SIZE_MAX != 0xffffffffffffffff)
+#error "ExactAllocator needs 8-bit bytes, sizes of 16, 32 or 64 bits, and pointers of up to 64"
+#endif
+
+#ifdef EXACT_FREESTANDING
+void *memset(void *destination, int byte, size_t size);
+void *memcpy(void *destination, const void *source, size_t size);
+#else
+#include <string.h>
+#endif
+
+#ifdef __GNUC__
+#define SLOW_PATH __attribute__((noinline))
+#define MAY_ALIAS __attribute__((may_alias))
+#define RARELY(condition) __builtin_expect((condition), 0)
+#define HIGHEST_BIT(word) ((unsigned)__builtin_clzll(word) ^ 63U)
+#define LOWEST_BIT(word) ((unsigned)__builtin_ctzll(word))
+#else
+#define SLOW_PATH
+#define MAY_ALIAS
+#define RARELY(condition) (condition)
+#define LOWEST_BIT(word) HIGHEST_BIT((word) & -(word))
+static unsigned HIGHEST_BIT(uint64_t word) {
+    unsigned bit = 0;
+    while (word >>= 1) {
+        bit++;
+    }
+    return bit;
+}
+#endif
+
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define EXACT_ASAN
+#endif
+#endif
+
+/* Memory checkers: HIDE forbids access, EXPOSE allows it again to the bytes as they are, and
+ * HAND_OUT allows it to bytes that count as uninitialised. */
+#if defined(EXACT_ASAN) || defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#define HIDE(start, size) __asan_poison_memory_region(start, size)
+#define EXPOSE(start, size) __asan_unpoison_memory_region(start, size)
+#define HAND_OUT(start, size) __asan_unpoison_memory_region(start, size)
+#elif defined(EXACT_VALGRIND)
+#include <valgrind/memcheck.h>
+#define HIDE(start, size) ((void)VALGRIND_MAKE_MEM_NOACCESS(start, size))
+#define EXPOSE(start, size) ((void)VALGRIND_MAKE_MEM_DEFINED(start, size))
+#define HAND_OUT(start, size) ((void)VALGRIND_MAKE_MEM_UNDEFINED(start, size))
+#else
+#define NO_CHECKER
+#define HIDE(start, size) ((void)0)
+#define EXPOSE(start, size) ((void)(start), (void)(size))
+#define HAND_OUT(start, size) ((void)0)
+#endif
+
+/* ---- State ---------------------------------------------------------------------------------- */
+
+typedef uint32_t Chunks; /* the number of a chunk, or a count of them */
+
+#define MARK UINT64_C(0x3130307463617865) /* "exact001"; a new layout needs a new mark */
+#define NONE UINT32_MAX                   /* the end of a list or stack */
+#define ON_STACK (UINT32_MAX - 1)         /* a deferred block's `prev` */
+
+enum {
+    CHUNK = EXACT_CHUNK_SIZE,
+    WORD = 64,      /* bits */
+    FINE_BITS = 4,  /* sixteen lists for each doubling of the length */
+    MASK_WORDS = 7, /* a bit for each of the 448 lists of the largest arena */
+    MAX_DEFERRED = EXACT_MAX_DEFERRED_SIZE / CHUNK,
+    STACK_SHARE = 16,    /* no block above this share of the arena is deferred */
+    DEFERRED_SHARE = 64, /* of the peak: past it, merging comes before cutting a long run */
+    SWEEP_SHARE = 16,    /* of the arena up to its last block: past it, merging is by a sweep... */
+    MASS_FREE_SHARE = 4, /* ...and past this one, the next allocation merges at once... */
+    MASS_FREE = 8192     /* ...unless so few chunks are deferred that they stay in the cache */
+};
+
+/* The bits of 64 chunks. Where no block starts, one block covers them all and `idle` is spare: the
+ * first and the last such word of a block hold its length there. */
+typedef struct MAY_ALIAS Word {
+    uint64_t starts, idle;
+} Word;
+
+typedef struct MAY_ALIAS Links {
+    Chunks next, prev;
+} Links;
+
+struct MAY_ALIAS ExactAllocator {
+    uint64_t mark, buffer_size, refusals;
+    uint64_t listed[MASK_WORDS];           /* a bit for each list that has a run */
+    uint32_t lead_bytes;                   /* from the start of the buffer to this struct */
+    uint32_t lists_at, table_at, arena_at; /* in bytes from this struct */
+    Chunks count;                          /* in the arena */
+    Chunks stack_count; /* blocks of up to this length are deferred; 0 in eager mode */
+    Chunks in_use, peak;
+    Chunks taken;                /* in use or deferred */
+    Chunks mass_free;            /* the deferred chunks that made one when it was last worked out */
+    Chunks current, current_end; /* both NONE if there is no current run */
+    uint32_t met_bad_link;
+    Chunks stacks[]; /* by length - 1 */
+};
+
+static inline Chunks smaller(Chunks a, Chunks b) {
+    return a < b ? a : b;
+}
+
+static inline uint64_t bit_at(Chunks index) {
+    return (uint64_t)1 << index % WORD;
+}
+
+static inline size_t bytes_in(Chunks length) {
+    return (size_t)length * CHUNK;
+}
+
+/* The length of a request. One that no arena could hold gets a length that none has. */
+static inline Chunks length_for(size_t size) {
+    const size_t limit = EXACT_MAX_BUFFER_SIZE;
+    return (Chunks)(((size < limit ? size : limit) - (size != 0)) / CHUNK + 1);
+}
+
+static inline Chunks *lists(const ExactAllocator *self) {
+    return (Chunks *)(void *)((char *)self + self->lists_at);
+}
+
+static inline Word *word_at(const ExactAllocator *self, Chunks chunk) {
+    return (Word *)(void *)((char *)self + self->table_at) + chunk / WORD;
+}
+
+static inline char *address_of(const ExactAllocator *self, Chunks chunk) {
+    return (char *)self + self->arena_at + bytes_in(chunk);
+}
+
+/* ---- The table ------------------------------------------------------------------------------ */
+
+/* These two take any chunk up to the arena's end, where a live block of no length starts. */
+static inline bool starts_idle(const ExactAllocator *self, Chunks chunk) {
+    const Word *const word = word_at(self, chunk);
+    return (word->starts & word->idle) >> chunk % WORD & 1;
+}
+
+static inline bool starts_live(const ExactAllocator *self, Chunks chunk) {
+    const Word *const word = word_at(self, chunk);
+    return (word->starts & ~word->idle) >> chunk % WORD & 1;
+}
+
+static inline Chunks length_at(const ExactAllocator *self, Chunks block) {
+    const Word *const word = word_at(self, block);
+    const unsigned bit = block % WORD;
+    const uint64_t ahead = word[0].starts >> bit >> 1 | word[1].starts << (WORD - 1 - bit);
+    if (RARELY(ahead == 0)) {
+        return word[1].starts != 0 ? WORD - bit + LOWEST_BIT(word[1].starts) : (Chunks)word[1].idle;
+    }
+    return LOWEST_BIT(ahead) + 1;
+}
+
+/* The block that ends at `end`, which is not 0. */
+static inline Chunks block_before(const ExactAllocator *self, Chunks end) {
+    const Word *const word = word_at(self, end);
+    const uint64_t behind = word->starts & (bit_at(end) - 1);
+    const Chunks first = end - end % WORD;
+    if (behind != 0) {
+        return first + HIGHEST_BIT(behind);
+    }
+    return word[-1].starts != 0 ? first - WORD + HIGHEST_BIT(word[-1].starts)
+                                : end - (Chunks)word[-1].idle;
+}
+
+/* Enters a block in which no other starts. */
+static inline void set_block(ExactAllocator *self, Chunks start, Chunks end, bool idle) {
+    Word *const first = word_at(self, start);
+    Word *const past = word_at(self, end);
+    first->starts |= bit_at(start);
+    first->idle = idle ? first->idle | bit_at(start) : first->idle & ~bit_at(start);
+    if (past - first > 1) {
+        first[1].idle = past[-1].idle = end - start;
+    }
+}
+
+static inline void erase_start(ExactAllocator *self, Chunks chunk) {
+    word_at(self, chunk)->starts &= ~bit_at(chunk);
+}
+
+/* Erases all from `first` to `last`, which may be in different words. */
+static inline void erase_starts(ExactAllocator *self, Chunks first, Chunks last) {
+    Word *word = word_at(self, first);
+    uint64_t mask = -bit_at(first);
+    for (; word != word_at(self, last); word++, mask = UINT64_MAX) {
+        word->starts &= ~mask;
+    }
+    word->starts &= ~(mask & (2 * bit_at(last) - 1));
+}
+
+/* The last idle, or the last live, block that starts below a chunk; NONE if there is none. */
+static inline Chunks start_below(const ExactAllocator *self, Chunks chunk, bool idle) {
+    uint64_t mask = bit_at(chunk) - 1;
+    for (Chunks first = chunk - chunk % WORD; first <= chunk; first -= WORD, mask = UINT64_MAX) {
+        const Word *const word = word_at(self, first);
+        const uint64_t found = word->starts & (idle ? word->idle : ~word->idle) & mask;
+        if (found != 0) {
+            return first + HIGHEST_BIT(found);
+        }
+    }
+    return NONE;
+}
+
+/* ---- Links ---------------------------------------------------------------------------------- */
+
+/* Links lie in free memory, which a memory checker must see opened and closed around each use. */
+static inline Links load_links(const ExactAllocator *self, Chunks block) {
+    const Links *const place = (void *)address_of(self, block);
+    EXPOSE(place, sizeof *place);
+    const Links links = *place;
+    HIDE(place, sizeof *place);
+    return links;
+}
+
+static inline void store_link(ExactAllocator *self, Chunks block, size_t field, Chunks link) {
+    char *const place = address_of(self, block);
+    EXPOSE(place, sizeof(Links));
+    memcpy(place + field, &link, sizeof link);
+    HIDE(place, sizeof(Links));
+}
+
+enum { NEXT = offsetof(Links, next), PREV = offsetof(Links, prev) };
+
+/* Whether a link, which cannot be trusted, leads to a block that has links. */
+static inline bool has_links(const ExactAllocator *self, Chunks link) {
+    return link < self->count && starts_idle(self, link) && link != self->current;
+}
+
+static inline bool is_deferred(const ExactAllocator *self, Chunks link) {
+    return has_links(self, link) && load_links(self, link).prev == ON_STACK;
+}
+
+/* Returns a link to follow or write through. A bad one ends its list. */
+static inline Chunks checked(ExactAllocator *self, Chunks link) {
+    if (RARELY(link != NONE && !has_links(self, link))) {
+        self->met_bad_link = true;
+        return NONE;
+    }
+    return link;
+}
+
+/* ---- Free runs ------------------------------------------------------------------------------ */
+
+/* Each length below 32 has its own list. From there on, a list has a sixteenth of a doubling. */
+static inline unsigned list_for(Chunks length) {
+    const unsigned shift = HIGHEST_BIT(length | 1U << FINE_BITS) - FINE_BITS;
+    return (unsigned)((shift << FINE_BITS) + (length >> shift));
+}
+
+static inline void set_head(ExactAllocator *self, unsigned list, Chunks run) {
+    uint64_t *const mask = &self->listed[list / WORD];
+    lists(self)[list] = run;
+    *mask = run == NONE ? *mask & ~bit_at(list) : *mask | bit_at(list);
+}
+
+static inline void enlist(ExactAllocator *self, Chunks start, Chunks end) {
+    const unsigned list = list_for(end - start);
+    const Chunks next = checked(self, lists(self)[list]);
+    set_block(self, start, end, true);
+    store_link(self, start, NEXT, next);
+    store_link(self, start, PREV, NONE);
+    if (next != NONE) {
+        store_link(self, next, PREV, start);
+    }
+    set_head(self, list, start);
+}
+
+/* Takes a run off its list, or makes it no longer the current one. Returns its end. */
+static inline Chunks delist(ExactAllocator *self, Chunks run) {
+    if (run == self->current) {
+        const Chunks end = self->current_end;
+        self->current = self->current_end = NONE;
+        return end;
+    }
+    const Chunks length = length_at(self, run);
+    const Links links = load_links(self, run);
+    const Chunks next = checked(self, links.next);
+    const Chunks prev = checked(self, links.prev);
+    if (next != NONE) {
+        store_link(self, next, PREV, prev);
+    }
+    if (prev != NONE) {
+        store_link(self, prev, NEXT, next);
+    } else {
+        set_head(self, list_for(length), next);
+    }
+    return run + length;
+}
+
+static inline bool is_run(const ExactAllocator *self, Chunks block) {
+    return starts_idle(self, block) && !is_deferred(self, block);
+}
+
+/* Lists a block as a run, merged with the runs on either side of it. */
+static void merge_block(ExactAllocator *self, Chunks start, Chunks end) {
+    self->taken -= end - start;
+    const Chunks before = start == 0 ? self->count : block_before(self, start);
+    if (is_run(self, end)) {
+        const Chunks after = end;
+        end = delist(self, after);
+        erase_start(self, after);
+    }
+    if (is_run(self, before)) {
+        delist(self, before);
+        erase_start(self, start);
+        start = before;
+    }
+    enlist(self, start, end);
+}
+
+static inline void retire_current(ExactAllocator *self) {
+    if (self->current != NONE) {
+        enlist(self, self->current, self->current_end);
+        self->current = self->current_end = NONE;
+    }
+}
+
+/* The first list from `list` on that has a run, or one past all lists. */
+static inline unsigned next_listed(const ExactAllocator *self, unsigned list) {
+    for (; list < MASK_WORDS * WORD; list += WORD - list % WORD) {
+        const uint64_t ahead = self->listed[list / WORD] >> list % WORD;
+        if (ahead != 0) {
+            return list + LOWEST_BIT(ahead);
+        }
+    }
+    return MASK_WORDS * WORD;
+}
+
+/* The chunks from a run's start to the first multiple of `alignment`. */
+static inline Chunks gap_in(const ExactAllocator *self, Chunks run, size_t alignment) {
+    const uintptr_t address = (uintptr_t)address_of(self, 0) + bytes_in(run);
+    return (Chunks)((-address & (alignment - 1)) / CHUNK);
+}
+
+static inline bool holds(const ExactAllocator *self, Chunks run, Chunks length, size_t alignment) {
+    return length_at(self, run) >= length + gap_in(self, run, alignment);
+}
+
+static inline Chunks first_run_from(ExactAllocator *self, unsigned list) {
+    list = next_listed(self, list);
+    return list < MASK_WORDS * WORD ? checked(self, lists(self)[list]) : NONE;
+}
+
+/* Returns the shortest that holds the request, of three runs: the first from the request's own list
+ * on, the first that is sure to be long enough, and the current one. */
+static inline Chunks find_run(ExactAllocator *self, Chunks length, size_t alignment) {
+    Chunks run = first_run_from(self, list_for(length));
+    if (run != NONE && !holds(self, run, length, alignment)) {
+        run = first_run_from(self, list_for(length + (Chunks)(alignment / CHUNK - 1)) + 1);
+        run = run != NONE && holds(self, run, length, alignment) ? run : NONE;
+    }
+    const Chunks left = self->current_end - self->current;
+    if (left >= length + gap_in(self, self->current, alignment) &&
+        (run == NONE || left <= length_at(self, run))) {
+        return self->current;
+    }
+    return run;
+}
+
+/* Looks at every run that may hold the request, and returns the longest that does. */
+static Chunks search_runs(ExactAllocator *self, Chunks length, size_t alignment) {
+    Chunks best = NONE;
+    for (unsigned list = list_for(length); (list = next_listed(self, list)) < MASK_WORDS * WORD;
+         list++) {
+        /* A run whose `prev` is wrong ends the list, so a cycle does too. */
+        for (Chunks prev = NONE, run = lists(self)[list];
+             checked(self, run) != NONE && load_links(self, run).prev == prev;
+             prev = run, run = load_links(self, run).next) {
+            if (holds(self, run, length, alignment) &&
+                (best == NONE || length_at(self, run) > length_at(self, best))) {
+                best = run;
+            }
+        }
+    }
+    return best;
+}
+
+/* ---- Deferred blocks ------------------------------------------------------------------------ */
+
+static inline bool is_stacked(const ExactAllocator *self, Chunks link, Chunks length) {
+    return is_deferred(self, link) && length_at(self, link) == length;
+}
+
+/* Merges the blocks of a stack that lie above `last`. A bad link ends it. */
+static void merge_stack(ExactAllocator *self, Chunks length, Chunks last) {
+    Chunks block = self->stacks[length - 1];
+    while (is_stacked(self, block, length)) {
+        const Chunks next = load_links(self, block).next;
+        merge_block(self, block, block + length);
+        block = next;
+    }
+    self->met_bad_link |= block != last;
+    self->stacks[length - 1] = NONE;
+}
+
+static void clear_heads(ExactAllocator *self) {
+    memset(self->stacks, UCHAR_MAX,
+           (size_t)self->table_at - offsetof(ExactAllocator, stacks)); /* NONE */
+    memset(self->listed, 0, sizeof self->listed);
+    self->current = self->current_end = NONE;
+}
+
+/* Lists all idle memory anew, from the table. After a mass free that is much faster than following
+ * the stacks through scattered memory. Going downwards leaves each list in address order. */
+SLOW_PATH static void sweep(ExactAllocator *self) {
+    clear_heads(self);
+    self->taken = self->in_use;
+    for (Chunks at = block_before(self, self->count) + 1;
+         (at = start_below(self, at, true)) != NONE;) {
+        const Chunks end = at + length_at(self, at);
+        const Chunks live = start_below(self, at, false);
+        const Chunks start = live == NONE ? 0 : live + length_at(self, live);
+        erase_starts(self, start, at);
+        enlist(self, start, end);
+        at = start;
+    }
+}
+
+static inline Chunks deferred_chunks(const ExactAllocator *self) {
+    return self->taken - self->in_use;
+}
+
+/* A sweep reads the table up to the last block, which must be worth it. */
+static void merge_deferred(ExactAllocator *self) {
+    if (deferred_chunks(self) > block_before(self, self->count) / SWEEP_SHARE + WORD) {
+        sweep(self);
+    }
+    for (Chunks length = 1; length <= self->stack_count && deferred_chunks(self) != 0; length++) {
+        merge_stack(self, length, NONE);
+    }
+}
+
+static Chunks stacks_for(Chunks count) {
+    return smaller(count / STACK_SHARE + 1, MAX_DEFERRED);
+}
+
+void exact_set_merge_mode(ExactAllocator *allocator, ExactMergeMode mode) {
+    merge_deferred(allocator);
+    retire_current(allocator);
+    allocator->stack_count = mode == EXACT_MERGE_EAGER ? 0 : stacks_for(allocator->count);
+}
+
+/* ---- Allocating and freeing ----------------------------------------------------------------- */
+
+static inline void count_use(ExactAllocator *self, Chunks length) {
+    self->in_use += length;
+    if (RARELY(self->in_use > self->peak)) {
+        self->peak = self->in_use;
+    }
+}
+
+static inline void *hand_out(ExactAllocator *self, Chunks block, Chunks length) {
+    count_use(self, length);
+    HAND_OUT(address_of(self, block), bytes_in(length));
+    return address_of(self, block);
+}
+
+static void *refuse(ExactAllocator *self) {
+    self->refusals++;
+    return NULL;
+}
+
+/* Small blocks that are cut from a long run pin it, so that no large request can have it again.
+ * Far below the peak, there is room enough for that. */
+static inline bool should_merge_first(const ExactAllocator *self, Chunks run_length) {
+    return run_length > MAX_DEFERRED && deferred_chunks(self) > self->peak / DEFERRED_SHARE &&
+           self->taken > self->peak - self->peak / 4;
+}
+
+SLOW_PATH static void *cut_from_lists(ExactAllocator *self, Chunks length, size_t alignment) {
+    Chunks run = find_run(self, length, alignment);
+    if (self->stack_count != 0 && (run == NONE || should_merge_first(self, length_at(self, run)))) {
+        merge_deferred(self);
+        run = find_run(self, length, alignment);
+        run = run != NONE ? run : search_runs(self, length, alignment);
+    }
+    if (run == NONE) {
+        return refuse(self);
+    }
+    const bool keeps_rest = length <= self->stack_count || run == self->current;
+    const Chunks end = delist(self, run);
+    const Chunks block = run + gap_in(self, run, alignment);
+    set_block(self, block, block + length, false);
+    if (block != run) {
+        enlist(self, run, block);
+    }
+    if (block + length != end && keeps_rest) {
+        retire_current(self);
+        set_block(self, self->current = block + length, self->current_end = end, true);
+    } else if (block + length != end) {
+        enlist(self, block + length, end);
+    }
+    self->taken += length;
+    return hand_out(self, block, length);
+}
+
+/* The request's stack is empty, or ends in a bad link. */
+SLOW_PATH static void *cut_from_current(ExactAllocator *self, Chunks length) {
+    self->met_bad_link |= self->stacks[length - 1] != NONE;
+    self->stacks[length - 1] = NONE;
+    const Chunks block = self->current;
+    const Chunks left = self->current_end - block;
+    if (left <= length || should_merge_first(self, left) ||
+        (left > MAX_DEFERRED && next_listed(self, list_for(length)) < list_for(left))) {
+        return cut_from_lists(self, length, CHUNK);
+    }
+    set_block(self, block, block + length, false);
+    set_block(self, self->current = block + length, self->current_end, true);
+    self->taken += length;
+    return hand_out(self, block, length);
+}
+
+/* After a mass free, the stacks would hand blocks out in scattered order, each a cache miss. */
+SLOW_PATH static void *look_for_mass_free(ExactAllocator *self, Chunks length) {
+    self->mass_free = block_before(self, self->count) / MASS_FREE_SHARE + MASS_FREE;
+    if (deferred_chunks(self) > self->mass_free) {
+        sweep(self);
+    }
+    return cut_from_lists(self, length, CHUNK);
+}
+
+void *exact_alloc(ExactAllocator *allocator, size_t size) {
+    const size_t stack = (size - (size != 0)) / CHUNK;
+    if (RARELY(stack >= allocator->stack_count)) {
+        return cut_from_lists(allocator, length_for(size), CHUNK);
+    }
+    const Chunks length = (Chunks)stack + 1;
+    const Chunks block = allocator->stacks[stack];
+    if (RARELY(deferred_chunks(allocator) > allocator->mass_free)) {
+        return look_for_mass_free(allocator, length);
+    }
+    if (RARELY(!is_stacked(allocator, block, length))) {
+        return cut_from_current(allocator, length);
+    }
+    word_at(allocator, block)->idle ^= bit_at(block);
+    allocator->stacks[stack] = load_links(allocator, block).next;
+    return hand_out(allocator, block, length);
+}
+
+static inline size_t offset_of(const ExactAllocator *self, const void *address) {
+    return (size_t)((uintptr_t)address - (uintptr_t)address_of(self, 0));
+}
+
+static inline bool is_live(const ExactAllocator *self, size_t offset) {
+    return offset / CHUNK < self->count && offset % CHUNK == 0 &&
+           starts_live(self, (Chunks)(offset / CHUNK));
+}
+
+SLOW_PATH static ExactStatus name_misuse(const ExactAllocator *self, const void *address) {
+    if (offset_of(self, address) / CHUNK >= self->count) {
+        return address == NULL ? EXACT_OK : EXACT_FOREIGN_POINTER;
+    }
+    const Chunks past = (Chunks)(offset_of(self, address) / CHUNK) + 1;
+    const Chunks live = start_below(self, past, false);
+    return live != NONE && live + length_at(self, live) >= past ? EXACT_INTERIOR_POINTER
+                                                                : EXACT_DOUBLE_FREE;
+}
+
+SLOW_PATH static ExactStatus free_slow(ExactAllocator *self, Chunks block, Chunks length) {
+    merge_block(self, block, block + length);
+    return EXACT_OK;
+}
+
+ExactStatus exact_free(ExactAllocator *allocator, void *block) {
+    const size_t offset = offset_of(allocator, block);
+    if (RARELY(!is_live(allocator, offset))) {
+        return name_misuse(allocator, block);
+    }
+    const Chunks start = (Chunks)(offset / CHUNK);
+    const Chunks length = length_at(allocator, start);
+    Word *const word = word_at(allocator, start);
+    allocator->in_use -= length;
+    HIDE(block, bytes_in(length));
+    if (RARELY(length > allocator->stack_count)) {
+        return free_slow(allocator, start, length);
+    }
+    word->idle |= bit_at(start);
+    const Links links = {allocator->stacks[length - 1], ON_STACK};
+    allocator->stacks[length - 1] = start;
+    EXPOSE(block, sizeof links);
+    *(Links *)block = links;
+    HIDE(block, sizeof links);
+    return EXACT_OK;
+}
+
+void *exact_calloc(ExactAllocator *allocator, size_t count, size_t size) {
+    if (size != 0 && count > SIZE_MAX / size) {
+        return refuse(allocator);
+    }
+    void *const block = exact_alloc(allocator, count * size);
+    return block == NULL ? NULL : memset(block, 0, count * size);
+}
+
+void *exact_aligned_alloc(ExactAllocator *allocator, size_t alignment, size_t size) {
+    if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
+        return NULL;
+    }
+    if (alignment > EXACT_MAX_BUFFER_SIZE / 2) { /* so that no sum of lengths overflows */
+        return refuse(allocator);
+    }
+    return alignment <= CHUNK ? exact_alloc(allocator, size)
+                              : cut_from_lists(allocator, length_for(size), alignment);
+}
+
+static inline size_t live_size(const ExactAllocator *self, const void *block) {
+    const size_t offset = offset_of(self, block);
+    return is_live(self, offset) ? bytes_in(length_at(self, (Chunks)(offset / CHUNK))) : 0;
+}
+
+size_t exact_usable_size(const ExactAllocator *allocator, const void *block) {
+    return live_size(allocator, block);
+}
+
+/* ---- Resizing ------------------------------------------------------------------------------- */
+
+typedef struct Range {
+    Chunks start, end;
+} Range;
+
+/* Widens a range over its idle neighbours, those after it first, until it has `length` chunks. */
+static Range reach(const ExactAllocator *self, Range range, Chunks length) {
+    while (range.end - range.start < length && starts_idle(self, range.end)) {
+        range.end += length_at(self, range.end);
+    }
+    while (range.end - range.start < length && range.start != 0 &&
+           starts_idle(self, block_before(self, range.start))) {
+        range.start = block_before(self, range.start);
+    }
+    return range;
+}
+
+/* Takes an idle block out of its list or stack. Returns its length. */
+static Chunks claim(ExactAllocator *self, Chunks block) {
+    const Chunks length = length_at(self, block);
+    if (length <= self->stack_count && is_deferred(self, block)) {
+        set_block(self, block, block + length, false); /* so that nothing can merge with it */
+        merge_stack(self, length, block);
+        self->stacks[length - 1] = load_links(self, block).next;
+    } else {
+        delist(self, block);
+        self->taken += length;
+    }
+    return length;
+}
+
+/* Makes a live block cover the idle blocks around it, as far as `goal` at least. */
+static Range absorb(ExactAllocator *self, Range block, Range goal) {
+    while (block.end < goal.end) {
+        const Chunks after = block.end;
+        block.end += claim(self, after);
+        erase_start(self, after);
+        set_block(self, block.start, block.end, false);
+    }
+    while (block.start > goal.start) {
+        const Chunks old_start = block.start;
+        block.start -= claim(self, block_before(self, old_start));
+        erase_start(self, old_start);
+        set_block(self, block.start, block.end, false);
+    }
+    return block;
+}
+
+/* A memmove to a lower address, since a freestanding build is promised to need none. */
+static void move_down(char *to, const char *from, size_t size) {
+    const size_t distance = (size_t)(from - to);
+    for (size_t done = 0; done < size; done += distance) {
+        memcpy(to + done, from + done, size - done < distance ? size - done : distance);
+    }
+}
+
+void *exact_realloc(ExactAllocator *allocator, void *block, size_t size) {
+    const size_t old_size = live_size(allocator, block);
+    if (old_size == 0) {
+        return block == NULL ? exact_alloc(allocator, size) : NULL;
+    }
+    const Chunks length = length_for(size);
+    if (length == old_size / CHUNK) {
+        return block;
+    }
+    const Chunks start = (Chunks)(offset_of(allocator, block) / CHUNK);
+    const Range old = {start, start + (Chunks)(old_size / CHUNK)};
+    const Range goal = reach(allocator, old, length);
+    if (goal.end - goal.start < length) {
+        void *const moved = exact_alloc(allocator, size);
+        if (moved != NULL) {
+            memcpy(moved, block, old_size);
+            exact_free(allocator, block);
+        }
+        return moved;
+    }
+    const Range room = absorb(allocator, old, goal);
+    const Chunks end = room.start + length;
+    char *const resized = address_of(allocator, room.start);
+    HAND_OUT(resized, bytes_in(smaller(length, old.start - room.start)));
+    HAND_OUT(address_of(allocator, old.end), bytes_in(end - smaller(end, old.end)));
+    move_down(resized, block, resized == block ? 0 : old_size);
+    if (end != room.end) {
+        set_block(allocator, room.start, end, false);
+        set_block(allocator, end, room.end, false);
+        HIDE(address_of(allocator, end), bytes_in(room.end - end));
+        merge_block(allocator, end, room.end);
+    }
+    allocator->in_use -= old.end - old.start;
+    count_use(allocator, length);
+    return resized;
+}
+
+/* ---- Setting up ----------------------------------------------------------------------------- */
+
+/* The fixed part of the struct, for an arena of `count` chunks. The table has a word for the
+ * arena's end, and one more for length_at to look at. */
+static void plan(ExactAllocator *self, Chunks count) {
+    self->count = count;
+    self->lists_at =
+        (uint32_t)(offsetof(ExactAllocator, stacks) + stacks_for(count) * sizeof(Chunks));
+    self->table_at = self->lists_at + (list_for(count) + 1) * (uint32_t)sizeof(Chunks);
+    self->table_at += -self->table_at % CHUNK;
+    self->arena_at = self->table_at + (count / WORD + 2) * (uint32_t)sizeof(Word);
+}
+
+static uint64_t bytes_needed(Chunks count) {
+    ExactAllocator planned;
+    plan(&planned, count);
+    return planned.arena_at + (uint64_t)count * CHUNK;
+}
+
+size_t exact_buffer_size(size_t arena_size) {
+    const uint64_t size = bytes_needed(length_for(arena_size));
+    return size <= EXACT_MAX_BUFFER_SIZE ? (size_t)size : 0;
+}
+
+static size_t lead_bytes_of(const void *buffer) {
+    return (size_t)(-(uintptr_t)buffer % CHUNK);
+}
+
+/* The most chunks that a buffer has room for, found one bit at a time. 0 if it cannot be used. */
+static Chunks chunks_in(const void *buffer, size_t size) {
+    Chunks count = 0;
+    if (buffer != NULL && size <= EXACT_MAX_BUFFER_SIZE) {
+        for (Chunks bit = (Chunks)1 << 30; bit != 0; bit /= 2) {
+            count += lead_bytes_of(buffer) + bytes_needed(count + bit) <= size ? bit : 0;
+        }
+    }
+    return count;
+}
+
+ExactAllocator *exact_init(void *buffer, size_t buffer_size) {
+    const Chunks count = chunks_in(buffer, buffer_size);
+    if (count == 0) {
+        return NULL;
+    }
+    HAND_OUT(buffer, buffer_size); /* it may have held an allocator before */
+    ExactAllocator *const self = memset((char *)buffer + lead_bytes_of(buffer), 0, sizeof *self);
+    self->mark = MARK;
+    self->buffer_size = buffer_size;
+    self->lead_bytes = (uint32_t)lead_bytes_of(buffer);
+    self->stack_count = stacks_for(count);
+    self->mass_free = MASS_FREE;
+    plan(self, count);
+    clear_heads(self);
+    memset(word_at(self, 0), 0, (size_t)(self->arena_at - self->table_at));
+    HIDE(address_of(self, 0), bytes_in(count));
+    set_block(self, count, count, false);
+    enlist(self, 0, count);
+    return self;
+}
+
+#ifdef NO_CHECKER
+#define HIDE_IDLE_BLOCKS(self) ((void)0)
+#else
+static void HIDE_IDLE_BLOCKS(const ExactAllocator *self) {
+    for (Chunks at = 0, length; at < self->count; at += length) {
+        length = smaller(length_at(self, at) - 1, self->count - at - 1) + 1; /* it may be damaged */
+        if (starts_idle(self, at)) {
+            HIDE(address_of(self, at), bytes_in(length));
+        }
+    }
+}
+#endif
+
+/* Whether the struct can be trusted to lead nowhere outside a buffer of `count` chunks. */
+static bool struct_is_sound(const ExactAllocator *self, Chunks count) {
+    ExactAllocator planned;
+    plan(&planned, count);
+    return self->mark == MARK && self->count == count && self->lists_at == planned.lists_at &&
+           self->table_at == planned.table_at && self->arena_at == planned.arena_at &&
+           self->stack_count <= stacks_for(count);
+}
+
+ExactAllocator *exact_attach(void *buffer, size_t buffer_size) {
+    const Chunks count = chunks_in(buffer, buffer_size);
+    ExactAllocator *const self =
+        count == 0 ? NULL : (void *)((char *)buffer + lead_bytes_of(buffer));
+    if (self == NULL || !struct_is_sound(self, count) || self->buffer_size != buffer_size ||
+        self->lead_bytes != lead_bytes_of(buffer)) {
+        return NULL;
+    }
+    HIDE_IDLE_BLOCKS(self);
+    return self;
+}
+
+void exact_detach(ExactAllocator *allocator) {
+    EXPOSE(address_of(allocator, 0), bytes_in(allocator->count));
+}
+
+/* ---- Looking inside ------------------------------------------------------------------------- */
+
+ExactLayout exact_layout(const ExactAllocator *allocator) {
+    return (ExactLayout){address_of(allocator, 0), bytes_in(allocator->count)};
+}
+
+ExactStats exact_stats(ExactAllocator *allocator) {
+    merge_deferred(allocator);
+    retire_current(allocator);
+    const Chunks longest = search_runs(allocator, 1, CHUNK);
+    return (ExactStats){bytes_in(allocator->in_use), bytes_in(allocator->peak),
+                        longest == NONE ? 0 : bytes_in(length_at(allocator, longest)),
+                        (size_t)allocator->refusals};
+}
+
+void exact_reset_peak(ExactAllocator *allocator) {
+    allocator->peak = allocator->in_use;
+}
+
+static ExactBlockState state_at(const ExactAllocator *self, Chunks block) {
+    return starts_live(self, block) ? EXACT_BLOCK_LIVE
+           : is_run(self, block)    ? EXACT_BLOCK_FREE
+                                    : EXACT_BLOCK_DEFERRED;
+}
+
+bool exact_walk(const ExactAllocator *allocator, ExactVisitor *visit, void *context) {
+    for (Chunks at = 0; at < allocator->count; at += length_at(allocator, at)) {
+        const ExactBlock block = {address_of(allocator, at), bytes_in(length_at(allocator, at)),
+                                  state_at(allocator, at)};
+        if (!visit(context, &block)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+const char *exact_status_text(ExactStatus status) {
+    static const char *const texts[] = {
+        [EXACT_OK] = "ok",
+        [EXACT_FOREIGN_POINTER] = "pointer not from this allocator",
+        [EXACT_INTERIOR_POINTER] = "pointer into the middle of a block",
+        [EXACT_DOUBLE_FREE] = "double free",
+        [EXACT_CORRUPT] = "allocator corrupt",
+    };
+    return (unsigned)status <= EXACT_CORRUPT ? texts[status] : "unknown status";
+}
+
+/* ---- Checking ------------------------------------------------------------------------------- */
+
+/* Adds up the chunks in each state. False unless each block's length, read from either end, is the
+ * distance to the next start, and no two runs adjoin. */
+static bool table_is_sound(const ExactAllocator *self, Chunks sums[]) {
+    bool sound = (word_at(self, 0)->starts & 1) != 0 && starts_live(self, self->count);
+    for (Chunks at = 0, end = 1; sound && at < self->count; at = end++) {
+        while ((word_at(self, end)->starts & bit_at(end)) == 0) {
+            end += word_at(self, end)->starts == 0 ? WORD : 1;
+        }
+        sums[state_at(self, at)] += end - at;
+        sound = length_at(self, at) == end - at && block_before(self, end) == at &&
+                !(is_run(self, at) && is_run(self, end));
+    }
+    return sound;
+}
+
+/* Takes the chunks on a list or a stack off `*left`. False if a block does not belong there, or if
+ * there are too many, as in a cycle. `key` is the list's number, or the stack's length. */
+static bool chain_is_sound(const ExactAllocator *self, bool is_stack, Chunks key, Chunks *left) {
+    Chunks at = is_stack ? self->stacks[key - 1] : lists(self)[key];
+    for (Chunks prev = NONE; has_links(self, at); prev = at, at = load_links(self, at).next) {
+        const Chunks length = length_at(self, at);
+        if (load_links(self, at).prev != (is_stack ? ON_STACK : prev) ||
+            (is_stack ? length : list_for(length)) != key || length > *left) {
+            return false;
+        }
+        *left -= length;
+    }
+    return at == NONE;
+}
+
+ExactStatus exact_check(const ExactAllocator *allocator) {
+    const ExactAllocator *const self = allocator;
+    const Chunks count =
+        chunks_in((const char *)self - self->lead_bytes % CHUNK, (size_t)self->buffer_size);
+    Chunks sums[] = {[EXACT_BLOCK_LIVE] = 0, [EXACT_BLOCK_FREE] = 0, [EXACT_BLOCK_DEFERRED] = 0};
+    bool sound = !self->met_bad_link && struct_is_sound(self, count) &&
+                 table_is_sound(self, sums) && sums[EXACT_BLOCK_LIVE] == self->in_use &&
+                 self->in_use <= self->peak &&
+                 sums[EXACT_BLOCK_DEFERRED] == self->taken - self->in_use;
+    if (sound && self->current != NONE) {
+        sound = self->current < count && starts_idle(self, self->current);
+    }
+    sums[EXACT_BLOCK_FREE] -= self->current_end - self->current;
+    for (Chunks length = 1; sound && length <= self->stack_count; length++) {
+        sound = chain_is_sound(self, true, length, &sums[EXACT_BLOCK_DEFERRED]);
+    }
+    for (unsigned list = 0; sound && list < MASK_WORDS * WORD; list++) {
+        const bool has_run = list <= list_for(count) && lists(self)[list] != NONE;
+        sound = has_run == ((self->listed[list / WORD] & bit_at(list)) != 0) &&
+                (!has_run || chain_is_sound(self, false, list, &sums[EXACT_BLOCK_FREE]));
+    }
+    return sound && (sums[EXACT_BLOCK_FREE] | sums[EXACT_BLOCK_DEFERRED]) == 0 ? EXACT_OK
+                                                                               : EXACT_CORRUPT;
+}
