@@ -18,7 +18,7 @@ $1 == "target" && !is_number($11) { fault("line " NR " has no target") }
 
 END {
     count = split("speed,variations,latency,fit,verified,profile,programs,threads,habits,target," \
-                  "traces buddy ns/pair,traces buddy MiB,traces buddy-malloc ns/pair," \
+                  "traces buddy ns/pair,traces buddy MiB,traces exact MiB,traces buddy-malloc ns/pair," \
                   "traces mimalloc ns/pair,traces buddy / mimalloc", wanted, ",")
     for (at = 1; at <= count; at++) if (!(wanted[at] in seen)) fault("no row of " wanted[at])
     print "benchmark: " NR - 1 " rows, " faults + 0 " faults"

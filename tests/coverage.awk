@@ -1,5 +1,5 @@
-# Reads `gcov -bct`, and fails unless every line and branch of the library was taken.
-/:Source:/ { in_library = /BuddyAllocator\.c$/ }
+# Reads `gcov -bct`, and fails unless every line and branch of the libraries was taken.
+/:Source:/ { in_library = /(Buddy|Exact)Allocator\.c$/ }
 !in_library { next }
 /^ *([0-9]+\*?|#####):/ { lines++; source = $0 }
 /^ *#####:/ { print "not run: " source; missed_lines++ }

@@ -10,7 +10,7 @@ ASSERTIONS := -include assert.h -DBUDDY_ASSERT=assert
 
 $(BUILD)/tests/%.o: WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 
-# tests/library/internals.c includes the library's source.
+# The files named internals.c include the libraries' sources.
 $(BUILD)/test-library: $(call objects,tests/library/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
@@ -60,22 +60,24 @@ test-bench: ## make a brief run of the benchmark, and check the form of its resu
 	$(MAKE) bench BRIEF=1 >/dev/null
 	awk -f tests/bench.awk $(BUILD)/bench-brief.csv
 
-coverage: ## require that the tests take every line and branch of the library
+coverage: ## require that the tests take every line and branch of the libraries
 	rm -rf $(BUILD)/coverage
 	$(MAKE) suites BUILD=$(BUILD)/coverage SUITES=library CC=gcc CFLAGS='-O0 --coverage'
-	gcov -bct $(BUILD)/coverage/tests/library/internals.o | awk -f tests/coverage.awk
+	gcov -bct $(BUILD)/coverage/tests/library/*internals.o | awk -f tests/coverage.awk
 
-cortex-m: ## cross-compile the library for a Cortex-M4, and print its size
-	@mkdir -p $(BUILD)
+$(BUILD)/cortex-m/%.o: %.c FORCE
+	@mkdir -p $(@D)
 	clang --target=thumbv7em-none-eabi -mcpu=cortex-m4 -Os -std=c11 $(WARNINGS) -Werror \
-	    -ffreestanding -fno-unwind-tables -DBUDDY_FREESTANDING -c BuddyAllocator.c -o $(BUILD)/cortex-m.o
-	! nm -uj $(BUILD)/cortex-m.o | grep -vx -e memset -e memcpy
-	size $(BUILD)/cortex-m.o
+	    -ffreestanding -fno-unwind-tables -DBUDDY_FREESTANDING -DEXACT_FREESTANDING -c $< -o $@
+	! nm -uj $@ | grep -vx -e memset -e memcpy
+
+cortex-m: $(LIBRARY_SOURCES:%.c=$(BUILD)/cortex-m/%.o) ## cross-compile the libraries for a Cortex-M4, and print their sizes
+	size $^
 
 FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
-$(BUILD)/fuzz-library: BuddyAllocator.c tests/library/model.c
+$(BUILD)/fuzz-library: $(LIBRARY_SOURCES) $(wildcard tests/library/*model.c)
 $(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c workloads/foreign.c
 
 $(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h)

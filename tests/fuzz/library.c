@@ -3,6 +3,6 @@
 #include "tests/library/model.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
-    model_run_bytes(bytes, size);
+    model_run_bytes(size > 0 && bytes[0] >= 128 ? &exact_library : &buddy_library, bytes, size);
     return 0;
 }

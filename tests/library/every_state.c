@@ -7,11 +7,13 @@
 enum { BLOCK = 16, MAX_STATES = 1 << 18, MAX_OPS = 128, MAX_PATH = 64 };
 
 typedef struct Search {
-    BuddyMergeMode mode;
+    const Library *library;
+    bool eager;
     bool ranges;        /* reserve, release and resize too */
     size_t defer_limit; /* 0 for the real one */
     size_t blocks;
     size_t misalignment;
+    size_t pinned; /* bytes before those blocks that stay live */
 } Search;
 
 /* A state is stored as the call that first reached it, and is rebuilt by replaying its path. */
@@ -35,8 +37,14 @@ static bool is_new(uint64_t key) {
 }
 
 static void rebuild(const Search *search, size_t state) {
-    REQUIRE(model_start(&model, false, BLOCK, search->misalignment, search->blocks * BLOCK));
-    buddy_set_merge_mode(model.allocator, search->mode);
+    const size_t arena_size = search->pinned + search->blocks * BLOCK;
+    const size_t size =
+        search->library == &exact_library ? exact_buffer_size(arena_size) : arena_size;
+    REQUIRE(model_start(
+        &model, (Setup){search->library, search->eager, false, BLOCK, search->misalignment, size}));
+    if (search->pinned != 0) {
+        model_apply(&model, (Op){OP_ALLOC, 0, search->pinned});
+    }
     if (search->defer_limit != 0) {
         set_defer_limit(model.allocator, search->defer_limit);
     }
@@ -56,9 +64,10 @@ static size_t list_ops(const Search *search, Op ops[MAX_OPS]) {
     size_t count = 0;
     ops[count++] = (Op){OP_REPORT, 0, 0};
     for (size_t at = 0; at < end; at += BLOCK) {
-        ops[count++] = (Op){OP_FREE, at, 0};
-        for (size_t size = BLOCK; size <= end; size *= 2) {
-            ops[count++] = (Op){OP_REALLOC, at, size};
+        ops[count++] = (Op){OP_FREE, search->pinned + at, 0};
+        for (size_t size = BLOCK; size <= end;
+             size = search->library->shape_for(&model, size + 1, 1).size) {
+            ops[count++] = (Op){OP_REALLOC, search->pinned + at, size};
             if (at == 0) {
                 ops[count++] = (Op){OP_ALLOC, 0, size};
             }
@@ -74,27 +83,37 @@ static size_t list_ops(const Search *search, Op ops[MAX_OPS]) {
     return count;
 }
 
+/* The exact allocator's blocks lie across two words of its table. */
 static const Search searches[] = {
-    {BUDDY_MERGE_EAGER, false, 0, 8, 0},    {BUDDY_MERGE_EAGER, true, 0, 6, BLOCK},
-    {BUDDY_MERGE_DEFERRED, false, 0, 6, 0}, {BUDDY_MERGE_DEFERRED, false, 2, 6, BLOCK},
-    {BUDDY_MERGE_DEFERRED, true, 0, 4, 0},
+    {&buddy_library, true, false, 0, 8, 0},
+    {&buddy_library, true, true, 0, 6, BLOCK},
+    {&buddy_library, false, false, 0, 6, 0},
+    {&buddy_library, false, false, 2, 6, BLOCK},
+    {&buddy_library, false, true, 0, 4, 0},
+    {&exact_library, true, false, 0, 7, 0, 61 * BLOCK},
+    {&exact_library, false, false, 0, 5, 3, 62 * BLOCK},
 };
+
+static uint64_t fingerprint(void) {
+    return model.library == &exact_library ? exact_fingerprint(model.allocator)
+                                           : buddy_fingerprint(model.allocator);
+}
 
 LOOP_TEST(every_reachable_state_agrees_with_the_model, COUNT(searches)) {
     const Search *const search = &searches[_i];
     Op ops[MAX_OPS];
-    const size_t op_count = list_ops(search, ops);
     size_t state_count = 1;
     memset(seen, 0, sizeof seen);
     rebuild(search, 0);
-    is_new(fingerprint(model.allocator));
+    const size_t op_count = list_ops(search, ops);
+    is_new(fingerprint());
     for (size_t state = 0; state < state_count; state++) {
         rebuild(search, state);
-        const uint64_t key = fingerprint(model.allocator);
+        const uint64_t key = fingerprint();
         for (size_t op = 0; op < op_count; op++) {
             model_apply(&model, ops[op]);
             model_compare(&model);
-            const uint64_t next = fingerprint(model.allocator);
+            const uint64_t next = fingerprint();
             if (is_new(next)) {
                 REQUIRE(state_count < MAX_STATES);
                 states[state_count++] = (State){state, ops[op]};

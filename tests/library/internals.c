@@ -18,7 +18,7 @@ static uint64_t hash_list(uint64_t hash, const BuddyAllocator *allocator, Links 
     return hash;
 }
 
-uint64_t fingerprint(const BuddyAllocator *allocator) {
+uint64_t buddy_fingerprint(const BuddyAllocator *allocator) {
     const Run run = allocator->run;
     uint64_t hash = allocator->memory_size;
     if (allocator->defer_limit != 0) {

@@ -3,10 +3,10 @@
 #include "tests/support/bytes.h"
 #include "tests/support/require.h"
 
+#include <sanitizer/asan_interface.h>
 #include <string.h>
 
-static _Alignas(MODEL_BUFFER_BYTES) unsigned char memory[MODEL_BUFFER_BYTES];
-static unsigned char metadata[4096];
+_Alignas(MODEL_BUFFER_BYTES) unsigned char model_memory[MODEL_BUFFER_BYTES];
 
 /* ---- What the model knows ------------------------------------------------------------------- */
 
@@ -14,15 +14,7 @@ static const Cell *cell_at(const Model *model, size_t offset) {
     return &model->cells[offset / model->block_size];
 }
 
-static size_t rounded(const Model *model, size_t size) {
-    size_t block = model->block_size;
-    while (block < size) {
-        block *= 2;
-    }
-    return block;
-}
-
-static bool all_are(const Model *model, size_t start, size_t end, BuddyBlockState state) {
+bool model_all_are(const Model *model, size_t start, size_t end, BuddyBlockState state) {
     for (size_t at = start; at < end; at += model->block_size) {
         if (at >= model->memory_size || cell_at(model, at)->state != state) {
             return false;
@@ -31,24 +23,29 @@ static bool all_are(const Model *model, size_t start, size_t end, BuddyBlockStat
     return true;
 }
 
-static void set_all(Model *model, size_t start, size_t end, BuddyBlockState state) {
+void model_set_all(Model *model, size_t start, size_t end, BuddyBlockState state) {
     for (size_t at = start; at < end; at += model->block_size) {
         model->cells[at / model->block_size] = (Cell){.state = state};
     }
 }
 
-static bool fits_at(const Model *model, size_t offset, size_t size) {
-    return (uintptr_t)(model->arena + offset) % size == 0 &&
-           all_are(model, offset, offset + size, BUDDY_BLOCK_FREE);
+bool model_fits_at(const Model *model, size_t offset, Shape shape) {
+    return (uintptr_t)(model->arena + offset) % shape.alignment == 0 &&
+           model_all_are(model, offset, offset + shape.size, BUDDY_BLOCK_FREE);
 }
 
-static bool fits_anywhere(const Model *model, size_t size) {
-    for (size_t at = 0; at < model->memory_size; at += model->block_size) {
-        if (fits_at(model, at, size)) {
-            return true;
+static bool may_refuse(const Model *model, Shape shape) {
+    shape = model->library->sure_of == NULL ? shape : model->library->sure_of(model, shape);
+    size_t free_bytes = 0;
+    for (size_t at = model->memory_size; at > 0 && !model->damaged;) {
+        at -= model->block_size;
+        free_bytes =
+            cell_at(model, at)->state == BUDDY_BLOCK_FREE ? free_bytes + model->block_size : 0;
+        if (free_bytes >= shape.size && (uintptr_t)(model->arena + at) % shape.alignment == 0) {
+            return false;
         }
     }
-    return false;
+    return true;
 }
 
 static size_t live_size(const Model *model, size_t offset) {
@@ -60,10 +57,11 @@ static void require_filled(const unsigned char *bytes, size_t size, unsigned cha
     REQUIRE(holds_only(bytes, size, fill));
 }
 
-static void occupy(Model *model, unsigned char *block, size_t size) {
+static void occupy(Model *model, unsigned char *block, Shape shape) {
     const size_t offset = (size_t)(block - model->arena);
-    REQUIRE(offset < model->memory_size && fits_at(model, offset, size));
-    set_all(model, offset, offset + size, BUDDY_BLOCK_LIVE);
+    const size_t size = shape.size;
+    REQUIRE(offset < model->memory_size && model_fits_at(model, offset, shape));
+    model_set_all(model, offset, offset + size, BUDDY_BLOCK_LIVE);
     model->cells[offset / model->block_size] = (Cell){BUDDY_BLOCK_LIVE, size, ++model->last_fill};
     memset(block, model->last_fill, size);
     model->in_use += size;
@@ -75,35 +73,26 @@ static void raise_peak(Model *model, size_t in_use) {
 
 static void vacate(Model *model, size_t offset) {
     model->in_use -= live_size(model, offset);
-    set_all(model, offset, offset + live_size(model, offset), BUDDY_BLOCK_FREE);
+    model_set_all(model, offset, offset + live_size(model, offset), BUDDY_BLOCK_FREE);
+    model->cells[offset / model->block_size].fill = 1;
 }
 
 /* ---- The calls ------------------------------------------------------------------------------ */
 
-static void expect_block(Model *model, unsigned char *block, size_t size) {
-    if (block == NULL) {
-        REQUIRE(!fits_anywhere(model, rounded(model, size)));
+static void apply_alloc(Model *model, Op op) {
+    const size_t alignment = op.kind == OP_ALIGNED_ALLOC ? op.offset : 1;
+    const size_t size = op.kind == OP_CALLOC ? op.size / 2 * 2 : op.size;
+    const Shape shape = model->library->shape_for(model, size, alignment);
+    unsigned char *const block = model->library->allocate(model, op);
+    if (__builtin_popcountll(alignment) != 1) {
+        REQUIRE(block == NULL);
+    } else if (block == NULL) {
+        REQUIRE(may_refuse(model, shape));
         model->refusals++;
     } else {
-        occupy(model, block, rounded(model, size));
+        require_filled(block, op.kind == OP_CALLOC ? size : 0, 0);
+        occupy(model, block, shape);
         raise_peak(model, model->in_use);
-    }
-}
-
-static void apply_calloc(Model *model, Op op) {
-    unsigned char *const block = buddy_calloc(model->allocator, 2, op.size / 2);
-    if (block != NULL) {
-        require_filled(block, op.size / 2 * 2, 0);
-    }
-    expect_block(model, block, op.size / 2 * 2);
-}
-
-static void apply_aligned_alloc(Model *model, Op op) {
-    unsigned char *const block = buddy_aligned_alloc(model->allocator, op.offset, op.size);
-    if (__builtin_popcountll(op.offset) == 1) {
-        expect_block(model, block, op.size > op.offset ? op.size : op.offset);
-    } else {
-        REQUIRE(block == NULL);
     }
 }
 
@@ -118,14 +107,14 @@ static void apply_free(Model *model, Op op) {
                    : state == BUDDY_BLOCK_FREE ? BUDDY_DOUBLE_FREE
                                                : BUDDY_FOREIGN_POINTER;
     }
-    REQUIRE(buddy_free(model->allocator, model->arena + op.offset) == expected);
+    REQUIRE(model->library->free(model, model->arena + op.offset) == expected);
 }
 
 static void apply_realloc(Model *model, Op op) {
     const size_t old_size = live_size(model, op.offset);
-    const size_t size = rounded(model, op.size);
+    const Shape shape = model->library->shape_for(model, op.size, 1);
     unsigned char *const old = model->arena + op.offset;
-    unsigned char *const block = buddy_realloc(model->allocator, old, op.size);
+    unsigned char *const block = model->library->allocate(model, op);
     if (old_size == 0) {
         REQUIRE(block == NULL);
         return;
@@ -133,84 +122,38 @@ static void apply_realloc(Model *model, Op op) {
     const Cell cell = *cell_at(model, op.offset);
     vacate(model, op.offset);
     if (block == NULL) {
-        REQUIRE(!fits_anywhere(model, size));
+        REQUIRE(may_refuse(model, shape));
         require_filled(old, old_size, cell.fill);
-        occupy(model, old, old_size);
+        occupy(model, old, (Shape){old_size, 1});
         model->refusals++;
         return;
     }
-    REQUIRE(block == old || !fits_at(model, op.offset, size));
-    require_filled(block, size < old_size ? size : old_size, cell.fill);
-    occupy(model, block, size);
-    const bool both_were_live = old < block || old >= block + size;
-    raise_peak(model, model->in_use + (both_were_live ? old_size : 0));
+    REQUIRE(block == old || model->damaged || !model_fits_at(model, op.offset, shape));
+    require_filled(block, shape.size < old_size ? shape.size : old_size, cell.fill);
+    const bool grew_around = block <= old && old < block + shape.size;
+    const bool slid_down =
+        model->library == &exact_library && block < old &&
+        model_all_are(model, (size_t)(block - model->arena), op.offset, BUDDY_BLOCK_FREE);
+    occupy(model, block, shape);
+    raise_peak(model, model->in_use + (grew_around || slid_down ? 0 : old_size));
 }
 
-static void apply_range(Model *model, Op op) {
-    const bool reserving = op.kind == OP_RESERVE;
+static void apply_stale_write(Model *model, Op op) {
     const size_t start = op.offset - op.offset % model->block_size;
-    const size_t end = op.size == 0 ? start : op.offset + op.size;
-    const BuddyStatus status = (reserving ? buddy_reserve : buddy_release)(
-        model->allocator, model->arena + op.offset, op.size);
-    if (op.offset + op.size > model->memory_size) {
-        REQUIRE(status == BUDDY_BAD_RANGE);
-    } else if (!all_are(model, start, end, reserving ? BUDDY_BLOCK_FREE : BUDDY_BLOCK_RESERVED)) {
-        REQUIRE(status == (reserving ? BUDDY_BUSY : BUDDY_NOT_RESERVED));
-    } else {
-        REQUIRE(status == BUDDY_OK);
-        set_all(model, start, end, reserving ? BUDDY_BLOCK_RESERVED : BUDDY_BLOCK_FREE);
-        if (reserving) {
-            memset(model->arena + op.offset, 0xee, op.size); /* it is the caller's now */
-        }
-    }
-}
-
-static void apply_resize(Model *model, Op op) {
-    const size_t available = (size_t)(memory + sizeof memory - model->buffer);
-    const size_t size = op.size < available ? op.size : available;
-    const size_t lead = (size_t)(model->arena - model->buffer);
-    const size_t blocks = size > lead ? (size - lead) / (model->block_size + model->one_buffer) : 0;
-    const size_t end = blocks * model->block_size;
-    const BuddyStatus status = buddy_resize(model->allocator, size);
-    if (blocks == 0) {
-        REQUIRE(status == BUDDY_BAD_RANGE);
-    } else if (!all_are(model, end, model->memory_size, BUDDY_BLOCK_FREE)) {
-        REQUIRE(status == BUDDY_BUSY);
-    } else {
-        REQUIRE(status == BUDDY_OK);
-        set_all(model, model->memory_size, end, BUDDY_BLOCK_FREE);
-        model->memory_size = end;
-        if (size < available) {
-            model->buffer[size] = 0xee; /* it is the caller's again */
-        }
-    }
-}
-
-/* Fully merged, the free memory is the largest aligned blocks that it holds. */
-static void apply_report(const Model *model) {
-    size_t counts[32] = {0};
-    size_t largest = 0;
-    for (size_t at = 0, size; at < model->memory_size; at += size) {
-        for (size = model->block_size; fits_at(model, at, 2 * size);) {
-            size *= 2;
-        }
-        if (fits_at(model, at, size)) {
-            counts[__builtin_ctzll(size)]++;
-            largest = size > largest ? size : largest;
-        }
-    }
-    const BuddyStats stats = buddy_stats(model->allocator);
-    REQUIRE(stats.largest_free_block == largest && stats.bytes_in_use == model->in_use);
-    REQUIRE(stats.peak_bytes_in_use == model->peak && stats.refusals == model->refusals);
-    for (unsigned order = 0; order < 16; order++) {
-        REQUIRE(buddy_free_block_count(model->allocator, (size_t)1 << order) == counts[order]);
+    if (model->library->write_link != NULL &&
+        model_all_are(model, start, start + 1, BUDDY_BLOCK_FREE)) {
+        ASAN_UNPOISON_MEMORY_REGION(model->arena + start, BUDDY_MIN_BLOCK_SIZE);
+        model->library->write_link(model, model->arena + start, op.size);
+        model->damaged = true;
     }
 }
 
 void model_apply(Model *model, Op op) {
     switch (op.kind) {
     case OP_ALLOC:
-        expect_block(model, buddy_alloc(model->allocator, op.size), op.size);
+    case OP_CALLOC:
+    case OP_ALIGNED_ALLOC:
+        apply_alloc(model, op);
         break;
     case OP_FREE:
         apply_free(model, op);
@@ -218,89 +161,83 @@ void model_apply(Model *model, Op op) {
     case OP_REALLOC:
         apply_realloc(model, op);
         break;
-    case OP_CALLOC:
-        apply_calloc(model, op);
-        break;
-    case OP_ALIGNED_ALLOC:
-        apply_aligned_alloc(model, op);
-        break;
-    case OP_RESERVE:
-    case OP_RELEASE:
-        apply_range(model, op);
-        break;
-    case OP_RESIZE:
-        apply_resize(model, op);
-        break;
-    case OP_SET_MODE:
-        buddy_set_merge_mode(model->allocator, (BuddyMergeMode)(op.size % 2));
+    case OP_STALE_WRITE:
+        apply_stale_write(model, op);
         break;
     default:
-        apply_report(model);
+        model->eager = op.kind == OP_SET_MODE ? op.size % 2 : model->eager;
+        model->library->apply_other(model, op);
     }
 }
 
 /* ---- Whole runs ----------------------------------------------------------------------------- */
 
-typedef struct Walk {
-    const Model *model;
-    size_t offset;
-} Walk;
-
-static bool compare_block(void *context, const BuddyBlock *block) {
-    Walk *const walk = context;
+void model_see_block(Walk *walk, BuddyBlock block, size_t usable_size) {
     const Model *const model = walk->model;
     const Cell *const cell = cell_at(model, walk->offset);
-    REQUIRE(block->address == model->arena + walk->offset);
-    REQUIRE(all_are(model, walk->offset, walk->offset + block->size,
-                    block->state == BUDDY_BLOCK_DEFERRED ? BUDDY_BLOCK_FREE : block->state));
-    REQUIRE(buddy_usable_size(model->allocator, block->address) == cell->live_size);
-    if (block->state == BUDDY_BLOCK_LIVE) {
-        REQUIRE(block->size == cell->live_size);
-        require_filled(block->address, block->size, cell->fill);
+    REQUIRE(block.address == model->arena + walk->offset && usable_size == cell->live_size);
+    REQUIRE(model_all_are(model, walk->offset, walk->offset + block.size,
+                          block.state == BUDDY_BLOCK_DEFERRED ? BUDDY_BLOCK_FREE : block.state));
+    if (block.state == BUDDY_BLOCK_LIVE) {
+        REQUIRE(block.size == cell->live_size);
+        require_filled(block.address, block.size, cell->fill);
     }
-    walk->offset += block->size;
-    return true;
+    walk->offset += block.size;
 }
 
 void model_compare(const Model *model) {
     Walk walk = {model, 0};
-    REQUIRE(buddy_check(model->allocator) == BUDDY_OK);
-    REQUIRE(buddy_walk(model->allocator, compare_block, &walk));
+    REQUIRE(model->library->inspect(&walk) || model->damaged);
     REQUIRE(walk.offset == model->memory_size);
 }
 
-bool model_start(Model *model, bool one_buffer, size_t block_size, size_t misalignment,
-                 size_t size) {
-    static BuddyAllocator *previous;
-    buddy_destroy(previous); /* for ASan's sake */
-    unsigned char *const buffer = memory + misalignment;
-    previous = one_buffer ? buddy_init(buffer, size, block_size)
-                          : buddy_init_split(metadata + misalignment % 16, sizeof metadata - 16,
-                                             buffer, size, block_size);
-    if (previous == NULL) {
+bool model_start(Model *model, Setup setup) {
+    ASAN_UNPOISON_MEMORY_REGION(model_memory, sizeof model_memory);
+    memset(model, 0, offsetof(Model, cells));
+    model->library = setup.library;
+    model->buffer = model_memory + setup.misalignment;
+    model->buffer_size = setup.size;
+    model->one_buffer = setup.one_buffer;
+    if (!setup.library->start(model, setup)) {
         return false;
     }
-    const BuddyLayout layout = buddy_layout(previous);
-    memset(model, 0, offsetof(Model, cells));
-    model->allocator = previous;
-    model->buffer = buffer;
-    model->one_buffer = one_buffer;
-    model->arena = layout.arena;
-    model->block_size = layout.basic_block_size;
-    model->memory_size = layout.memory_size;
-    REQUIRE(model->arena >= buffer && model->arena + model->memory_size <= buffer + size);
-    set_all(model, 0, model->memory_size, BUDDY_BLOCK_FREE);
+    REQUIRE(model->arena >= model->buffer &&
+            model->arena + model->memory_size <= model->buffer + setup.size);
+    model_set_all(model, 0, model->memory_size, BUDDY_BLOCK_FREE);
+    model_apply(model, (Op){OP_SET_MODE, 0, setup.eager});
     return true;
 }
 
-void model_finish(Model *model) {
+/* Frees and releases everything, and requires that it all merges back. */
+static void finish_run(Model *model) {
     for (size_t at = 0; at < model->memory_size; at += model->block_size) {
         model_apply(model, (Op){OP_FREE, at, 0});
         model_apply(model, (Op){OP_RELEASE, at, 1});
     }
-    REQUIRE(all_are(model, 0, model->memory_size, BUDDY_BLOCK_FREE));
-    apply_report(model);
+    REQUIRE(model_all_are(model, 0, model->memory_size, BUDDY_BLOCK_FREE));
+    model_apply(model, (Op){OP_REPORT, 0, 0});
     model_compare(model);
+}
+
+/* Whether a cell is where the call is most likely to do something. */
+static bool suits(const Model *model, OpKind kind, size_t start) {
+    const Cell *const cell = cell_at(model, start);
+    if (kind == OP_STALE_WRITE) { /* where a block was freed, or a stretch of free memory starts */
+        return cell->state == BUDDY_BLOCK_FREE &&
+               (cell->fill != 0 || start == 0 || cell[-1].state != BUDDY_BLOCK_FREE);
+    }
+    return kind == OP_RELEASE ? cell->state == BUDDY_BLOCK_RESERVED
+                              : kind != OP_RESERVE && cell->live_size != 0;
+}
+
+static size_t next_suited(const Model *model, OpKind kind, size_t offset) {
+    for (size_t at = offset; at < offset + model->memory_size; at += model->block_size) {
+        const size_t start = at % model->memory_size / model->block_size * model->block_size;
+        if (suits(model, kind, start)) {
+            return start;
+        }
+    }
+    return offset;
 }
 
 /* Most calls allocate or free, most sizes are small, and most pointers are live blocks. */
@@ -313,29 +250,30 @@ static Op decode(const Model *model, const uint8_t bytes[5]) {
     } else if (op.kind == OP_RESIZE) {
         op.size = where / 4;
     } else if (bytes[4] < 224) {
-        const bool wants_reserved = op.kind == OP_RELEASE;
-        for (size_t at = op.offset; at < op.offset + model->memory_size; at += model->block_size) {
-            const size_t start = at % model->memory_size / model->block_size * model->block_size;
-            if (wants_reserved ? cell_at(model, start)->state == BUDDY_BLOCK_RESERVED
-                               : op.kind != OP_RESERVE && live_size(model, start) != 0) {
-                op.offset = start;
-                break;
-            }
-        }
+        op.offset = next_suited(model, op.kind, op.offset);
+    }
+    if (op.kind == OP_STALE_WRITE) { /* a link to a free or a live block, and the bytes' low bits */
+        const OpKind like = bytes[4] & 16 ? OP_FREE : OP_STALE_WRITE;
+        op.size = next_suited(model, like, (size_t)bytes[3] * 64) / 16 * 16 + (bytes[4] & 15);
     }
     return op;
 }
 
-void model_run_bytes(const uint8_t *bytes, size_t size) {
+void model_run_bytes(const Library *library, const uint8_t *bytes, size_t size) {
     static Model model;
-    if (size < 4 || !model_start(&model, bytes[0] & 1, (size_t)8 << (bytes[0] >> 2 & 3),
-                                 (size_t)bytes[1] * 5, (size_t)bytes[2] * 56 + bytes[3] % 56)) {
+    if (size < 4 ||
+        !model_start(&model, (Setup){library, bytes[0] >> 1 & 1, bytes[0] & 1,
+                                     (size_t)8 << (bytes[0] >> 2 & 3), (size_t)bytes[1] * 5,
+                                     (size_t)bytes[2] * 56 + bytes[3] % 56})) {
         return;
     }
-    buddy_set_merge_mode(model.allocator, (BuddyMergeMode)(bytes[0] >> 1 & 1));
+    const bool stale_writes = bytes[0] >> 4 & 1;
     for (size_t at = 4; at + 5 <= size; at += 5) {
-        model_apply(&model, decode(&model, bytes + at));
-        model_compare(&model);
+        const Op op = decode(&model, bytes + at);
+        if (op.kind != OP_STALE_WRITE || stale_writes) {
+            model_apply(&model, op);
+            model_compare(&model);
+        }
     }
-    model_finish(&model);
+    finish_run(&model);
 }

@@ -3,16 +3,17 @@
 #include "tests/library/model.h"
 #include "workloads/random.h"
 
-LOOP_TEST(random_calls_agree_with_the_model, 16) {
+LOOP_TEST(random_calls_agree_with_the_model, 64) {
     static uint8_t bytes[4 + 5 * 1000];
     Random random = {(uint64_t)_i};
-    for (int round = 0; round < 8; round++) {
+    for (int round = 0; round < 4; round++) {
         for (size_t at = 0; at < sizeof bytes; at++) {
             bytes[at] = (uint8_t)random_below(&random, 256);
         }
-        bytes[0] = (uint8_t)_i; /* every setup, merge mode and block size */
-        bytes[2] |= 64;         /* a buffer that is large enough */
-        model_run_bytes(bytes, sizeof bytes);
+        bytes[0] =
+            (uint8_t)_i; /* every setup, merge mode and block size, with stale writes and without */
+        bytes[2] |= 64;  /* a buffer that is large enough */
+        model_run_bytes(_i < 32 ? &buddy_library : &exact_library, bytes, sizeof bytes);
     }
 }
 

@@ -19,13 +19,34 @@ static const char program[] = "#include \"BuddyAllocator.h\"\n"
                               "  return buffer[4096] = 0;\n"
                               "}\n";
 
+/* The same faults, on the same lines. */
+static const char exact_program[] =
+    "#include \"exact/ExactAllocator.h\"\n"
+    "int main(int argc, char **argv) {\n"
+    "  static char buffer[8192];\n"
+    "  ExactAllocator *a = exact_init(buffer, 8192);\n"
+    "  if (argc > 2) exact_detach(a), a = exact_attach(buffer, 8192);\n"
+    "  volatile char *p = exact_alloc(a, 256);\n"
+    "  p = exact_realloc(a, (char *)p, 64);\n"
+    "  p[63] = 1;\n"
+    "  if (*argv[1] == 'n') p[64] = 1;\n"
+    "  exact_free(a, (char *)p);\n"
+    "  if (*argv[1] == 'd') p[0] = 1;\n"
+    "  exact_stats(a);\n"
+    "  if (*argv[1] == 'm') return p[40];\n"
+    "  if (exact_check(a) != EXACT_OK) return 3;\n"
+    "  exact_detach(a);\n"
+    "  return buffer[4096] = 0;\n"
+    "}\n";
+
 /* The argument that makes the fault, and its line. */
 static const char *const faults[][2] = {
     {"neighbour", "faulty.c:9"}, {"deferred", "faulty.c:11"}, {"merged", "faulty.c:13"}};
 
-static void expect_reports(const char *flags, const char *runner, const char *report) {
-    write_text("faulty.c", program);
-    sh_ok("gcc -g %s -I\"$ROOT\" faulty.c \"$ROOT/BuddyAllocator.c\" -o faulty", flags);
+static void expect_reports(bool exact, const char *flags, const char *runner, const char *report) {
+    write_text("faulty.c", exact ? exact_program : program);
+    sh_ok("gcc -g %s -I\"$ROOT\" faulty.c \"$ROOT/%sAllocator.c\" -o faulty", flags,
+          exact ? "exact/Exact" : "Buddy");
     for (int own_buffer = 0; own_buffer < 2; own_buffer++) {
         const char *const where = own_buffer ? "buffer" : "";
         ck_assert_str_eq(sh_ok("%s ./faulty sound %s", runner, where).err, "");
@@ -37,10 +58,10 @@ static void expect_reports(const char *flags, const char *runner, const char *re
     }
 }
 
-TEST(asan_sees_inside_the_arena) {
-    expect_reports("-fsanitize=address", "", "use-after-poison");
+LOOP_TEST(asan_sees_inside_the_arena, 2) {
+    expect_reports(_i, "-fsanitize=address", "", "use-after-poison");
 }
 
-TEST(valgrind_sees_inside_the_arena) {
-    expect_reports("-DBUDDY_VALGRIND", "valgrind -q", "Invalid");
+LOOP_TEST(valgrind_sees_inside_the_arena, 2) {
+    expect_reports(_i, "-DBUDDY_VALGRIND -DEXACT_VALGRIND", "valgrind -q", "Invalid");
 }

@@ -1,39 +1,52 @@
-/* The library's two files, copied into someone else's program. */
+/* A library's two files, copied into someone else's program. */
 #include "tests/support/shell.h"
 
-static void copy_library(void) {
-    sh_ok("cp \"$ROOT\"/BuddyAllocator.[ch] .");
+static const char *const libraries[] = {"BuddyAllocator", "exact/ExactAllocator"};
+
+static void copy_library(int index) {
+    sh_ok("cp \"$ROOT\"/%s.[ch] .", libraries[index]);
 }
 
-TEST(the_two_files_compile_bare_and_hold_no_global_state) {
-    copy_library();
-    ck_assert_str_eq(sh_ok("cc -c BuddyAllocator.c").err, "");
-    sh_ok("cc -std=c11 -pedantic-errors -fno-pie -c BuddyAllocator.c");
-    ck_assert_str_eq(sh("nm BuddyAllocator.o | grep -i ' [bcd] '").out, "");
+LOOP_TEST(the_two_files_compile_bare_and_hold_no_global_state, COUNT(libraries)) {
+    copy_library(_i);
+    ck_assert_str_eq(sh_ok("cc -c *.c").err, "");
+    sh_ok("cc -std=c11 -pedantic-errors -fno-pie -c *.c");
+    ck_assert_str_eq(sh("nm *.o | grep -i ' [bcd] '").out, "");
 }
 
 static const char *const levels[] = {"-O0", "-O2", "-Os"};
 
-LOOP_TEST(a_freestanding_build_needs_only_memset_and_memcpy, COUNT(levels)) {
-    copy_library();
-    sh_ok("gcc %s -DBUDDY_FREESTANDING -ffreestanding -fno-stack-protector -fno-pie -nostdinc "
-          "-D_LIBC_LIMITS_H_ -isystem \"$(gcc -print-file-name=include)\" -c BuddyAllocator.c",
-          levels[_i]);
-    ck_assert_str_eq(sh_ok("nm -uj BuddyAllocator.o").out, "memcpy\nmemset\n");
+LOOP_TEST(a_freestanding_build_needs_only_memset_and_memcpy, COUNT(libraries) * COUNT(levels)) {
+    copy_library(_i % COUNT(libraries));
+    sh_ok("gcc %s -DBUDDY_FREESTANDING -DEXACT_FREESTANDING -ffreestanding -fno-stack-protector "
+          "-fno-pie -nostdinc "
+          "-D_LIBC_LIMITS_H_ -isystem \"$(gcc -print-file-name=include)\" -c *.c",
+          levels[_i / COUNT(libraries)]);
+    ck_assert_str_eq(sh_ok("nm -uj *.o").out, "memcpy\nmemset\n");
 }
 
-TEST(the_header_serves_a_cplusplus_program) {
-    copy_library();
-    write_text("user.cpp", "#include \"BuddyAllocator.h\"\n"
-                           "int main() { return buddy_check(buddy_create(16, 64)); }\n");
-    sh_ok("cc -c BuddyAllocator.c && g++ -Wall -Wextra -pedantic -Werror user.cpp *.o && ./a.out");
+TEST(the_headers_serve_a_cplusplus_program) {
+    copy_library(0);
+    copy_library(1);
+    write_text("user.cpp", "#include \"BuddyAllocator.h\"\n#include \"ExactAllocator.h\"\n"
+                           "char buffer[1024];\n"
+                           "int main() { return buddy_check(buddy_create(16, 64)) + "
+                           "exact_check(exact_init(buffer, 1024)); }\n");
+    sh_ok("cc -c *.c && g++ -Wall -Wextra -pedantic -Werror user.cpp *.o && ./a.out");
 }
 
-TEST(the_example_in_the_docs_prints_what_they_say) {
-    const char *const block = "sed -n '/^```%s$/,/^```$/{/^```/!p}' \"$ROOT/docs/library.md\"";
-    copy_library();
-    write_text("example.c", sh_ok(block, "c").out);
-    const Run run = sh_ok("cc -Wall -Wextra -Werror example.c BuddyAllocator.c && ./a.out");
+/* The n-th block of a language. */
+static const char *example(const char *language, int index) {
+    return sh_ok("awk '/^```$/ { inside = 0 } inside; /^```%s$/ { inside = n++ == %d }' "
+                 "\"$ROOT/docs/library.md\"",
+                 language, index)
+        .out;
+}
+
+LOOP_TEST(the_examples_in_the_docs_print_what_they_say, COUNT(libraries)) {
+    copy_library(_i);
+    write_text("example.c", example("c", _i));
+    const Run run = sh_ok("cc -Wall -Wextra -Werror *.c && ./a.out");
     ck_assert_str_ne(run.out, "");
-    ck_assert_str_eq(run.out, sh_ok(block, "text").out);
+    ck_assert_str_eq(run.out, example("text", _i));
 }

@@ -5,8 +5,10 @@
 #define SOURCE "memtest-" BUDDY_VERSION
 
 static const char user_program[] = "#include <BuddyAllocator.h>\n"
+                                   "#include <ExactAllocator.h>\n"
                                    "int main(void) {\n"
-                                   "  return buddy_alloc(buddy_create(16, 64), 64) == NULL;\n"
+                                   "  void *block = buddy_alloc(buddy_create(16, 1024), 1024);\n"
+                                   "  return exact_alloc(exact_init(block, 1024), 500) == NULL;\n"
                                    "}\n";
 
 TEST(the_tarball_installs_all_that_users_need_and_uninstalls_it) {
@@ -30,7 +32,8 @@ TEST(the_tarball_installs_all_that_users_need_and_uninstalls_it) {
     const Run dynamic = sh_ok("readelf -d prefix/lib/libbuddy.so");
     assert_has(dynamic.out, "[libbuddy.so.1]");
     assert_has(dynamic.out, "NOW");
-    ck_assert_str_eq(sh("nm -Dj --defined-only prefix/lib/libbuddy.so | grep -v ^buddy_").out, "");
+    ck_assert_str_eq(
+        sh("nm -Dj --defined-only prefix/lib/libbuddy.so | grep -v -e ^buddy_ -e ^exact_").out, "");
 
     write_text("user.c", user_program);
     sh_ok("cc user.c $(PKG_CONFIG_PATH=prefix/lib/pkgconfig pkg-config --cflags --libs buddy) && "

@@ -15,12 +15,13 @@ static const char *const wrong_includes[][2] = {
     {"harness/report/table.c", "harness/cli/options.h"},
     {"harness/record/transcript.c", "harness/measure/job.h"},
     {"harness/report/table.c", "harness/report/../cli/options.h"},
+    {"exact/ExactAllocator.c", "BuddyAllocator.h"},
     {"bench/main.c", "harness/report/csv.h"},
 };
 
 LOOP_TEST(an_include_from_the_wrong_room_is_refused, COUNT(wrong_includes)) {
-    sh_ok(
-        "to=$PWD && cd \"$ROOT\" && cp -r *.[ch] bench engines harness preload workloads \"$to\"");
+    sh_ok("to=$PWD && cd \"$ROOT\" && cp -r *.[ch] bench engines exact harness preload workloads "
+          "\"$to\"");
     sh_ok("\"$ROOT/scripts/rooms\"");
     sh_ok("echo '#include \"%s\"' >>%s", wrong_includes[_i][1], wrong_includes[_i][0]);
     assert_error(sh("\"$ROOT/scripts/rooms\""), 1, wrong_includes[_i][0]);

@@ -1,19 +1,24 @@
 /* The library under other compilers, standards and word sizes. */
 #include "tests/support/shell.h"
 
-static const char program[] = "#include \"BuddyAllocator.h\"\n"
-                              "#include <string.h>\n"
-                              "int main(void) {\n"
-                              "  BuddyAllocator *buddy = buddy_create(16, 8192);\n"
-                              "  char *block = buddy_alloc(buddy, 4096);\n"
-                              "  memset(block, 1, 4096);\n"
-                              "  if ((size_t)block % 4096 || buddy_free(buddy, block)) return 1;\n"
-                              "  if (buddy_check(buddy)) return 2;\n"
-                              "  buddy_destroy(buddy);\n"
-                              "  return 0;\n"
-                              "}\n";
+static const char program[] =
+    "#include \"BuddyAllocator.h\"\n"
+    "#include \"exact/ExactAllocator.h\"\n"
+    "#include <string.h>\n"
+    "int main(void) {\n"
+    "  BuddyAllocator *buddy = buddy_create(16, 8192);\n"
+    "  char *block = buddy_alloc(buddy, 4096);\n"
+    "  memset(block, 1, 4096);\n"
+    "  ExactAllocator *exact = exact_init(block, 4096);\n"
+    "  char *piece = exact_realloc(exact, exact_alloc(exact, 100), 3000);\n"
+    "  if (!piece || exact_free(exact, piece) || exact_check(exact)) return 3;\n"
+    "  if ((size_t)block % 4096 || buddy_free(buddy, block)) return 1;\n"
+    "  if (buddy_check(buddy)) return 2;\n"
+    "  buddy_destroy(buddy);\n"
+    "  return 0;\n"
+    "}\n";
 
-#define LIBRARY "-I\"$ROOT\" \"$ROOT/BuddyAllocator.c\""
+#define LIBRARY "-I\"$ROOT\" \"$ROOT/BuddyAllocator.c\" \"$ROOT/exact/ExactAllocator.c\""
 #define STRICT " -Wall -Wextra -Wconversion -pedantic -Werror "
 
 static const char *const compilers[] = {"gcc -std=c99" STRICT, "clang -std=c99" STRICT,
@@ -33,7 +38,8 @@ TEST(no_constant_overflows_where_int_has_16_bits) {
     write_text("user.c",
                "#include \"BuddyAllocator.h\"\n"
                "typedef char check[sizeof(int) == 2 && BUDDY_MAX_ALIGNMENT > 16 ? 1 : -1];\n");
-    sh_ok("clang --target=msp430" STRICT "-ffreestanding -DBUDDY_FREESTANDING -S user.c " LIBRARY);
+    sh_ok("clang --target=msp430" STRICT
+          "-ffreestanding -DBUDDY_FREESTANDING -DEXACT_FREESTANDING -S user.c " LIBRARY);
 }
 
 TEST(a_platform_that_cannot_be_served_gets_an_error) {
