@@ -44,10 +44,10 @@ stats data using (engines = strcol("engine") eq "engine" ? engines : \
 
 # One colour an engine, from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. An engine
 # that is not listed here is drawn too, in grey.
-known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc buddy-malloc"
-colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288"
+known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc buddy-malloc exact yours"
+colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288 0x009E73 0xCC3311"
 colour(engine) = int(word(colours, position(known, engine) + 1))
-marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 2", position(known, engine) + 1))
+marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 2 3 9", position(known, engine) + 1))
 
 # A value in the rows of one engine, and a gap in all others.
 only(engine, value) = strcol("engine") eq engine ? value : NaN

@@ -115,6 +115,23 @@ static void report_means(FILE *csv, const Race *race, const Results *results) {
     }
 }
 
+/* What TLSF needed on the long programs, measured apart from this benchmark in the same way. */
+static const double tlsf_fit[LONG_PROGRAMS] = {1.07, 1.17, 1.10, 1.06, 1.09};
+
+static void judge_exact(FILE *csv, const Results *results, size_t place) {
+    const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
+    Ratio excess[LONG_PROGRAMS];
+    for (size_t index = 0; index < count; index++) {
+        excess[index] = fixed_ratio(results->fit[place][index].value - tlsf_fit[index]);
+    }
+    at_most(csv, "long programs: memory of exact / requested",
+            geometric_mean(results->fit[place], count), 1.1);
+    at_most(csv, "long programs: the most by which that is above TLSF's", worst_of(excess, count),
+            0.03);
+    at_most(csv, "real traces: time of exact / libc",
+            geometric_mean(results->to_libc[place], results->count), 0.7);
+}
+
 static void judge(FILE *csv, const Race *race, const Results *results) {
     const size_t buddy = race_place(race, "buddy");
     const size_t replacement = race_place(race, "buddy-malloc");
@@ -122,6 +139,9 @@ static void judge(FILE *csv, const Race *race, const Results *results) {
     if (buddy != race->count) {
         at_most(csv, "real traces: time of buddy / mimalloc",
                 geometric_mean(results->to_mimalloc[buddy], results->count), 1.4);
+    }
+    if (race_place(race, "exact") != race->count) {
+        judge_exact(csv, results, race_place(race, "exact"));
     }
     if (replacement != race->count) {
         at_most(csv, "real traces: time of buddy-malloc / mimalloc",

@@ -55,7 +55,7 @@ typedef struct Engine {
     size_t header_bytes;
     Preload preload;
 
-    /* Optional. Rounds a geometry up to one that `create` takes, or returns why there is none. */
+    /* Optional. Makes a geometry one that `create` takes, with no less memory, or says why not. */
     const char *(*adjust)(Geometry *geometry);
 
     /* Returns the engine's state, or NULL if the system has no memory for it. */

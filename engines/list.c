@@ -3,18 +3,26 @@
 
 #include <strings.h>
 
-extern const Engine buddy_engine, buddy_eager_engine, knuth_engine, bittree_engine,
+extern const Engine buddy_engine, buddy_eager_engine, exact_engine, knuth_engine, bittree_engine,
     puttkamer_engine, puttkamer_clocked_engine, cgma_engine, ema_engine, buddy_malloc_engine,
     libc_engine, mimalloc_engine, jemalloc_engine, tcmalloc_engine;
 
 const Engine *const engine_list[] = {
-    &buddy_engine,        &buddy_eager_engine,
-    &knuth_engine,        &bittree_engine,
-    &puttkamer_engine,    &puttkamer_clocked_engine,
-    &cgma_engine,         &ema_engine,
-    &buddy_malloc_engine, &libc_engine,
-    &mimalloc_engine,     &jemalloc_engine,
-    &tcmalloc_engine,     NULL,
+    &buddy_engine,
+    &buddy_eager_engine,
+    &exact_engine,
+    &knuth_engine,
+    &bittree_engine,
+    &puttkamer_engine,
+    &puttkamer_clocked_engine,
+    &cgma_engine,
+    &ema_engine,
+    &buddy_malloc_engine,
+    &libc_engine,
+    &mimalloc_engine,
+    &jemalloc_engine,
+    &tcmalloc_engine,
+    NULL,
 };
 
 _Static_assert(sizeof engine_list <= MAX_ENGINES * sizeof(void *), "raise MAX_ENGINES");

@@ -4,7 +4,7 @@
 #include "harness/measure/worker.h"
 
 static void notice_rounding(const Engine *engine, const char *option, size_t given, size_t used) {
-    if (used != given) {
+    if (used > given) {
         message("%s: %s %s rounded up to %s, as its design needs", engine->name, option,
                 size_exact(given).text, size_exact(used).text);
     }
