@@ -3,7 +3,7 @@
  * A block of order k has 2^k bytes, and is named by its offset in the arena. The table has one tag
  * per basic block: the state and order of the block that starts there, or 0 inside a block.
  *
- * Each order has a bin with two lists, both linked through the blocks themselves:
+ * Each order has two lists, both linked through the blocks themselves:
  *   - the free list: fully merged blocks, doubly linked so that a buddy can be unlinked at once;
  *   - the deferred stack: freed blocks that wait, unmerged, for the next request of their size.
  * The fast paths only pop and push that stack. All else is in alloc_slow and free_slow.
@@ -11,6 +11,9 @@
  * A long stream of allocations empties the stack, and one of frees fills it. Such a stream tends to
  * move through neighbouring blocks, so the slow paths work on a run of them: a range that is cut or
  * merged in one go, and that needs no links, so its memory is not touched.
+ *
+ * Links lie in freed memory, where a program may still write by mistake. So the table is the truth:
+ * a link is followed only if it leads to a block with the tag of its list.
  */
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl*): for madvise */
@@ -30,6 +33,7 @@
 void *memset(void *destination, int byte, size_t size);
 void *memcpy(void *destination, const void *source, size_t size);
 #else
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 #endif
@@ -41,12 +45,6 @@ void *memcpy(void *destination, const void *source, size_t size);
 #define ADVISE_HUGE_PAGES(start, size) ((void)madvise(start, size, MADV_HUGEPAGE))
 #else
 #define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
-#endif
-
-#ifdef __AVR__ /* its printf knows no %zu, and its size_t is an unsigned int */
-#define COUNT_LINE "%u: %u\n"
-#else
-#define COUNT_LINE "%zu: %zu\n"
 #endif
 
 #ifndef BUDDY_ASSERT
@@ -106,22 +104,23 @@ enum {
     NO_BLOCK = 0,    /* no block has order 0, so this tag is free to mean "inside a block" */
     MAX_ORDER = WORD_BITS - 2, /* larger blocks would overflow ptrdiff_t */
     BATCH_LEVELS = 6,          /* log2(BUDDY_BATCH): a batch is a block cut into equal pieces */
+    LARGE_HEAP =
+        BUDDY_MAX_ALIGNMENT,         /* bytes in use, beside which a page for each size is little */
+    PAGE_ORDER = 12,                 /* a large heap cuts small blocks a page at a time */
+    TIGHT_BLOCKS = 32,               /* with room for fewer of a size, deferring causes refusals */
+    TIGHT_SHARE = 16,                /* and so it does with less than 1/16 of the arena free */
+    PAUSE_FREES = 1024,              /* enough to spread the cost of merging everything */
+    GUARD_BYTES = sizeof(void *),    /* so that a short overrun of the arena misses the table */
     STATE_ALIGNMENT = sizeof(void *) /* no member of BuddyAllocator is wider */
 };
 
 typedef struct MAY_ALIAS Links {
-    struct Links *next;
-    struct Links *prev; /* free lists only */
+    void *next;
+    void *prev; /* free lists only */
 } Links;
 
-typedef struct Bin {
-    Links *deferred;
-    size_t room; /* how many more blocks the deferred stack may take */
-    Links *free;
-    size_t free_count;
-} Bin;
-
-/* Deferred blocks of one order that lie side by side, and are on no stack. */
+/* Deferred blocks of one order that lie side by side, and are on no stack. The table calls them
+ * reserved, so that no link can lead to one. */
 typedef struct Run {
     size_t start, end;
     unsigned order;
@@ -130,27 +129,30 @@ typedef struct Run {
 
 typedef enum Source {
     FROM_SYSTEM, /* buddy_create */
-    ONE_BUFFER,  /* buddy_init: this struct, then the arena, then the table */
+    ONE_BUFFER,  /* buddy_init: this struct, the arena, GUARD_BYTES, and the table */
     TWO_BUFFERS  /* the table follows this struct, and the arena is elsewhere */
 } Source;
 
 struct BuddyAllocator {
     unsigned char *arena;
     uint8_t *tags;
-    size_t memory_size;
+    size_t tag_count, memory_size;
     size_t block_mask; /* the basic block size - 1 */
     unsigned min_order;
     Source source;
-    size_t bytes_in_use;
-    size_t peak_bytes_in_use;
-    size_t refusals;
+    size_t bytes_in_use, peak_bytes_in_use, reserved_bytes, refusals;
     size_t nonempty;     /* bit k is set when the free list of order k has a block */
     size_t skew;         /* offset + skew is congruent to the real address, modulo 2 MiB */
     size_t lead_bytes;   /* from the start of the buffer to the arena */
     size_t tag_capacity; /* how many tags a table that cannot move has room for */
     Run run;
-    size_t defer_limit;      /* 0 in eager mode */
-    Bin bins[WORD_BITS + 1]; /* by order; the last is always empty, for sizes past any block */
+    unsigned defer_limit;           /* 0 in eager mode, and during a pause */
+    unsigned pause;                 /* the frees until deferring goes on; 0 if it is not paused */
+    bool damaged;                   /* a bad link was cut */
+    Links *deferred[WORD_BITS + 1]; /* by order, for any size that a request can round up to */
+    size_t room[MAX_ORDER + 1];     /* how many more blocks each deferred stack may take */
+    Links *free[MAX_ORDER + 1];
+    size_t free_count[MAX_ORDER + 1];
 };
 
 /* ---- Orders, addresses and tags ------------------------------------------------------------- */
@@ -214,20 +216,28 @@ static inline BuddyBlockState tag_state(uint8_t tag) {
     return (BuddyBlockState)(tag >> STATE_SHIFT);
 }
 
+/* A rotation, so that the low bits of a misaligned offset put it past the end of the table. */
+static inline size_t tag_index(const BuddyAllocator *self, size_t offset) {
+    return offset >> self->min_order | offset << (-self->min_order % WORD_BITS);
+}
+
 static inline uint8_t *tag_at(const BuddyAllocator *self, size_t offset) {
-    return &self->tags[offset >> self->min_order];
+    return &self->tags[tag_index(self, offset)];
 }
 
 /* The tag for an offset that cannot be trusted: NO_BLOCK unless a block starts exactly there. */
 static inline uint8_t checked_tag(const BuddyAllocator *self, size_t offset) {
-    if (offset >= self->memory_size || (offset & self->block_mask) != 0) {
-        return NO_BLOCK;
-    }
-    return *tag_at(self, offset);
+    return RARELY(tag_index(self, offset) >= self->tag_count) ? NO_BLOCK : *tag_at(self, offset);
 }
 
 static inline bool is_live(uint8_t tag) {
     return tag - 1U < (1U << STATE_SHIFT) - 1; /* just an order, and not NO_BLOCK: one comparison */
+}
+
+static inline BuddyBlockState state_at(const BuddyAllocator *self, size_t offset) {
+    const BuddyBlockState state = tag_state(*tag_at(self, offset));
+    const bool in_run = offset - self->run.start < self->run.end - self->run.start;
+    return state == BUDDY_BLOCK_RESERVED && in_run ? BUDDY_BLOCK_DEFERRED : state;
 }
 
 static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
@@ -236,77 +246,93 @@ static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
 
 /* The start of the block that holds the byte at `offset`. */
 static size_t block_around(const BuddyAllocator *self, size_t offset) {
-    for (unsigned order = self->min_order; *tag_at(self, offset) == NO_BLOCK;) {
-        offset = align_down(self, offset, ++order);
+    for (unsigned order = self->min_order; checked_tag(self, offset) == NO_BLOCK; order++) {
+        offset = align_down(self, offset, order);
     }
-    return align_down(self, offset, self->min_order);
+    return offset;
 }
 
 /* ---- The lists ------------------------------------------------------------------------------ */
 
 /* Links lie in free memory, which a memory checker must see opened and closed around each use. */
-static inline Links *load_link(Links *const *link) {
+static inline Links *load_link(void *const *link) {
     EXPOSE(link, sizeof(void *));
     Links *const value = *link;
     HIDE(link, sizeof(void *));
     return value;
 }
 
-static inline void store_link(Links **link, Links *value) {
+static inline void store_link(void **link, Links *value) {
     EXPOSE(link, sizeof(void *));
     *link = value;
     HIDE(link, sizeof(void *));
 }
 
-static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order) {
-    Bin *const bin = &self->bins[order];
-    Links *const block = links_at(self, offset);
-    store_link(&block->next, bin->free);
-    store_link(&block->prev, NULL);
-    if (bin->free != NULL) {
-        store_link(&bin->free->prev, block);
+static inline bool leads_to(const BuddyAllocator *self, const Links *link, uint8_t tag) {
+    return checked_tag(self, offset_of(self, link)) == tag;
+}
+
+/* Returns a link if it leads to a block with `tag`. Otherwise its list ends here. */
+static inline Links *checked_link(BuddyAllocator *self, Links *link, uint8_t tag) {
+    if (link != NULL && RARELY(!leads_to(self, link, tag))) {
+        self->damaged = true;
+        return NULL;
     }
-    bin->free = block;
-    bin->free_count++;
+    return link;
+}
+
+static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order) {
+    Links *const block = links_at(self, offset);
+    Links *const head = self->free[order];
+    store_link(&block->next, head);
+    store_link(&block->prev, NULL);
+    if (head != NULL) {
+        store_link(&head->prev, block);
+    }
+    self->free[order] = block;
+    self->free_count[order]++;
     self->nonempty |= size_of(order);
     *tag_at(self, offset) = make_tag(BUDDY_BLOCK_FREE, order);
 }
 
 static inline void unlink_free(BuddyAllocator *self, size_t offset, unsigned order) {
-    BUDDY_ASSERT(*tag_at(self, offset) == make_tag(BUDDY_BLOCK_FREE, order));
-    Bin *const bin = &self->bins[order];
-    Links *const next = load_link(&links_at(self, offset)->next);
-    Links *const prev = load_link(&links_at(self, offset)->prev);
+    const uint8_t tag = make_tag(BUDDY_BLOCK_FREE, order);
+    BUDDY_ASSERT(*tag_at(self, offset) == tag);
+    *tag_at(self, offset) = NO_BLOCK; /* first, so that a link to this block itself is bad */
+    Links *const block = links_at(self, offset);
+    Links *const next = checked_link(self, load_link(&block->next), tag);
+    Links *const prev = checked_link(self, load_link(&block->prev), tag);
     if (next != NULL) {
         store_link(&next->prev, prev);
     }
-    if (prev != NULL) {
+    if (block == self->free[order]) {
+        self->free[order] = next;
+        self->nonempty &= ~((size_t)(next == NULL) << order);
+    } else if (prev != NULL) {
         store_link(&prev->next, next);
-    } else {
-        bin->free = next;
     }
-    if (--bin->free_count == 0) {
-        self->nonempty &= ~size_of(order);
-    }
-    *tag_at(self, offset) = NO_BLOCK;
+    self->free_count[order]--;
 }
 
 static inline void push_deferred(BuddyAllocator *self, size_t offset, unsigned order) {
-    Bin *const bin = &self->bins[order];
-    BUDDY_ASSERT(bin->room > 0);
+    BUDDY_ASSERT(self->room[order] > 0);
     Links *const block = links_at(self, offset);
     uint8_t *const tag = tag_at(self, offset);
-    store_link(&block->next, bin->deferred);
-    bin->deferred = block;
-    bin->room--;
+    store_link(&block->next, self->deferred[order]);
+    self->deferred[order] = block;
+    self->room[order]--;
     *tag = make_tag(BUDDY_BLOCK_DEFERRED, order);
 }
 
-static inline Links *pop_deferred(Bin *bin) {
-    Links *const block = bin->deferred;
-    bin->deferred = load_link(&block->next);
-    bin->room++;
-    return block;
+static inline bool has_deferred(const BuddyAllocator *self, unsigned order) {
+    return leads_to(self, self->deferred[order], make_tag(BUDDY_BLOCK_DEFERRED, order));
+}
+
+static inline size_t pop_deferred(BuddyAllocator *self, unsigned order) {
+    Links *const block = self->deferred[order];
+    self->deferred[order] = load_link(&block->next);
+    self->room[order]++;
+    return offset_of(self, block);
 }
 
 /* ---- Merging -------------------------------------------------------------------------------- */
@@ -336,6 +362,7 @@ static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
             merge_block(self, start, order);
         } else {
             *tag_at(self, start) = make_tag(state, order);
+            self->reserved_bytes += size_of(order);
         }
         start += size_of(order);
     }
@@ -364,8 +391,9 @@ SLOW_PATH static void restart_run(BuddyAllocator *self, size_t offset, unsigned 
     self->run = (Run){offset, offset + size_of(order), order, 0};
 }
 
-/* Adds a deferred block to the run if it adjoins that, and otherwise starts a new run with it. */
+/* Adds a block to the run if it adjoins that, and otherwise starts a new run with it. */
 static inline void join_run(BuddyAllocator *self, size_t offset, unsigned order) {
+    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_RESERVED, order);
     Run *const run = &self->run;
     const bool has_room = order == run->order && (run->end - run->start) >> order < BUDDY_BATCH;
     if (has_room && offset == run->end) {
@@ -381,9 +409,11 @@ static inline void join_run(BuddyAllocator *self, size_t offset, unsigned order)
 static void merge_orders(BuddyAllocator *self, size_t orders) {
     for (; orders != 0; orders &= orders - 1) {
         const unsigned order = lowest_bit(orders);
-        while (self->bins[order].deferred != NULL) {
-            join_run(self, offset_of(self, pop_deferred(&self->bins[order])), order);
+        while (has_deferred(self, order)) {
+            join_run(self, pop_deferred(self, order), order);
         }
+        self->damaged |= self->deferred[order] != NULL;
+        self->deferred[order] = NULL;
     }
     merge_run(self);
 }
@@ -394,9 +424,10 @@ void buddy_merge_deferred(BuddyAllocator *allocator) {
 
 void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
     buddy_merge_deferred(allocator);
+    allocator->pause = 0;
     allocator->defer_limit = mode == BUDDY_MERGE_EAGER ? 0 : BUDDY_DEFER_LIMIT;
-    for (unsigned order = 0; order <= WORD_BITS; order++) {
-        allocator->bins[order].room = allocator->defer_limit;
+    for (unsigned order = 0; order <= MAX_ORDER; order++) {
+        allocator->room[order] = allocator->defer_limit;
     }
 }
 
@@ -406,12 +437,11 @@ void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
 static bool is_vacant(const BuddyAllocator *self, size_t start, size_t end, size_t *deferred) {
     for (size_t at = start; at < end; at = block_end(self, at)) {
         at = block_around(self, at);
-        const uint8_t tag = *tag_at(self, at);
-        if (tag_state(tag) == BUDDY_BLOCK_DEFERRED) {
-            *deferred |= size_of(tag_order(tag));
-        } else if (tag_state(tag) != BUDDY_BLOCK_FREE) {
+        const BuddyBlockState state = state_at(self, at);
+        if (state == BUDDY_BLOCK_LIVE || state == BUDDY_BLOCK_RESERVED) {
             return false;
         }
+        *deferred |= state == BUDDY_BLOCK_DEFERRED ? block_end(self, at) - at : 0;
     }
     return true;
 }
@@ -425,9 +455,10 @@ static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
     size_t at = first;
     while (at < end) {
         const unsigned order = tag_order(*tag_at(self, at));
-        if (state == BUDDY_BLOCK_FREE) {
+        if (state_at(self, at) == BUDDY_BLOCK_FREE) { /* one that a bad link lost is deferred */
             unlink_free(self, at, order);
         }
+        self->reserved_bytes -= state == BUDDY_BLOCK_RESERVED ? size_of(order) : 0;
         *tag_at(self, at) = NO_BLOCK;
         at += size_of(order);
     }
@@ -490,7 +521,7 @@ static inline unsigned smallest_free(const BuddyAllocator *self, unsigned order)
 }
 
 static inline size_t pop_free(BuddyAllocator *self, unsigned order) {
-    const size_t offset = offset_of(self, self->bins[order].free);
+    const size_t offset = offset_of(self, self->free[order]);
     unlink_free(self, offset, order);
     return offset;
 }
@@ -509,27 +540,33 @@ SLOW_PATH static void *split_free_block(BuddyAllocator *self, unsigned order) {
 /* Splits the smallest block that is free or deferred, which keeps the memory in use compact. Each
  * time that one size comes here again, twice as many of the pieces that follow become the run.
  * Another size merges those back first, so it gets the place that it would have had without them.
- */
+ * A large heap puts them on their stack instead, so that sizes that alternate get batches too. */
 SLOW_PATH static void *cut_batch(BuddyAllocator *self, unsigned order) {
-    const unsigned levels =
-        order == self->run.order ? (unsigned)smaller(self->run.cut_levels + 1, BATCH_LEVELS) : 0;
+    Run *const run = &self->run;
+    unsigned levels = order == run->order ? run->cut_levels + 1 : 0;
+    if (self->bytes_in_use > LARGE_HEAP) {
+        levels = order + levels < PAGE_ORDER ? PAGE_ORDER - order : levels;
+        while (run->start != run->end && run->order < PAGE_ORDER && self->room[run->order] != 0) {
+            run->end -= size_of(run->order);
+            push_deferred(self, run->end, run->order);
+        }
+    }
+    levels = (unsigned)smaller(levels, BATCH_LEVELS);
     merge_run(self);
     const unsigned listed = smallest_free(self, order);
     unsigned found = order;
-    while (found < listed && self->bins[found].deferred == NULL) {
+    while (found < listed && !has_deferred(self, found)) {
         found++;
     }
     if (found == order_limit(self)) {
         buddy_merge_deferred(self);
         return split_free_block(self, order);
     }
-    const size_t offset =
-        found >= listed ? pop_free(self, found) : offset_of(self, pop_deferred(&self->bins[found]));
+    const size_t offset = found >= listed ? pop_free(self, found) : pop_deferred(self, found);
     const unsigned batch_order = (unsigned)smaller(found, order + levels);
     halve(self, offset, found, batch_order);
-    const Run run = {offset + size_of(order), offset + size_of(batch_order), order, levels};
-    tag_run(self, run, make_tag(BUDDY_BLOCK_DEFERRED, order));
-    self->run = run;
+    *run = (Run){offset + size_of(order), offset + size_of(batch_order), order, levels};
+    tag_run(self, *run, make_tag(BUDDY_BLOCK_RESERVED, order));
     return hand_out(self, offset, order);
 }
 
@@ -542,16 +579,24 @@ SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
     if (order >= order_limit(self)) {
         return refuse(self);
     }
+    /* When memory is tight, where each block goes matters more than speed: pause deferring. */
+    const size_t usable = self->memory_size - self->reserved_bytes;
+    const size_t vacant = usable - self->bytes_in_use;
+    const bool tight = vacant / TIGHT_BLOCKS < size_of(order) || vacant < usable / TIGHT_SHARE;
+    if (tight && self->defer_limit != 0) {
+        buddy_set_merge_mode(self, BUDDY_MERGE_EAGER);
+        self->pause = PAUSE_FREES;
+    }
+    self->pause = tight && self->pause != 0 ? PAUSE_FREES : self->pause;
     return self->defer_limit == 0 ? split_free_block(self, order) : cut_batch(self, order);
 }
 
 void *buddy_alloc(BuddyAllocator *allocator, size_t size) {
     const unsigned order = order_for(size, allocator->block_mask);
-    Bin *const bin = &allocator->bins[order];
-    if (RARELY(bin->deferred == NULL)) {
+    if (RARELY(!has_deferred(allocator, order))) {
         return alloc_slow(allocator, order);
     }
-    return hand_out(allocator, offset_of(allocator, pop_deferred(bin)), order);
+    return hand_out(allocator, pop_deferred(allocator, order), order);
 }
 
 SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void *block) {
@@ -559,14 +604,11 @@ SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void 
     if (offset >= self->memory_size) {
         return block == NULL ? BUDDY_OK : BUDDY_FOREIGN_POINTER;
     }
-    switch (tag_state(*tag_at(self, block_around(self, offset)))) {
-    case BUDDY_BLOCK_LIVE:
+    const BuddyBlockState state = state_at(self, block_around(self, offset));
+    if (state == BUDDY_BLOCK_LIVE) {
         return BUDDY_INTERIOR_POINTER;
-    case BUDDY_BLOCK_RESERVED:
-        return BUDDY_FOREIGN_POINTER;
-    default:
-        return BUDDY_DOUBLE_FREE;
     }
+    return state == BUDDY_BLOCK_RESERVED ? BUDDY_FOREIGN_POINTER : BUDDY_DOUBLE_FREE;
 }
 
 /* The deferred stack has no room: it is full, or this is eager mode. */
@@ -574,8 +616,10 @@ SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsi
     if (self->defer_limit == 0) {
         *tag_at(self, offset) = NO_BLOCK;
         merge_block(self, offset, order);
+        if (self->pause != 0 && --self->pause == 0) {
+            buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
+        }
     } else {
-        *tag_at(self, offset) = make_tag(BUDDY_BLOCK_DEFERRED, order);
         join_run(self, offset, order);
     }
     return BUDDY_OK;
@@ -590,7 +634,7 @@ BuddyStatus buddy_free(BuddyAllocator *allocator, void *block) {
     const unsigned order = tag;
     allocator->bytes_in_use -= size_of(order);
     HIDE(block, size_of(order));
-    if (RARELY(allocator->bins[order].room == 0)) {
+    if (RARELY(allocator->room[order] == 0)) {
         return free_slow(allocator, offset, order);
     }
     push_deferred(allocator, offset, order);
@@ -677,11 +721,11 @@ static size_t block_padding(uintptr_t address, unsigned order) {
     return padding(address, smaller(size_of(order), BUDDY_MAX_ALIGNMENT));
 }
 
-/* The basic blocks in a buffer of `size` bytes at `start`, when `lead_bytes` come before the first
- * and each takes `stride` bytes. 0 if there are none, or if no such buffer can exist. */
-static size_t blocks_in(uintptr_t start, size_t size, size_t lead_bytes, size_t stride) {
+/* The basic blocks in a buffer of `size` bytes at `start`, when each takes `stride` bytes and
+ * `overhead` bytes hold none. 0 if there are none, or if no such buffer can exist. */
+static size_t blocks_in(uintptr_t start, size_t size, size_t overhead, size_t stride) {
     const bool possible = size <= PTRDIFF_MAX && size <= UINTPTR_MAX - start;
-    return possible && size > lead_bytes ? (size - lead_bytes) / stride : 0;
+    return possible && size > overhead ? (size - overhead) / stride : 0;
 }
 
 /* Fills in an allocator whose table follows it, and whose arena has no blocks laid out yet. */
@@ -690,6 +734,7 @@ static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigne
     self->arena = arena;
     self->tags = (uint8_t *)(self + 1);
     self->memory_size = blocks << min_order;
+    self->tag_count = blocks;
     self->block_mask = size_of(min_order) - 1;
     self->min_order = min_order;
     self->skew = -padding((uintptr_t)arena, BUDDY_MAX_ALIGNMENT);
@@ -754,7 +799,8 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
     const size_t gap = padding(start, STATE_ALIGNMENT);
     const size_t header_end = gap + sizeof(BuddyAllocator);
     const size_t lead_bytes = header_end + block_padding(start + header_end, order);
-    const size_t blocks = blocks_in(start, buffer_size, lead_bytes, size_of(order) + 1);
+    const size_t blocks =
+        blocks_in(start, buffer_size, lead_bytes + GUARD_BYTES, size_of(order) + 1);
     if (blocks == 0) {
         return NULL;
     }
@@ -763,7 +809,7 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
     BuddyAllocator *const self = start_up(bytes + gap, bytes + lead_bytes, blocks, order);
     self->source = ONE_BUFFER;
     self->lead_bytes = lead_bytes;
-    self->tags = memset(self->arena + self->memory_size, NO_BLOCK, blocks);
+    self->tags = memset(self->arena + self->memory_size + GUARD_BYTES, NO_BLOCK, blocks);
     donate(self, 0, self->memory_size);
     return self;
 }
@@ -825,8 +871,9 @@ BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
     const bool table_moves = allocator->source == ONE_BUFFER;
     const unsigned order = allocator->min_order;
     const size_t lead_bytes = allocator->source == FROM_SYSTEM ? 0 : allocator->lead_bytes;
-    const size_t blocks = blocks_in((uintptr_t)allocator->arena - lead_bytes, size, lead_bytes,
-                                    size_of(order) + table_moves);
+    const size_t blocks =
+        blocks_in((uintptr_t)allocator->arena - lead_bytes, size,
+                  lead_bytes + (table_moves ? GUARD_BYTES : 0), size_of(order) + table_moves);
     if (blocks == 0 || (!table_moves && blocks > allocator->tag_capacity)) {
         return BUDDY_BAD_RANGE;
     }
@@ -837,11 +884,12 @@ BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
     }
     const size_t kept = smaller(new_end, old_end) >> order;
     if (table_moves) {
-        EXPOSE(allocator->arena + new_end, blocks);
-        move_table(allocator, allocator->arena + new_end, kept);
+        EXPOSE(allocator->arena + new_end, GUARD_BYTES + blocks);
+        move_table(allocator, allocator->arena + new_end + GUARD_BYTES, kept);
     }
     memset(allocator->tags + kept, NO_BLOCK, blocks - kept);
     allocator->memory_size = new_end;
+    allocator->tag_count = blocks;
     donate(allocator, kept << order, new_end);
     return BUDDY_OK;
 }
@@ -876,7 +924,7 @@ BuddyStatus buddy_release(BuddyAllocator *allocator, void *start, size_t size) {
     }
     for (size_t at = first; at < end; at = block_end(allocator, at)) {
         at = block_around(allocator, at);
-        if (tag_state(*tag_at(allocator, at)) != BUDDY_BLOCK_RESERVED) {
+        if (state_at(allocator, at) != BUDDY_BLOCK_RESERVED) {
             return BUDDY_NOT_RESERVED;
         }
     }
@@ -902,24 +950,30 @@ BuddyStats buddy_stats(BuddyAllocator *allocator) {
                         allocator->refusals};
 }
 
+void buddy_reset_peak(BuddyAllocator *allocator) {
+    allocator->peak_bytes_in_use = allocator->bytes_in_use;
+}
+
 size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size) {
     buddy_merge_deferred(allocator);
-    return is_power_of_two(block_size) ? allocator->bins[highest_bit(block_size)].free_count : 0;
+    const bool exists = is_power_of_two(block_size) && block_size <= allocator->memory_size;
+    return exists ? allocator->free_count[highest_bit(block_size)] : 0;
 }
 
 #ifndef BUDDY_FREESTANDING
 void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out) {
     buddy_merge_deferred(allocator);
     for (unsigned order = allocator->min_order; order < order_limit(allocator); order++) {
-        fprintf(out, COUNT_LINE, size_of(order), allocator->bins[order].free_count);
+        fprintf(out, "%" PRIuPTR ": %" PRIuPTR "\n", /* small C libraries know no %zu */
+                (uintptr_t)size_of(order), (uintptr_t)allocator->free_count[order]);
     }
 }
 #endif
 
 bool buddy_walk(const BuddyAllocator *allocator, BuddyVisitor *visit, void *context) {
     for (size_t at = 0; at < allocator->memory_size; at = block_end(allocator, at)) {
-        const uint8_t tag = *tag_at(allocator, at);
-        const BuddyBlock block = {allocator->arena + at, size_of(tag_order(tag)), tag_state(tag)};
+        const BuddyBlock block = {allocator->arena + at, block_end(allocator, at) - at,
+                                  state_at(allocator, at)};
         if (!visit(context, &block)) {
             return false;
         }
@@ -963,7 +1017,7 @@ static bool block_is_sound(const BuddyAllocator *self, size_t offset) {
 /* Whether a list holds exactly `count` blocks, all tagged `tag`. A cycle makes it too long. */
 static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count, uint8_t tag) {
     for (const Links *prev = NULL; count > 0; count--) {
-        if (checked_tag(self, offset_of(self, block)) != tag ||
+        if (!leads_to(self, block, tag) ||
             (tag_state(tag) == BUDDY_BLOCK_FREE && load_link(&block->prev) != prev)) {
             return false;
         }
@@ -973,16 +1027,6 @@ static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count
     return block == NULL;
 }
 
-static bool run_is_sound(const BuddyAllocator *self) {
-    const Run run = self->run;
-    for (size_t at = run.start; at != run.end; at += size_of(run.order)) {
-        if (checked_tag(self, at) != make_tag(BUDDY_BLOCK_DEFERRED, run.order)) {
-            return false;
-        }
-    }
-    return true;
-}
-
 BuddyStatus buddy_check(const BuddyAllocator *allocator) {
     size_t live_bytes = 0;
     size_t vacant_bytes = 0;
@@ -990,33 +1034,30 @@ BuddyStatus buddy_check(const BuddyAllocator *allocator) {
         if (!block_is_sound(allocator, at)) {
             return BUDDY_CORRUPT;
         }
-        const BuddyBlockState state = tag_state(*tag_at(allocator, at));
+        const BuddyBlockState state = state_at(allocator, at);
         if (state == BUDDY_BLOCK_LIVE) {
             live_bytes += block_end(allocator, at) - at;
         } else if (state != BUDDY_BLOCK_RESERVED) {
             vacant_bytes += block_end(allocator, at) - at;
         }
     }
-    if (!run_is_sound(allocator)) {
-        return BUDDY_CORRUPT;
-    }
     size_t listed_bytes = allocator->run.end - allocator->run.start;
     size_t nonempty = 0;
     for (unsigned order = 1; order <= MAX_ORDER; order++) {
-        const Bin *const bin = &allocator->bins[order];
-        const size_t deferred = allocator->defer_limit - bin->room;
-        if (bin->room > allocator->defer_limit ||
-            !list_is_sound(allocator, bin->free, bin->free_count,
+        const size_t merged = allocator->free_count[order];
+        const size_t deferred = allocator->defer_limit - allocator->room[order];
+        if (allocator->room[order] > allocator->defer_limit ||
+            !list_is_sound(allocator, allocator->free[order], merged,
                            make_tag(BUDDY_BLOCK_FREE, order)) ||
-            !list_is_sound(allocator, bin->deferred, deferred,
+            !list_is_sound(allocator, allocator->deferred[order], deferred,
                            make_tag(BUDDY_BLOCK_DEFERRED, order))) {
             return BUDDY_CORRUPT;
         }
-        listed_bytes += (bin->free_count + deferred) << order;
-        nonempty |= (size_t)(bin->free_count != 0) << order;
+        listed_bytes += (merged + deferred) << order;
+        nonempty |= (size_t)(merged != 0) << order;
     }
     const bool sums_agree = listed_bytes == vacant_bytes && nonempty == allocator->nonempty &&
                             live_bytes == allocator->bytes_in_use &&
                             live_bytes <= allocator->peak_bytes_in_use;
-    return sums_agree ? BUDDY_OK : BUDDY_CORRUPT;
+    return sums_agree && !allocator->damaged ? BUDDY_OK : BUDDY_CORRUPT;
 }

@@ -4,6 +4,12 @@
  * two, has no header, and lies at an address that is a multiple of its size (of 2 MiB, if it is
  * larger). Metadata is about 2 KiB (700 bytes with 32-bit pointers) plus a byte per basic block.
  *
+ * Rounding up to a power of two wastes up to half of each block, and about a quarter on average.
+ *
+ * Free blocks hold the links of the free lists, so a write after free can damage a list. No link
+ * is followed unchecked: no call crashes, and no live block is changed or handed out again. Free
+ * blocks behind a bad link may be lost, and from then on buddy_check reports BUDDY_CORRUPT.
+ *
  * An allocator is for one thread at a time. Separate allocators share nothing.
  * The `allocator` argument must be a live allocator; only buddy_destroy accepts NULL.
  *
@@ -85,7 +91,7 @@ void buddy_destroy(BuddyAllocator *allocator);
 /* Returns the smallest block that holds `size` bytes. Size 0 gets a basic block.
  * Fails: NULL, counted as a refusal, if no free block is large enough once all are merged.
  * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH + L to split one, and D * L only when
- * the request cannot be served without merging. */
+ * the request cannot be served without merging, or starts a pause (see BuddyMergeMode). */
 void *buddy_alloc(BuddyAllocator *allocator, size_t size);
 
 /* Frees a block. NULL is fine.
@@ -104,7 +110,10 @@ void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size);
 
 /* Resizes a block, and returns its address with the contents kept up to the smaller size. It
  * shrinks in place, and grows in place if it is aligned for the new size and the memory after it
- * is free. A NULL block makes this buddy_alloc. Size 0 keeps a basic block: it never frees.
+ * is free. A block that is not aligned for the new size always moves, however much is free after
+ * it. The result is aligned for the new size only, so a block from buddy_aligned_alloc can lose its
+ * alignment once it has been shrunk. A NULL block makes this buddy_alloc. Size 0 keeps a basic
+ * block: it never frees.
  * Fails: NULL if there is no room or `block` is not a live block. The old block stands.
  * Cost: L to shrink; (D + 1) * L to grow, plus the copy if it moves. */
 void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size);
@@ -123,6 +132,13 @@ size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block);
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
+/* Deferred blocks are all merged before a request is refused. But while they wait, other blocks
+ * are put elsewhere than eager mode would put them, and that can cost a later request its room.
+ * So deferring pauses when memory is tight: when a request finds no deferred block of its size, and
+ * the free bytes are less than 32 such blocks or 1/16 of the arena. The allocator then works in
+ * eager mode, until 1024 frees have passed without such a request.
+ * Blocks that were placed before a pause stay where they are. So either mode can refuse a request
+ * that the other serves; on random requests they refuse about equally often. */
 typedef enum BuddyMergeMode {
     BUDDY_MERGE_DEFERRED, /* the default: freed blocks wait for reuse; the best mean time */
     BUDDY_MERGE_EAGER     /* every free merges at once; the best worst case */
@@ -138,7 +154,8 @@ void buddy_merge_deferred(BuddyAllocator *allocator);
 
 /* Sets an allocator up inside `buffer`, which may have any address and size. The metadata comes
  * out of the buffer, and the arena is the whole basic blocks that are left. Blocks are aligned by
- * real address, so a better aligned buffer has larger ones.
+ * real address and the metadata takes both ends, so the largest block may be only a quarter of the
+ * buffer, or a little less. For one block of a whole aligned buffer, use buddy_init_split.
  * Fails: NULL if `buffer` is NULL or has no room for one basic block.
  * Cost: L, plus zeroing the table. */
 BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size);
@@ -220,6 +237,9 @@ size_t buddy_bytes_in_use(const BuddyAllocator *allocator);
 
 /* Merges all deferred blocks, and returns the statistics. Cannot fail. Cost: (D + 1) * L. */
 BuddyStats buddy_stats(BuddyAllocator *allocator);
+
+/* Lowers BuddyStats.peak_bytes_in_use to the bytes in use now. Cannot fail. Cost: 1. */
+void buddy_reset_peak(BuddyAllocator *allocator);
 
 /* Merges all deferred blocks, and returns how many free blocks have exactly `block_size` bytes.
  * Fails: 0 for a size that no block can have.

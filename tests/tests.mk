@@ -77,10 +77,10 @@ cortex-m: $(LIBRARY_SOURCES:%.c=$(BUILD)/cortex-m/%.o) ## cross-compile the libr
 FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
-$(BUILD)/fuzz-library: $(LIBRARY_SOURCES) $(wildcard tests/library/*model.c)
+$(BUILD)/fuzz-library: exact/ExactAllocator.c $(wildcard tests/library/*model.c)
 $(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c workloads/foreign.c
 
-$(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h)
+$(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h) FORCE
 	@mkdir -p $@-corpus
 	clang $(LANGUAGE) $(SANITIZE) -fsanitize=fuzzer $(ASSERTIONS) -o $@ $(filter %.c,$^)
 

@@ -1,4 +1,5 @@
 /* What the model knows of BuddyAllocator alone. */
+#include "tests/library/internals.h"
 #include "tests/library/model.h"
 #include "tests/support/require.h"
 
@@ -63,7 +64,8 @@ static void apply_range(Model *model, Op op) {
 static void apply_resize(Model *model, Op op) {
     const size_t available = (size_t)(model_memory + MODEL_BUFFER_BYTES - model->buffer);
     const size_t size = op.size < available ? op.size : available;
-    const size_t lead = (size_t)(model->arena - model->buffer);
+    const size_t guard = model->one_buffer ? sizeof(void *) : 0;
+    const size_t lead = (size_t)(model->arena - model->buffer) + guard;
     const size_t blocks = size > lead ? (size - lead) / (model->block_size + model->one_buffer) : 0;
     const size_t end = blocks * model->block_size;
     const BuddyStatus status = buddy_resize(model->allocator, size);
@@ -95,9 +97,10 @@ static void apply_report(const Model *model) {
         }
     }
     const BuddyStats stats = buddy_stats(model->allocator);
-    REQUIRE(stats.largest_free_block == largest && stats.bytes_in_use == model->in_use);
-    REQUIRE(stats.peak_bytes_in_use == model->peak && stats.refusals == model->refusals);
-    for (unsigned order = 0; order < 16; order++) {
+    REQUIRE(stats.bytes_in_use == model->in_use && stats.refusals == model->refusals);
+    REQUIRE(stats.peak_bytes_in_use == model->peak);
+    REQUIRE(stats.largest_free_block == largest || model->damaged);
+    for (unsigned order = 0; order < 16 && !model->damaged; order++) {
         REQUIRE(buddy_free_block_count(model->allocator, (size_t)1 << order) == counts[order]);
     }
 }
@@ -109,6 +112,9 @@ static void apply_other(Model *model, Op op) {
         apply_range(model, op);
     } else if (op.kind == OP_RESIZE) {
         apply_resize(model, op);
+    } else if (op.kind == OP_RESET_PEAK) {
+        buddy_reset_peak(model->allocator);
+        model->peak = model->in_use;
     } else if (op.kind == OP_REPORT) {
         apply_report(model);
     }
@@ -125,12 +131,23 @@ static bool inspect(Walk *walk) {
     return buddy_check(walk->model->allocator) == BUDDY_OK;
 }
 
+/* The low bits of `target` choose the link, and now and then NULL or a misaligned address. */
+static void write_link(const Model *model, unsigned char *block, size_t target) {
+    const size_t choice = target % 16;
+    const void *const link =
+        choice >= 14 ? NULL : model->arena + (choice < 12 ? target - choice : target);
+    memcpy(block + choice % 2 * sizeof link, &link, sizeof link);
+}
+
 static bool start(Model *model, Setup setup) {
     model->allocator = setup.one_buffer ? buddy_init(model->buffer, setup.size, setup.block_size)
                                         : buddy_init_split(metadata + setup.misalignment % 16,
                                                            sizeof metadata - 16, model->buffer,
                                                            setup.size, setup.block_size);
     if (model->allocator != NULL) {
+        if (!setup.may_pause) {
+            never_pause(model->allocator);
+        }
         const BuddyLayout layout = buddy_layout(model->allocator);
         model->arena = layout.arena;
         model->block_size = layout.basic_block_size;
@@ -140,4 +157,4 @@ static bool start(Model *model, Setup setup) {
 }
 
 const Library buddy_library = {start,   shape_for,   NULL,    allocate,
-                               release, apply_other, inspect, NULL};
+                               release, apply_other, inspect, write_link};

@@ -5,10 +5,9 @@
 static bool fail_malloc, fail_calloc;
 #define malloc(size) (fail_malloc ? NULL : malloc(size))
 #define calloc(count, size) (fail_calloc ? NULL : calloc(count, size))
-#include "BuddyAllocator.c" /* NOLINT(bugprone-suspicious-include) */
+#include "tests/library/buddy_source.h"
 
 #include "tests/library/fixture.h"
-#include "tests/library/internals.h"
 #include "workloads/random.h"
 
 static uint64_t hash_list(uint64_t hash, const BuddyAllocator *allocator, Links *block) {
@@ -29,16 +28,16 @@ uint64_t buddy_fingerprint(const BuddyAllocator *allocator) {
         hash = random_mix(hash + *tag_at(allocator, at) + 1);
     }
     for (unsigned order = 0; size_of(order) <= allocator->memory_size; order++) {
-        hash = hash_list(hash, allocator, allocator->bins[order].free);
-        hash = hash_list(hash, allocator, allocator->bins[order].deferred);
+        hash = hash_list(hash, allocator, allocator->free[order]);
+        hash = hash_list(hash, allocator, allocator->deferred[order]);
     }
     return hash;
 }
 
 void set_defer_limit(BuddyAllocator *allocator, size_t limit) {
-    allocator->defer_limit = limit;
-    for (unsigned order = 0; order <= WORD_BITS; order++) {
-        allocator->bins[order].room = limit;
+    allocator->defer_limit = (unsigned)limit;
+    for (unsigned order = 0; order <= MAX_ORDER; order++) {
+        allocator->room[order] = limit;
     }
 }
 
@@ -78,9 +77,9 @@ TEST(check_sees_any_change_to_any_tag) {
 
 TEST(check_survives_any_smashed_link) {
     BuddyAllocator *const allocator = mixed_arena();
-    Links **const links[] = {&links_at(allocator, 16)->next, &links_at(allocator, 16)->prev,
-                             &links_at(allocator, 48)->next, &links_at(allocator, 48)->prev,
-                             &links_at(allocator, 80)->next, &links_at(allocator, 112)->next};
+    void **const links[] = {&links_at(allocator, 16)->next, &links_at(allocator, 16)->prev,
+                            &links_at(allocator, 48)->next, &links_at(allocator, 48)->prev,
+                            &links_at(allocator, 80)->next, &links_at(allocator, 112)->next};
     for (int i = 0; i < COUNT(links); i++) {
         Links *const good = load_link(links[i]);
         /* NULL, then addresses before, all over and after the arena. */
@@ -96,9 +95,9 @@ TEST(check_survives_any_smashed_link) {
 
 TEST(check_sees_a_wrong_counter) {
     BuddyAllocator *const allocator = mixed_arena();
-    size_t *const counters[] = {&allocator->bytes_in_use,       &allocator->nonempty,
-                                &allocator->bins[4].free_count, &allocator->bins[4].room,
-                                &allocator->bins[5].room,       &allocator->run.end};
+    size_t *const counters[] = {&allocator->bytes_in_use,  &allocator->nonempty,
+                                &allocator->free_count[4], &allocator->room[4],
+                                &allocator->room[5],       &allocator->run.end};
     for (int i = 0; i < COUNT(counters); i++) {
         ++*counters[i];
         ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
@@ -111,7 +110,7 @@ TEST(check_sees_a_wrong_counter) {
 
 TEST(check_sees_a_free_block_that_no_list_holds) {
     BuddyAllocator *const allocator = mixed_arena();
-    pop_deferred(&allocator->bins[4]);
+    pop_deferred(allocator, 4);
     ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
     buddy_destroy(allocator);
 }

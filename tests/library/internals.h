@@ -14,4 +14,7 @@ uint64_t exact_fingerprint(const ExactAllocator *allocator);
 /* Lowers the limit of a fresh allocator in deferred mode, so that a small arena can reach it. */
 void set_defer_limit(BuddyAllocator *allocator, size_t limit);
 
+/* Makes memory look plentiful, so that a small arena goes on deferring. */
+void never_pause(BuddyAllocator *allocator);
+
 #endif

@@ -140,8 +140,7 @@ static void apply_realloc(Model *model, Op op) {
 
 static void apply_stale_write(Model *model, Op op) {
     const size_t start = op.offset - op.offset % model->block_size;
-    if (model->library->write_link != NULL &&
-        model_all_are(model, start, start + 1, BUDDY_BLOCK_FREE)) {
+    if (model_all_are(model, start, start + 1, BUDDY_BLOCK_FREE)) {
         ASAN_UNPOISON_MEMORY_REGION(model->arena + start, BUDDY_MIN_BLOCK_SIZE);
         model->library->write_link(model, model->arena + start, op.size);
         model->damaged = true;
@@ -264,7 +263,7 @@ void model_run_bytes(const Library *library, const uint8_t *bytes, size_t size) 
     if (size < 4 ||
         !model_start(&model, (Setup){library, bytes[0] >> 1 & 1, bytes[0] & 1,
                                      (size_t)8 << (bytes[0] >> 2 & 3), (size_t)bytes[1] * 5,
-                                     (size_t)bytes[2] * 56 + bytes[3] % 56})) {
+                                     (size_t)bytes[2] * 56 + bytes[3] % 56, bytes[3] >= 192})) {
         return;
     }
     const bool stale_writes = bytes[0] >> 4 & 1;

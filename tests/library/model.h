@@ -46,6 +46,7 @@ typedef struct Setup {
     const struct Library *library;
     bool eager, one_buffer;
     size_t block_size, misalignment, size;
+    bool may_pause; /* as it would in so small an arena, where little would be deferred */
 } Setup;
 
 typedef struct Model {

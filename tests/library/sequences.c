@@ -75,3 +75,69 @@ TEST(a_deferred_block_is_split_before_a_larger_free_one) {
     ck_assert_ptr_eq(buddy_alloc(allocator, 2 * KIB), block);
     finish(allocator);
 }
+
+TEST(a_small_arena_serves_what_eager_mode_serves) {
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, 128);
+    buddy_free(allocator, buddy_alloc(allocator, 16));
+    ck_assert_ptr_nonnull(buddy_alloc(allocator, 32));
+    ck_assert_ptr_nonnull(buddy_alloc(allocator, 32));
+    ck_assert_ptr_nonnull(buddy_alloc(allocator, 64));
+    finish(allocator);
+}
+
+static bool defers_a_free(BuddyAllocator *allocator) {
+    size_t deferred = 0;
+    buddy_free(allocator, buddy_alloc(allocator, 16));
+    buddy_walk(allocator, count_deferred, &deferred);
+    return deferred != 0;
+}
+
+MODE_TEST(deferring_pauses_for_1024_frees_after_a_tight_request) {
+    BuddyAllocator *const allocator = create(MODE, 16, MIB);
+    buddy_free(allocator, buddy_alloc(allocator, MIB / 16));
+    for (int frees = 1; frees < 1024; frees++) {
+        REQUIRE(!defers_a_free(allocator));
+    }
+    ck_assert(defers_a_free(allocator) == (MODE == BUDDY_MERGE_DEFERRED));
+    finish(allocator);
+}
+
+TEST(reserved_memory_does_not_count_as_room) {
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, MIB);
+    ck_assert_int_eq(buddy_reserve(allocator, arena_of(allocator), MIB - 128), BUDDY_OK);
+    ck_assert(!defers_a_free(allocator));
+    ck_assert_int_eq(buddy_release(allocator, arena_of(allocator), MIB - 128), BUDDY_OK);
+    buddy_set_merge_mode(allocator, BUDDY_MERGE_DEFERRED);
+    ck_assert(defers_a_free(allocator));
+    finish(allocator);
+}
+
+TEST(in_a_large_heap_sizes_that_alternate_each_fill_their_own_page) {
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, 256 * MIB);
+    buddy_alloc(allocator, 4 * MIB);
+    const char *const first[] = {buddy_alloc(allocator, 64), buddy_alloc(allocator, 256)};
+    for (ptrdiff_t index = 1; index < 16; index++) {
+        ck_assert_ptr_eq(buddy_alloc(allocator, 64), first[0] + index * 64);
+        ck_assert_ptr_eq(buddy_alloc(allocator, 256), first[1] + index * 256);
+    }
+    finish(allocator);
+}
+
+TEST(a_large_heap_stays_sound_and_within_the_bound_on_deferred_blocks) {
+    static void *blocks[1 << 14];
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 64, 128 * MIB);
+    Random random = {2};
+    for (int round = 0; round < 6; round++) {
+        for (int index = 0; index < COUNT(blocks); index++) {
+            buddy_free(allocator, blocks[index]);
+            const size_t size = (size_t)64 << random_below(&random, round % 2 ? 8 : 4);
+            blocks[index] =
+                random_below(&random, 6) < (unsigned)round ? NULL : buddy_alloc(allocator, size);
+        }
+        size_t deferred = 0;
+        buddy_walk(allocator, count_deferred, &deferred);
+        ck_assert_uint_le(deferred, 8 * BUDDY_DEFER_LIMIT + BUDDY_BATCH);
+        ck_assert_int_eq(buddy_check(allocator), BUDDY_OK);
+    }
+    finish(allocator);
+}
