@@ -38,6 +38,7 @@ bool bench_speed(FILE *csv);
 bool bench_variations(FILE *csv);
 bool bench_latency(FILE *csv);
 bool bench_fit(FILE *csv);
+bool bench_refusals(FILE *csv);
 bool bench_verified(FILE *csv);
 bool bench_profile(FILE *csv);
 bool bench_programs(FILE *csv);

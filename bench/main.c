@@ -15,7 +15,7 @@ static const Part parts[] = {
     {"speed", bench_speed},       {"variations", bench_variations}, {"latency", bench_latency},
     {"fit", bench_fit},           {"verified", bench_verified},     {"profile", bench_profile},
     {"programs", bench_programs}, {"threads", bench_threads},       {"habits", bench_habits},
-    {"traces", bench_traces},
+    {"refusals", bench_refusals}, {"traces", bench_traces},
 };
 
 enum { PARTS = sizeof parts / sizeof *parts };

@@ -1,0 +1,69 @@
+/* How often deferred merging refuses in a small arena, beside eager merging on the same requests.
+ */
+#include "BuddyAllocator.h"
+#include "bench/bench.h"
+#include "workloads/random.h"
+
+enum { MAX_SLOTS = 1024, STEPS = 4000, RUNS = 1000, BRIEF_RUNS = 20, KIB = 1024 };
+
+/* Each step frees a random slot, or fills it with a block of 16 << (0 .. doublings) bytes. The
+ * arenas are such that eager mode refuses in some runs, and not in most. */
+typedef struct Load {
+    unsigned arena_kib, slots, doublings;
+} Load;
+
+static const Load loads[] = {{4, 40, 4},    {12, 32, 6},     {32, 512, 4},   {192, 128, 9},
+                             {280, 32, 11}, {1024, 1024, 9}, {2048, 256, 12}};
+
+static bool refuses(BuddyAllocator *allocator, Load load, uint64_t seed) {
+    void *slots[MAX_SLOTS] = {0};
+    Random random = {seed};
+    for (unsigned step = 0; step < STEPS; step++) {
+        void **const slot = &slots[random_below(&random, load.slots)];
+        const size_t size = (size_t)16 << random_below(&random, load.doublings + 1);
+        if (*slot != NULL) {
+            buddy_free(allocator, *slot);
+            *slot = NULL;
+        } else if ((*slot = buddy_alloc(allocator, size)) == NULL) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool count_refusals(Load load, BuddyMergeMode mode, double *count) {
+    for (unsigned run = 0; run < (effort.brief ? BRIEF_RUNS : RUNS); run++) {
+        BuddyAllocator *const allocator = buddy_create(16, (size_t)load.arena_kib * KIB);
+        if (allocator == NULL) {
+            perror("benchmark");
+            return false;
+        }
+        buddy_set_merge_mode(allocator, mode);
+        *count += refuses(allocator, load, run);
+        buddy_destroy(allocator);
+    }
+    return true;
+}
+
+bool bench_refusals(FILE *csv) {
+    Ratio ratios[COUNT(loads)];
+    printf("\n%-36s %12s %12s\n", "runs of 1000 with a refusal", "buddy", "buddy-eager");
+    for (size_t index = 0; index < COUNT(loads); index++) {
+        const Load load = loads[index];
+        double deferred = 0;
+        double eager = 0;
+        if (!count_refusals(load, BUDDY_MERGE_DEFERRED, &deferred) ||
+            !count_refusals(load, BUDDY_MERGE_EAGER, &eager)) {
+            return false;
+        }
+        char name[64];
+        snprintf(name, sizeof name, "%u KiB; %u slots up to %u B", load.arena_kib, load.slots,
+                 16U << load.doublings);
+        printf("  %-34s %12.0f %12.0f\n", name, deferred, eager);
+        ratios[index] = fixed_ratio(deferred / (eager > 0 ? eager : 1));
+        record(csv, (Row){"refusals", name, "buddy", "runs", single(deferred), ratios[index]});
+        record(csv, (Row){"refusals", name, "buddy-eager", "runs", single(eager), no_ratio});
+    }
+    at_most(csv, "refusals of buddy / buddy-eager: the worst", worst_of(ratios, COUNT(loads)), 1.5);
+    return true;
+}
