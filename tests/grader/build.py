@@ -9,6 +9,7 @@ from grader.submission import CPP_SOURCES, BuildError, Submission
 
 PROJECT = Path(__file__).resolve().parents[2]
 RUBRIC = PROJECT / "tests" / "grader" / "rubric"
+GLUE = RUBRIC.parent / "glue"
 BORROWED = [
     "Ackerman.c",
     "workloads/ackerman_sweep.c",
@@ -33,7 +34,7 @@ def run_tool(command: list[str], folder: Path) -> str:
 
 def build_rubric(folder: Path) -> list[str]:
     """Returns what a submission is linked with. Its names are hidden, so that none can clash."""
-    sources = [str(path) for path in sorted(RUBRIC.glob("*.c")) if path.stem != "adapter"]
+    sources = [str(path) for path in [*sorted(RUBRIC.glob("*.c")), GLUE / "system.c"]]
     sources += [str(PROJECT / name) for name in BORROWED]
     flags = run_tool(["pkg-config", "--cflags", "check"], folder).split()
     flags += ["-std=c11", "-D_GNU_SOURCE", "-O1", "-fno-builtin-malloc", f"-I{PROJECT}"]
@@ -63,15 +64,15 @@ def write_adapter(submission: Submission, folder: Path) -> Path:
     elif submission.is_cpp:
         raise BuildError("There is no BuddyAllocator.h in the folder.")
     (folder / "BuddyAllocator.h").symlink_to(header)
-    shutil.copy(RUBRIC / "subject.h", folder)
+    shutil.copy(GLUE / "subject.h", folder)
     text = (submission.root / submission.source).read_text("utf-8-sig", "replace")
     before = re.split(r"(?im)^\s*#\s*include.*buddyallocator\.h", text)[0]
     prelude = re.findall(r'#\s*include\s*(<[\w./]+>|"[\w./ -]+\.h\w*")', before)
     lines = [f"#if __has_include({name})\n#include {name}\n#endif\n" for name in prelude]
     if submission.is_cpp and "using namespace std" in before:
         lines.append("namespace std {}\nusing namespace std;\n")
-    adapter = folder / ("adapter.cpp" if submission.is_cpp else "adapter.c")
-    adapter.write_text("".join(lines) + "#line 1\n" + (RUBRIC / adapter.name).read_text())
+    adapter = folder / ("class.cpp" if submission.is_cpp else "functions.c")
+    adapter.write_text("".join(lines) + "#line 1\n" + (GLUE / adapter.name).read_text())
     return adapter
 
 

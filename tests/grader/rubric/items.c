@@ -3,7 +3,7 @@
 #include "tests/grader/rubric/items.h"
 
 #include "Ackerman.h"
-#include "tests/grader/rubric/system.h"
+#include "tests/grader/glue/system.h"
 #include "tests/grader/rubric/trial.h"
 #include "workloads/random.h"
 

@@ -1,8 +1,8 @@
 #include "Ackerman.h"
 #include "harness/base/clock.h"
 #include "harness/base/statistics.h"
+#include "tests/grader/glue/subject.h"
 #include "tests/grader/rubric/items.h"
-#include "tests/grader/rubric/subject.h"
 #include "tests/grader/rubric/trial.h"
 
 enum { PAIRS = 10307 /* the calls of A(3,4) */, PASSES = 5 };

@@ -1,7 +1,7 @@
 #include "tests/grader/rubric/trial.h"
 
-#include "tests/grader/rubric/subject.h"
-#include "tests/grader/rubric/system.h"
+#include "tests/grader/glue/subject.h"
+#include "tests/grader/glue/system.h"
 
 #include <string.h>
 

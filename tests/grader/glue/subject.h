@@ -1,6 +1,6 @@
 /* The submission, as the rubric reaches it. adapter.c or adapter.cpp defines these. */
-#ifndef TESTS_GRADER_RUBRIC_SUBJECT_H
-#define TESTS_GRADER_RUBRIC_SUBJECT_H
+#ifndef TESTS_GRADER_GLUE_SUBJECT_H
+#define TESTS_GRADER_GLUE_SUBJECT_H
 
 #include <stddef.h>
 

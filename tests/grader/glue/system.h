@@ -1,6 +1,6 @@
 /* Notes what the submission takes from the system: through the malloc family, new, or mmap. */
-#ifndef TESTS_GRADER_RUBRIC_SYSTEM_H
-#define TESTS_GRADER_RUBRIC_SYSTEM_H
+#ifndef TESTS_GRADER_GLUE_SYSTEM_H
+#define TESTS_GRADER_GLUE_SYSTEM_H
 
 #include <stdbool.h>
 #include <stddef.h>

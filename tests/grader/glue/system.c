@@ -1,4 +1,4 @@
-#include "tests/grader/rubric/system.h"
+#include "tests/grader/glue/system.h"
 
 #include <errno.h>
 #include <malloc.h>
