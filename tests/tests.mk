@@ -1,8 +1,8 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format grade starter
+.PHONY: test suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format grade gradescope starter
 
-SUITES     := library units command package preload grading
+SUITES     := grading preload package command library units
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -26,7 +26,7 @@ $(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT) | $(MEMTEST)
 # This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
 $(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
 $(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
-	$(LINK) -Wl,--no-as-needed $(abspath $(BUILD))/libbuddy-malloc.so $(CHECK_LIBS)
+	$(LINK) -Wl,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
 
 $(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
@@ -34,19 +34,27 @@ $(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
 $(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
+PROGRAMS           = --path $(dir $(MEMTEST)) $(SUITES:%=$(BUILD)/test-%)
+SANITIZED_SUITES  := command library units
+SANITIZED_PROGRAMS = --path $(BUILD)/asan $(SANITIZED_SUITES:%=$(BUILD)/asan/test-%)
+
+programs: $(SUITES:%=$(BUILD)/test-%)
+	@:
+
+sanitized-programs:
+	@$(MAKE) programs BUILD=$(BUILD)/asan MEMTEST=$(BUILD)/asan/memtest SUITES='$(SANITIZED_SUITES)' \
+	    PRELOADS= CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
+
 test: ## run every suite, and again under ASan and UBSan
 	@pkg-config --exists check || { echo "Check is missing: run 'make deps'" >&2; exit 1; }
-	$(MAKE) suites
-	$(MAKE) test-sanitized
+	@$(MAKE) -s all programs sanitized-programs
+	@tests/run $(PROGRAMS) $(SANITIZED_PROGRAMS)
 
-# The suites ask for impossible sizes on purpose, which ASan must answer with NULL.
-suites: export ASAN_OPTIONS := allocator_may_return_null=1
-suites: $(SUITES:%=$(BUILD)/test-%) ## run the suites of SUITES once, without sanitizers
-	@set -e; for suite in $^; do PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $(EMULATOR) $$suite; done
+suites: programs ## run the suites of SUITES once, without sanitizers
+	@EMULATOR='$(EMULATOR)' tests/run $(PROGRAMS)
 
-test-sanitized:
-	$(MAKE) suites BUILD=$(BUILD)/asan MEMTEST=$(BUILD)/asan/memtest SUITES='library units command' \
-PRELOADS= CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
+test-sanitized: sanitized-programs
+	@tests/run $(SANITIZED_PROGRAMS)
 
 # Emulated, since some 64-bit kernels run no 32-bit programs.
 test-32: ## run the library's suite as a 32-bit program
@@ -54,7 +62,7 @@ test-32: ## run the library's suite as a 32-bit program
 	    CHECK_LIBS='-lcheck_pic -lsubunit -lm' EMULATOR=qemu-i386
 
 test-platforms: $(BUILD)/test-platforms $(MEMTEST) ## build and run with other compilers and C libraries
-	@PATH="$(abspath $(dir $(MEMTEST))):$$PATH" $<
+	@tests/run --path $(dir $(MEMTEST)) $<
 
 test-bench: ## make a brief run of the benchmark, and check the form of its results
 	$(MAKE) bench BRIEF=1 >/dev/null
@@ -103,6 +111,14 @@ STARTER    := $(BUILD)/starter
 grade: export FOLDER := $(value SUBMISSION)
 grade: ## grade our allocator, or that in the folder SUBMISSION
 	@tests/grade -- "$$FOLDER"
+
+POINTS := tests/grader/points.txt
+
+gradescope: export POINTS_FILE := $(value POINTS)
+gradescope: export ADAPTER_FILE := $(value ADAPTER)
+gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER name your own files
+	@mkdir -p $(BUILD)
+	@tests/grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE"
 
 starter: export FOLDER := $(value STARTER)
 starter: ## write a folder for students to begin from, at STARTER (build/starter)

@@ -1,50 +1,72 @@
 """Running a compiler or a submission within limits of time, memory and output."""
 
+from __future__ import annotations
+
 import os
+import shutil
 import signal
 import subprocess
 import tempfile
+import threading
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from grader.watchdog import POLL_SECONDS, Watchdog
+
 MEMORY_BYTES = 2 << 30
 OUTPUT_BYTES = 64 << 20
-KEPT_BYTES = 8192
+KEPT_BYTES = 1 << 16
+TOOL_SECONDS = 30  # of processor time
+WALL_FACTOR = 20  # the clock on the wall ends only what uses no processor time and is not watched
+PRLIMIT = shutil.which("prlimit")
+
+# Check's variables could make it skip the tests, and make's could change a student's flags.
+HIDDEN = ("CK_", "MAKE", "MFLAGS", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "CC", "CXX")
+
+# Set when the grader is interrupted, to end what its other threads are running.
+stopping = threading.Event()
 
 
 @dataclass(frozen=True)
 class Outcome:
     status: int | None  # None if it ran out of time
-    head: str  # the start and the end of what it printed
-    tail: str
+    output: str  # the start of it
 
 
-def run_limited(command: list[str], folder: Path, seconds: float) -> Outcome:
-    limits = ["prlimit", f"--as={MEMORY_BYTES}", f"--fsize={OUTPUT_BYTES}", "--core=0", "--"]
-    # Check's own variables could make it skip the tests, or not fork for them.
-    environment = {name: value for name, value in os.environ.items() if not name.startswith("CK_")}
+def wait(process: subprocess.Popen[bytes], seconds: float, watchdog: Watchdog | None) -> int | None:
+    for _ in range(int(seconds * WALL_FACTOR / POLL_SECONDS)):
+        if stopping.is_set():
+            raise KeyboardInterrupt
+        with suppress(subprocess.TimeoutExpired):
+            return process.wait(POLL_SECONDS)
+        if watchdog is not None:
+            watchdog.poll()
+    return None
+
+
+def run_limited(
+    command: list[str], folder: Path, seconds: float, watchdog: Watchdog | None = None
+) -> Outcome:
+    """A watchdog keeps the time itself. Without one, `seconds` limits the processor time."""
+    limits = [f"--as={MEMORY_BYTES}", f"--fsize={OUTPUT_BYTES}", "--core=0"]
+    limits += [f"--cpu={round(seconds)}"] if watchdog is None else []
+    environment = {name: value for name, value in os.environ.items() if not name.startswith(HIDDEN)}
+    environment.update(watchdog.environment if watchdog else {}, LC_ALL="C", TMPDIR=str(folder))
     with tempfile.TemporaryFile() as output:
         process = subprocess.Popen(
-            limits + command,
+            [PRLIMIT, *limits, "--", *command] if PRLIMIT else command,
             cwd=folder,
-            env=environment | {"LC_ALL": "C", "TMPDIR": str(folder)},
+            env=environment,
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=output,
             start_new_session=True,
         )
-        status: int | None = None
         try:
-            with suppress(subprocess.TimeoutExpired):
-                status = process.wait(seconds)
+            status = wait(process, seconds, watchdog)
         finally:
-            with suppress(ProcessLookupError):
+            with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
             process.wait()
-        size = output.seek(0, os.SEEK_END)
-        head, tail = (
-            os.pread(output.fileno(), KEPT_BYTES, start).decode(errors="replace")
-            for start in (0, max(0, size - KEPT_BYTES))
-        )
-    return Outcome(status, head, tail)
+        return Outcome(status, os.pread(output.fileno(), KEPT_BYTES, 0).decode(errors="replace"))

@@ -1,105 +1,165 @@
-"""Finding the sources in a folder as a student handed it in, and copying them out of it."""
+"""Finding the allocator among a student's files, and laying one copy of it out for the compiler."""
+
+from __future__ import annotations
 
 import os
 import re
-import shutil
+from collections.abc import Iterable
 from dataclasses import dataclass
-from pathlib import Path
+from enum import Enum
+from pathlib import Path, PurePosixPath
 
-CPP_SOURCES = {".cpp", ".cc", ".cxx", ".c++"}
-SOURCES = CPP_SOURCES | {".c"}
-HEADERS = {".h", ".hpp", ".hh", ".hxx"}
-COPIED = SOURCES | HEADERS | {".inc", ".inl", ".tpp"}
-MAX_FILES = 1000
-MAX_FILE_BYTES = 4 << 20
-INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*"([^"\r\n\0]+)"', re.MULTILINE)
-MAKEFILE_FLAG = re.compile(rb"(?<![\w-])(-std=[\w+]+|-fpermissive|-D\w+(?:=\w+)?)(?=\s|$)")
+from grader.files import (
+    CPP_SOURCES,
+    HEADERS,
+    MAKEFILES,
+    SOURCES,
+    Files,
+    SubmissionError,
+    as_utf8,
+    plain_name,
+    revision,
+)
+
+INCLUDE = re.compile(rb'^([ \t]*#[ \t]*include[ \t]*)"([^"\r\n\0]+)"', re.MULTILINE)
+MAIN = re.compile(rb"\bmain\s*\([^;]*?\)\s*\{")
+ALLOCATORS = {stem + suffix for stem in ("buddyallocator", "my_allocator") for suffix in SOURCES}
 
 
-class BuildError(Exception):
-    """Why a submission cannot be tested."""
+class Edition(Enum):
+    """The form of the allocator. Its value names an adapter in glue/, and that one's header."""
+
+    FUNCTIONS = "functions.c", "BuddyAllocator.h"
+    CLASS = "class.cpp", "BuddyAllocator.h"
+    OLDER = "older.c", "my_allocator.h"
+    TEACHERS = "", ""
 
 
 @dataclass(frozen=True)
 class Submission:
-    """Paths are relative to `root`, which holds the copy."""
+    """One copy of an allocator. Paths are relative to `root`."""
 
     root: Path
-    source: Path
-    header: Path | None
-    helpers: list[Path]
-    header_folders: list[Path]
-    is_cpp: bool
-    flags: list[str]  # those of its makefile that decide whether it compiles
+    edition: Edition
+    anchor: PurePosixPath  # the allocator's source; with a teacher's adapter, any file beside it
+    header: PurePosixPath | None
+    helpers: list[PurePosixPath]
+    header_folders: list[PurePosixPath]
+    makefile: PurePosixPath | None
+    adapter_headers: dict[str, PurePosixPath]  # by the names under which an adapter includes them
 
 
-def list_files(folder: Path) -> list[Path]:
-    """The sources and makefiles, the shallowest first."""
-    files = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if name[0] != "." and name != "__MACOSX"]
-        for path in (Path(parent, name) for name in names if name[0] != "."):
-            wanted = path.suffix.lower() in COPIED or path.name.lower() == "makefile"
-            if wanted and path.is_file() and path.stat().st_size <= MAX_FILE_BYTES:
-                files.append(path.relative_to(folder))
-        if len(files) > MAX_FILES:
-            raise BuildError(f"The folder has more than {MAX_FILES} source files.")
-    return sorted(files, key=lambda path: (len(path.parts), path))
+def anchors_for(adapter: Path | None) -> set[str]:
+    """The file names that mark a copy. With a teacher's adapter, the headers that it includes."""
+    if adapter is None:
+        return ALLOCATORS
+    included = (
+        PurePosixPath(os.fsdecode(name))
+        for _, name in INCLUDE.findall(as_utf8(adapter.read_bytes()))
+    )
+    return {path.name for path in included} - {"subject.h"}
 
 
-def nearest(files: list[Path], folder: Path, names: set[str]) -> Path | None:
-    """A file with one of these names in any letter case; in `folder`, if there is one."""
-    found = [path for path in files if path.name.lower() in names]
-    found.sort(key=lambda path: path.parent != folder)
-    return found[0] if found else None
+def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
+    """The shallowest first, and among those the latest upload."""
+    paths = sorted(
+        files.texts, key=lambda path: (len(path.parts), path.parent, -len(revision(path)), path)
+    )
+    copies = [path for path in paths if plain_name(path) in map(str.lower, anchors)]
+    if anchors != ALLOCATORS:  # a teacher's adapter: one copy for each folder
+        copies = copies or [path for path in paths if path.suffix.lower() in SOURCES][:1]
+        return list({path.parent: path for path in reversed(copies)}.values())[::-1]
+    return copies
 
 
-def mend_letter_case(root: Path, files: list[Path]) -> None:
-    """Makes the #include lines work that did on a file system which ignores case."""
-    for path in files:
-        text = (root / path).read_bytes()
-        for spelled in set(INCLUDE.findall(text)):
-            name = os.fsdecode(spelled)
-            meant = nearest(files, path.parent, {re.split(r"[/\\]", name)[-1].lower()})
-            if meant is not None and not os.path.exists(root / path.parent / name):
-                mended = os.fsencode(os.path.relpath(meant, path.parent))
-                text = text.replace(b'"%b"' % spelled, b'"%b"' % mended)
-        (root / path).write_bytes(text)
+def no_allocator(files: Files) -> SubmissionError:
+    missing = (
+        "There is no BuddyAllocator.c, BuddyAllocator.cpp or my_allocator.c in the submission."
+    )
+    return SubmissionError("\n".join([*files.unread[:3], missing]))
 
 
-def named(suffixes: set[str]) -> set[str]:
-    return {"buddyallocator" + suffix for suffix in suffixes}
+def distance(path: PurePosixPath, anchor: PurePosixPath) -> tuple[int, int, bool, bool]:
+    """Orders files by how likely they are to belong with `anchor`."""
+    shared = len(os.path.commonprefix([path.parent.parts, anchor.parent.parts]))
+    return -shared, len(path.parts), revision(path) != revision(anchor), revision(path) != ""
 
 
-def copy_submission(folder: Path, root: Path) -> Submission:
-    if not folder.is_dir():
-        raise BuildError("This is not a folder. If it is an archive, unpack it first.")
-    files = list_files(folder)
-    source = nearest(files, Path(), named(SOURCES))
-    if source is None:
-        raise BuildError("There is no BuddyAllocator.c or BuddyAllocator.cpp in the folder.")
-    for path in files:
-        (root / path).parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(folder / path, root / path)
-    mend_letter_case(root, files)
+def nearest(
+    paths: Iterable[PurePosixPath], anchor: PurePosixPath, names: set[str]
+) -> PurePosixPath | None:
+    found = [path for path in paths if plain_name(path) in names]
+    return min(found, key=lambda path: distance(path, anchor)) if found else None
 
-    header = nearest(files, source.parent, named(HEADERS))
-    declared = b"" if header is None else (root / header).read_bytes()
+
+def mend_includes(files: Files, path: PurePosixPath, anchor: PurePosixPath) -> bytes:
+    """Points each #include at the file that it meant before an upload renamed that, or on a file
+    system that ignores letter case."""
+
+    def mend(line: re.Match[bytes]) -> bytes:
+        spelled = os.fsdecode(line[2]).replace("\\", "/")
+        exact = PurePosixPath(os.path.normpath(path.parent / spelled))
+        like_anchor = (exact if exact in files.texts else path).with_name(anchor.name)
+        meant = nearest(files.texts, like_anchor, {plain_name(PurePosixPath(spelled))})
+        if exact in files.texts and (revision(exact) or meant is None or not revision(meant)):
+            meant = exact
+        if meant is None:
+            return line[0]
+        return b'%b"%b"' % (line[1], os.fsencode(os.path.relpath(meant, path.parent)))
+
+    return INCLUDE.sub(mend, files.texts[path])
+
+
+def edition_of(files: Files, anchor: PurePosixPath, header: PurePosixPath | None) -> Edition:
+    if plain_name(anchor).startswith("my_allocator"):
+        return Edition.OLDER
+    declared = b"" if header is None else files.texts[header]
     has_class = re.search(rb"\bclass\s+BuddyAllocator\b[^;()]*\{", declared) is not None
-    source = nearest(files, source.parent, named(CPP_SOURCES if has_class else {".c"})) or source
-    is_cpp = has_class or source.suffix.lower() in CPP_SOURCES
-    makefile = nearest(files, source.parent, {"makefile"})
-    recipe = b"" if makefile is None else re.sub(rb"#.*", b"", (root / makefile).read_bytes())
+    is_cpp = anchor.suffix.lower() in CPP_SOURCES and b"buddy_create" not in files.texts[anchor]
+    return Edition.CLASS if has_class or is_cpp else Edition.FUNCTIONS
+
+
+def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) -> Submission:
+    """Writes the sources under `root`. The other copies' sources are no helpers of this one."""
+    for path in files.texts:
+        (root / path).parent.mkdir(parents=True, exist_ok=True)
+        (root / path).write_bytes(mend_includes(files, path, anchor))
+    stem = PurePosixPath(plain_name(anchor)).stem
+    header = nearest(files.texts, anchor, {stem + suffix for suffix in HEADERS})
+    edition = edition_of(files, anchor, header) if anchors == ALLOCATORS else Edition.TEACHERS
+    elsewhere = {copy.parent for copy in find_copies(files, anchors)} - {anchor.parent}
+    paths = sorted(files.texts, key=lambda path: (distance(path, anchor), path))
     return Submission(
         root=root,
-        source=source,
+        edition=edition,
+        anchor=anchor,
         header=header,
         helpers=[
             path
-            for path in files
-            if path.suffix.lower() in SOURCES and path.name.lower() not in named(SOURCES)
+            for path in paths
+            if path.suffix.lower() in SOURCES
+            and path.parent not in elsewhere
+            and (edition is Edition.TEACHERS or plain_name(path) not in ALLOCATORS)
         ],
-        header_folders=sorted({path.parent for path in files if path.suffix.lower() in HEADERS}),
-        is_cpp=is_cpp,
-        flags=[flag.decode() for flag in MAKEFILE_FLAG.findall(recipe)],
+        header_folders=list(
+            dict.fromkeys(path.parent for path in paths if path.suffix.lower() in HEADERS)
+        ),
+        makefile=nearest(files.texts, anchor, MAKEFILES),
+        adapter_headers={
+            name: found
+            for name in anchors - ALLOCATORS
+            if (found := nearest(files.texts, anchor, {name.lower()}))
+        },
     )
+
+
+def handed_in(files: Files) -> dict[str, bool]:
+    """The assignment's other deliverables."""
+    return {
+        "makefile": any(plain_name(path) in MAKEFILES for path in files.texts),
+        "main file": any(
+            path.suffix.lower() in SOURCES and MAIN.search(text)
+            for path, text in files.texts.items()
+        ),
+        "analysis.pdf": any(plain_name(path) == "analysis.pdf" for path in files.others),
+    }

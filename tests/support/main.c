@@ -1,17 +1,23 @@
 #include "tests/support/test.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { TIMEOUT_SECONDS = 120 }; /* only there to end a hang */
+enum { TIMEOUT_SECONDS = 300 }; /* only there to end a hang */
+enum { MAX_SUITES = 64 };
 
 static SRunner *runner;
+static const char *suites[MAX_SUITES];
+static int suite_count;
 
 void register_test(const char *file, const TTest *test, int count) {
-    static const char *current_file = "";
     static TCase *tests;
-    if (strcmp(file, current_file) != 0) {
-        current_file = file;
+    if (suite_count == 0 || strcmp(file, suites[suite_count - 1]) != 0) {
+        if (suite_count == MAX_SUITES) {
+            abort();
+        }
+        suites[suite_count++] = file;
         runner = runner == NULL ? srunner_create(NULL) : runner;
         Suite *const suite = suite_create(file);
         tests = tcase_create("all");
@@ -27,7 +33,13 @@ void requirement_failed(const char *file, int line, const char *condition) {
     abort();
 }
 
-int main(void) {
+int main(int argc, char **argv) {
+    if (argc == 2 && strcmp(argv[1], "--list") == 0) {
+        for (int index = 0; index < suite_count; index++) {
+            puts(suites[index]);
+        }
+        return EXIT_SUCCESS;
+    }
     srunner_run_all(runner, CK_ENV);
     const int failed = srunner_ntests_failed(runner);
     srunner_free(runner);

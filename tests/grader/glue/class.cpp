@@ -1,5 +1,5 @@
-// The course's class. Its sizes may be int or uint, its pointers char * or void *, and its free may
-// return anything: the implicit conversions cover them all.
+// The adapter for the assignment's class. Its sizes may be int or uint, its pointers char* or
+// void*, and its free may return anything: the implicit conversions cover them all.
 #include "subject.h"
 
 // The grader puts the #include lines that precede the header in the student's source before this.

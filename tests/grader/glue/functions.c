@@ -1,4 +1,5 @@
-/* Compiled against the submission's own header, if it has one. */
+/* The adapter for four C functions. It is compiled against the submission's own header, if that has
+ * one, and as C++ if the submission is. */
 #include "subject.h"
 
 #include "BuddyAllocator.h"
@@ -8,13 +9,13 @@ void *subject_create(size_t basic_block_size, size_t memory_size) {
 }
 
 void subject_destroy(void *allocator) {
-    buddy_destroy(allocator);
+    buddy_destroy((BuddyAllocator *)allocator);
 }
 
 void *subject_alloc(void *allocator, size_t size) {
-    return buddy_alloc(allocator, size);
+    return buddy_alloc((BuddyAllocator *)allocator, size);
 }
 
 void subject_free(void *allocator, void *block) {
-    buddy_free(allocator, block);
+    buddy_free((BuddyAllocator *)allocator, block);
 }

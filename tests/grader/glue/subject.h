@@ -1,4 +1,6 @@
-/* The submission, as the rubric reaches it. adapter.c or adapter.cpp defines these. */
+/* A submission, as the rubric and memtest reach it. An adapter defines these four functions:
+ * functions.c, class.cpp or older.c here, or a teacher's own. subject_create returns what the other
+ * three get as `allocator`, which may be anything but NULL. */
 #ifndef TESTS_GRADER_GLUE_SUBJECT_H
 #define TESTS_GRADER_GLUE_SUBJECT_H
 

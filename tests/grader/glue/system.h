@@ -1,25 +1,36 @@
-/* Notes what the submission takes from the system: through the malloc family, new, or mmap. */
+/* The system, as a submission sees it. system.c is linked into the submission's library, where it
+ * stands in for malloc, new and mmap, and notes what is taken. */
 #ifndef TESTS_GRADER_GLUE_SYSTEM_H
 #define TESTS_GRADER_GLUE_SYSTEM_H
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Which of the submission's functions is running. */
-typedef enum Phase { PHASE_NONE, PHASE_CREATE, PHASE_ALLOC, PHASE_FREE, PHASE_DESTROY } Phase;
+/* Which of the submission's functions is running. Its static constructors count as creation. */
+typedef enum Phase { PHASE_CREATE, PHASE_CALL, PHASE_NONE } Phase;
 
-extern Phase phase;
+enum {
+    MAX_REGIONS = 256,
+    SLACK_BYTES = 4096, /* of zeros after an arena: a real malloc forgives a short overrun too */
+    DIRT = 0xa5
+};
 
 typedef struct Region {
-    const unsigned char *start;
+    unsigned char *start;
     size_t size;
     Phase phase; /* in which it was taken */
+
+    /* An arena has a mapping of its own, in which all that lies beyond the slack faults. */
+    unsigned char *mapping;
+    size_t mapping_size;
 } Region;
 
-/* The region still held that contains `address`, or NULL. */
-const Region *region_around(const void *address);
-
-/* The largest region still held, or NULL. */
-const Region *largest_region(void);
+typedef struct System {
+    Phase phase;
+    size_t memory_size; /* the allocator's; half of it or more, taken on creation, is an arena */
+    bool dirty;         /* malloc and new return DIRT, and not zeros */
+    size_t region_count;
+    Region regions[MAX_REGIONS]; /* those that are still held */
+} System;
 
 #endif

@@ -1,10 +1,12 @@
 #include "tests/grader/rubric/journal.h"
 
 #include <check.h>
+#include <fcntl.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #define FORMAT_INTO(buffer, size, format)                                                          \
     do {                                                                                           \
@@ -51,6 +53,32 @@ void journal_print(FILE *out) {
         fprintf(out, " %.*s%s", CALL_BYTES, journal->calls[call % RECENT_CALLS],
                 call + 1 < count ? "," : "");
     }
-    fprintf(out, "\nExpected: %.*s.\nGot: %.*s.\n", TEXT_BYTES, journal->expected, TEXT_BYTES,
-            journal->got);
+    fputc('\n', out);
+    if (journal->got[0] != '\0') {
+        fprintf(out, "Expected: %.*s.\nGot: %.*s.\n", TEXT_BYTES, journal->expected, TEXT_BYTES,
+                journal->got);
+    }
+}
+
+static ssize_t keep_output(void *cookie, const char *bytes, size_t size) {
+    (void)cookie;
+    for (size_t index = size > OUTPUT_BYTES ? size - OUTPUT_BYTES : 0; index < size; index++) {
+        journal->output[journal->output_count++ % OUTPUT_BYTES] = bytes[index];
+    }
+    return (ssize_t)size;
+}
+
+/* C++ streams follow, since their library is loaded later, with the submission. */
+void journal_take_output(void) {
+    stdout = stderr = fopencookie(NULL, "w", (cookie_io_functions_t){.write = keep_output});
+    setvbuf(stdout, NULL, _IONBF, 0);
+    dup2(open("/dev/null", O_WRONLY), STDOUT_FILENO);
+    dup2(STDOUT_FILENO, STDERR_FILENO);
+}
+
+void journal_print_output(FILE *out) {
+    const size_t count = journal->output_count;
+    for (size_t index = count > OUTPUT_BYTES ? count - OUTPUT_BYTES : 0; index < count; index++) {
+        fputc(journal->output[index % OUTPUT_BYTES], out);
+    }
 }

@@ -6,7 +6,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-enum { RECENT_CALLS = 8, CALL_BYTES = 64, TEXT_BYTES = 400 };
+enum { RECENT_CALLS = 8, CALL_BYTES = 64, TEXT_BYTES = 400, OUTPUT_BYTES = 1024 };
 
 typedef struct Journal {
     char creation[CALL_BYTES];
@@ -14,6 +14,8 @@ typedef struct Journal {
     char calls[RECENT_CALLS][CALL_BYTES]; /* a ring */
     unsigned call_count;
     char expected[TEXT_BYTES], got[TEXT_BYTES]; /* empty unless a check failed */
+    char output[OUTPUT_BYTES];                  /* a ring */
+    size_t output_count;
     bool finished;
     double ns_per_pair;
 } Journal;
@@ -35,5 +37,10 @@ __attribute__((format(printf, 2, 3))) _Noreturn void disappoint(const char *expe
                                                                 const char *got_format, ...);
 
 void journal_print(FILE *out);
+
+/* Sends all that this process prints to the journal, which keeps the end of it. That takes no
+ * system call, so a submission that prints a lot stays fast. */
+void journal_take_output(void);
+void journal_print_output(FILE *out);
 
 #endif

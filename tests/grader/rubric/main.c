@@ -1,6 +1,7 @@
-/* Usage: rubric ITEM VERDICT_FILE
+/* Usage: rubric ITEM VERDICT_FILE, with the environment that guard.h reads.
  * Runs an item's variants under Check, each in its own process, until one fails. The verdict is
- * `pass` and the speed, or `fail` and the reason. Standard output belongs to the submission. */
+ * `pass` and the speed, or `fail` and the reason. It prints what the submission printed last. */
+#include "tests/grader/host/guest.h"
 #include "tests/grader/rubric/items.h"
 #include "tests/grader/rubric/trial.h"
 
@@ -10,50 +11,30 @@
 #include <string.h>
 #include <sys/prctl.h>
 
-enum { TIMEOUT_SECONDS = 3 };
-
 static const Item *item;
 
 /* Check takes an exit(0) in mid-test for a pass, so the test says itself that it finished. */
 START_TEST(run_variant) {
     prctl(PR_SET_PDEATHSIG, SIGKILL);
+    journal_take_output();
+    guard_start(judge_fault);
     item->run(_i);
-    fflush(stdout);
     journal->finished = true;
+    _Exit(EXIT_SUCCESS); /* without the submission's static destructors */
 }
 END_TEST
-
-static void explain(const char *check_message) {
-    const char *const signal_at = strstr(check_message, "signal ");
-    const long signal_number =
-        signal_at == NULL ? 0 : strtol(signal_at + strlen("signal "), NULL, 10);
-    snprintf(journal->expected, TEXT_BYTES, "the last call to return, and its block to be usable");
-    if (strstr(check_message, "timeout") != NULL) {
-        snprintf(journal->got, TEXT_BYTES, "a hang: no end after %d seconds", TIMEOUT_SECONDS);
-    } else if (signal_number == SIGXFSZ) {
-        snprintf(journal->got, TEXT_BYTES, "more output than the limit allows");
-    } else if (signal_number != 0) {
-        snprintf(journal->got, TEXT_BYTES, "a crash: %s", strsignal((int)signal_number));
-    } else {
-        snprintf(journal->got, TEXT_BYTES, "a call of exit in mid-test; return NULL instead");
-    }
-}
 
 static bool passes(int variant) {
     Suite *const suite = suite_create("rubric");
     TCase *const tests = tcase_create(item->name);
-    tcase_set_timeout(tests, TIMEOUT_SECONDS);
+    tcase_set_timeout(tests, 0); /* Check counts the time on the wall; watchdog.py does better */
     tcase_add_loop_test(tests, run_variant, variant, variant + 1);
     suite_add_tcase(suite, tests);
     SRunner *const runner = srunner_create(suite);
     srunner_set_fork_status(runner, CK_FORK);
     *journal = (Journal){0};
+    *watch = (Watch){0};
     srunner_run_all(runner, CK_SILENT);
-    if (!journal->finished && journal->got[0] == '\0') {
-        TestResult **const results = srunner_results(runner);
-        explain(tr_msg(results[0]));
-        free(results);
-    }
     srunner_free(runner);
     return journal->finished;
 }
@@ -62,13 +43,12 @@ int main(int argc, char **argv) {
     for (item = items; argc == 3 && item->name != NULL && strcmp(item->name, argv[1]) != 0;) {
         item++;
     }
-    if (argc != 3 || item->name == NULL || !journal_open()) {
+    if (argc != 3 || item->name == NULL || !journal_open() || !guard_open()) {
         for (item = items; item->name != NULL; item++) {
             puts(item->name);
         }
         return EXIT_FAILURE;
     }
-    setvbuf(stdout, NULL, _IOLBF, 0); /* so that a crash does not lose what was printed */
     int variant = 0;
     while (variant < item->variants && passes(variant)) {
         variant++;
@@ -82,7 +62,7 @@ int main(int argc, char **argv) {
     } else {
         fputs("fail\n", verdict);
         journal_print(verdict);
+        journal_print_output(stdout);
     }
-    fclose(verdict);
-    _Exit(EXIT_SUCCESS); /* without the submission's static destructors */
+    return fclose(verdict) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

@@ -12,8 +12,10 @@ enum {
     MAX_SLOTS = 1024
 };
 
-/* Returns the allocator. */
-void *create(size_t basic_block_size, size_t memory_size);
+void create(size_t basic_block_size, size_t memory_size);
+
+/* As create, but what malloc and new return is full of junk. */
+void create_in_dirt(size_t basic_block_size, size_t memory_size);
 void destroy(void);
 
 /* Allocates a block that must be served: in the arena, and clear of all live blocks. It is
@@ -22,6 +24,13 @@ void take(int slot, size_t size);
 
 /* Makes a request that must be refused. */
 void take_nothing(size_t size);
+
+/* Asks for up to `count` blocks that the allocator need not have, and fails only if it reaches past
+ * the end of its arena. How it refuses is for other items to judge, so this ends the test. */
+void probe_past_end(size_t size, size_t count);
+
+/* For guard_start. */
+void judge_fault(const void *address);
 
 void give(int slot);
 void check_contents(void);

@@ -1,0 +1,33 @@
+/* The adapter for the assignment's older edition, in C or C++. Its allocator is static data. */
+#include "subject.h"
+
+#if __has_include("my_allocator.h")
+#include "my_allocator.h"
+#else
+unsigned int init_allocator(unsigned int basic_block_size, unsigned int length);
+int release_allocator(void);
+void *my_malloc(unsigned int length);
+int my_free(void *block);
+#endif
+
+/* Solutions disagree on what init_allocator returns. One that failed refuses the first request. */
+void *subject_create(size_t basic_block_size, size_t memory_size) {
+    static char no_state;
+    init_allocator((unsigned int)basic_block_size, (unsigned int)memory_size);
+    return &no_state;
+}
+
+void subject_destroy(void *allocator) {
+    (void)allocator;
+    release_allocator();
+}
+
+void *subject_alloc(void *allocator, size_t size) {
+    (void)allocator;
+    return my_malloc((unsigned int)size);
+}
+
+void subject_free(void *allocator, void *block) {
+    (void)allocator;
+    my_free((char *)block);
+}

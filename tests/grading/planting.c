@@ -1,0 +1,110 @@
+#include "tests/grading/planting.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+enum { TEXT_BYTES = 1024 };
+
+const char *const suffixes[LANGUAGES] = {"c", "cpp"};
+const char *const refusals[LANGUAGES] = {"return NULL;", "return nullptr;"};
+const char *const alloc_names[LANGUAGES] = {"buddy_alloc", "BuddyAllocator::alloc(int)"};
+
+#define C_ARENA "self->arena = malloc(self->total);"
+#define CPP_ARENA "arena = new char[total];"
+#define CPP_FITS "size / 2 - header_size >= length"
+
+/* clang-format off */
+const Mistake mistakes[] = {
+    {"twice", "usable_blocks", "one_arena", "over the live",
+     {{"*link = block->next;", "*link = block->size == 128 ? block : block->next;"},
+      {"lists[size].remove(at(offset));", "if (size != 128) lists[size].remove(at(offset));"}}},
+    {"no-header", "boundary_sizes", "rounding", NULL,
+     {{"wanted < size + HEADER", "wanted < size"}, {CPP_FITS, "size / 2 >= length"}}},
+    {"rounds-up", "rounding", "usable_blocks", "NULL for 4032 bytes",
+     {{"wanted < size + HEADER", "wanted <= size + HEADER"}, {CPP_FITS, "size / 2 - 64 > length"}}},
+    {"own-basic", "basic_block", "rounding", "a multiple of 512 bytes apart",
+     {{"self->basic = basic_block_size", "self->basic = 128"},
+      {": basic(basic_block_size)", ": basic(128)"}}},
+    {"no-split", "splitting", "arena_returned", "NULL for 32704 bytes",
+     {{"block->size > wanted", "0"}, {CPP_FITS, "false"}}},
+    {"one-side", "merge_any_order", "splitting", "NULL for 8128 bytes",
+     {{"!buddy->is_free ||", "(at & size) || !buddy->is_free ||"},
+      {"size < total &&", "size < total && !(offset & size) &&"}}},
+    {"one-merge", "merge_to_top", "merge_any_order", "NULL for 524224 bytes",
+     {{"at &= ~size;", "at &= ~size; size *= 2; break;"},
+      {"offset &= ~size;", "offset &= ~size; size *= 2; break;"}}},
+    {"split-buddy", "split_buddy", "splitting", "whose buddy is split",
+     {{" || buddy->size != size", ""}, {" && at(offset ^ size)->size == size", ""}}},
+    {"split-beside-free", "split_buddy", "splitting", "Freed an eighth",
+     {{"buddy->size != size", "*list_for(allocator, size) == NULL"},
+      {"at(offset ^ size)->size == size", "lists[size].first() != nullptr"}}},
+    {"exits", "null_when_full", "random_stress", "a call of exit",
+     {{"return NULL;", "exit(0);"}, {"return nullptr;", "exit(0);"}}},
+    {"gives-up", "recovery", "merge_to_top", "NULL for 16320 bytes",
+     {{"return NULL;", "allocator->total = 0; return NULL;"},
+      {"return nullptr;", "total = 0; return nullptr;"}}},
+    {"rounds-down", "odd_memory", "random_stress", "Basic block 128, memory 393216",
+     {{"at += size;", "break;"},
+      {"total < total_memory_length", "2 * total <= total_memory_length"}}},
+    {"short-arena", "odd_memory", "random_stress", "393216",
+     {{C_ARENA, C_ARENA " self->total = (size_t)2 << (63 - __builtin_clzl(self->total - 1));"},
+      {CPP_ARENA, "arena = new char[total_memory_length];"}}},
+    {"static-arena", "one_arena", "random_stress", "memory from elsewhere",
+     {{C_ARENA, "static _Alignas(8) char all[1 << 24]; self->arena = all;"},
+      {CPP_ARENA, "alignas(8) static char all[1 << 24]; arena = all;"}}},
+    {"two-arenas", "one_arena", "random_stress", "every arena to be given back",
+     {{C_ARENA, C_ARENA C_ARENA}, {CPP_ARENA, CPP_ARENA CPP_ARENA}}},
+    {"leaks", "arena_returned", "one_arena", "524288 bytes still held",
+     {{"free(allocator->arena);", ""}, {"delete[] arena;", ""}}},
+    {"loses-large", "ackerman", "recovery", "memtest -n 3 -m 4",
+     {{"insert(allocator, allocator->arena + at,",
+       "if (size < 32768) insert(allocator, allocator->arena + at,"},
+      {"release(offset, size);\n    return 0;",
+       "if (size < 32768) release(offset, size);\n    return 0;"}}},
+    {"wrong-half", "random_stress", "splitting", "seed 0",
+     {{"at &= ~size;", ""}, {"offset &= ~size;", ""}}},
+    {"trusts-zeros", "dirty_memory", "random_stress", "Score: 97/100",
+     {{"calloc(1, sizeof *self)", "malloc(sizeof *self)"},
+      {CPP_ARENA, CPP_ARENA " if (at(0)->next != nullptr) lists[total].insert(at(0)->next);"}}},
+};
+/* clang-format on */
+
+const int mistake_count = COUNT(mistakes);
+
+const char *text_of(const char *format, ...) {
+    static char text[TEXT_BYTES];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+void copy_sample(const char *folder, Language language) {
+    sh_ok("mkdir -p '%s' && cp " SAMPLES "/%s/* '%s'", folder, suffixes[language], folder);
+}
+
+int plant(const char *folder, Language language, Edit edit) {
+    static const char includes[] = "#include <assert.h>\n#include <stdio.h>\n#include <stdlib.h>\n"
+                                   "#include <unistd.h>\n";
+    char path[TEXT_BYTES];
+    snprintf(path, sizeof path, "%s/BuddyAllocator.%s", folder, suffixes[language]);
+    copy_sample(folder, language);
+    const char *const text = read_file(path);
+    const char *const at = strstr(text, edit.right);
+    ck_assert_msg(at != NULL, "the sample has no '%s'", edit.right);
+    FILE *const out = fopen(path, "w");
+    REQUIRE(out != NULL);
+    fprintf(out, "%s%.*s%s%s", includes, (int)(at - text), text, edit.wrong,
+            at + strlen(edit.right));
+    fclose(out);
+    return line_count(includes) + line_count(text) - line_count(at) + 1;
+}
+
+const char *cell_of(const char *csv, const char *student, const char *column) {
+    int row = 0;
+    while (strcmp(cell(csv, row, "student"), student) != 0) {
+        row++;
+    }
+    return cell(csv, row, column);
+}
