@@ -124,6 +124,6 @@ starter: export FOLDER := $(value STARTER)
 starter: ## write a folder for students to begin from, at STARTER (build/starter)
 	@mkdir -p -- "$$FOLDER"
 	@for file in BuddyAllocator.h BuddyAllocator.c; do \
-	    test -e "$$FOLDER/$$file" || cp -- tests/grader/starter/$$file "$$FOLDER" || exit; \
+	    test -e "$$FOLDER/$$file" || cp -- tests/grader/starter/c/$$file "$$FOLDER" || exit; \
 	done
 	@ls -d -- "$$FOLDER"/BuddyAllocator.[ch]

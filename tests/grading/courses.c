@@ -7,7 +7,7 @@
 static void write_edition(const char *folder, const char *name, const char *declarations,
                           const char *definitions) {
     sh_ok("mkdir -p %s && cd %s && (echo '#include \"%s.h\"' && "
-          "cat \"$ROOT/tests/grader/starter/BuddyAllocator.h\" " SAMPLES "/c/*.c | "
+          "cat \"$ROOT/tests/grader/starter/c/BuddyAllocator.h\" " SAMPLES "/c/*.c | "
           "sed '/#include \"Buddy/d') >%s.c",
           folder, folder, name, name);
     write_text(text_of("%s/%s.h", folder, name), declarations);

@@ -46,7 +46,7 @@ const Mistake mistakes[] = {
     {"rounds-down", "odd_memory", "random_stress", "Basic block 128, memory 393216",
      {{"at += size;", "break;"},
       {"total < total_memory_length", "2 * total <= total_memory_length"}}},
-    {"short-arena", "odd_memory", "random_stress", "393216",
+    {"short-arena", "odd_memory", "random_stress", "of an arena of",
      {{C_ARENA, C_ARENA " self->total = (size_t)2 << (63 - __builtin_clzl(self->total - 1));"},
       {CPP_ARENA, "arena = new char[total_memory_length];"}}},
     {"static-arena", "one_arena", "random_stress", "memory from elsewhere",
