@@ -97,10 +97,10 @@ static double reserved_bytes(size_t size, size_t block_size) {
  * settings out, so this asks only that they overflow less than once in a million draws of all of
  * them. By Bernstein's inequality that holds if the room t beyond their mean sum has
  * t^2 >= 2 * ln(10^6) * (the sum's variance + the largest block * t / 3). */
-static bool carries(Geometry geometry, uint64_t depth, size_t cap) {
+static bool carries(Geometry geometry, uint64_t depth, size_t cap, size_t header_bytes) {
     const double log_odds = 13.82;
     const double count = (double)depth;
-    const double largest = reserved_bytes(cap, geometry.block_size);
+    const double largest = reserved_bytes(cap + header_bytes, geometry.block_size);
     if (count * largest <= (double)geometry.memory_size) {
         return true;
     }
@@ -110,7 +110,7 @@ static bool carries(Geometry geometry, uint64_t depth, size_t cap) {
     for (uint32_t exponent = 1; exponent <= top_exponent(cap); exponent++) {
         for (uint32_t percent = 0; percent < PERCENT; percent++) {
             const double bytes =
-                reserved_bytes(request_size(exponent, percent), geometry.block_size);
+                reserved_bytes(request_size(exponent, percent) + header_bytes, geometry.block_size);
             mean += bytes / outcomes;
             mean_square += bytes * bytes / outcomes;
         }
@@ -121,10 +121,15 @@ static bool carries(Geometry geometry, uint64_t depth, size_t cap) {
     return room > 0 && room * room >= 2 * log_odds * (variance + largest * room / 3);
 }
 
-size_t ackerman_largest_cap(Geometry geometry, uint64_t depth) {
+size_t ackerman_cap_with_header(Geometry geometry, uint64_t depth, size_t header_bytes) {
     size_t cap = ACKERMAN_MAX_REQUEST;
-    while (cap > geometry.block_size && !carries(geometry, depth, cap)) {
+    while (cap > ACKERMAN_MIN_REQUEST && cap + header_bytes > geometry.block_size &&
+           !carries(geometry, depth, cap, header_bytes)) {
         cap /= 2;
     }
     return cap;
+}
+
+size_t ackerman_largest_cap(Geometry geometry, uint64_t depth) {
+    return ackerman_cap_with_header(geometry, depth, 0);
 }

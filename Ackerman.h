@@ -28,4 +28,7 @@ uint64_t ackerman_calls(unsigned n, unsigned m);
  * carried, the largest that takes just one basic block a call. */
 size_t ackerman_largest_cap(Geometry geometry, uint64_t depth);
 
+/* The same for an allocator that puts a header in each block. */
+size_t ackerman_cap_with_header(Geometry geometry, uint64_t depth, size_t header_bytes);
+
 #endif

@@ -75,11 +75,35 @@ $(BUILD)/flags $(BUILD)/shared-flags: FORCE
 	@mkdir -p $(@D)
 	@printf '%s\n' "$$FLAGS" | cmp -s - $@ || printf '%s\n' "$$FLAGS" > $@
 
-run: $(MEMTEST) $(PRELOADS) ## run the Ackerman sweep
-	./$(MEMTEST)
+# Folders go through the environment, where their names stay text. ARGS is in the shell's syntax.
+SUBMISSION :=
+ARGS       :=
+unexport SUBMISSION ARGS STARTER STARTER_LANGUAGE POINTS ADAPTER
+run graphs: export FOLDER := $(value SUBMISSION)
+run graphs: export TOP := $(CURDIR)
+run graphs: export OPTIMISATION := $(CFLAGS)
 
-graphs: $(MEMTEST) $(PRELOADS) ## measure, and draw the graphs into build/graphs
-	analysis/graphs ./$(MEMTEST) $(BUILD)/graphs
+YOURS := $(BUILD)/memtest-yours
+$(YOURS): $(BUILD)/main.o $(filter-out %/engines/yours.o,$(CORE)) \
+        $(call objects,tests/grader/yours/*.c tests/grader/host/*.c)
+	$(LINK) -ldl
+
+# A starter's makefile sets CALLER, so that the file names in ARGS mean files in its folder.
+from_top = $(if $(filter /%,$(1)),$(1),"$$TOP"/$(1))
+ifeq ($(value SUBMISSION),)
+RUNS := $(MEMTEST)
+else
+RUNS  := $(YOURS)
+WATCH  = cd "$${CALLER:-.}" && "$$TOP"/tests/yours --folder="$$FOLDER" --flags="$$OPTIMISATION" \
+         --memtest=$(call from_top,$(YOURS)) $${CALLER:+--in-starter} --
+endif
+
+run: $(RUNS) $(PRELOADS) ## run the Ackerman sweep; ARGS passes options, and SUBMISSION adds your allocator
+	@$(WATCH) $(call from_top,$(RUNS)) $(value ARGS)
+
+graphs: $(RUNS) $(PRELOADS) ## measure, and draw the graphs into build/graphs; SUBMISSION adds your allocator
+	@$(if $(WATCH),$(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) $(call from_top,$(BUILD))/graphs yours, \
+	    analysis/graphs $(call from_top,$(RUNS)) $(BUILD)/graphs)
 
 bench: $(BUILD)/benchmark $(BENCH_PROGRAMS) all ## measure against the production mallocs; PARTS picks some parts
 	MEMTEST=$(dir $(MEMTEST))$(notdir $(MEMTEST)) $(BUILD)/benchmark $(BENCH_CSV) \
@@ -97,8 +121,8 @@ deps: ## install what tests, graphs, the benchmark and the report need
 dev-deps: ## install that, and what lint and the other checks of CI need
 	scripts/deps --dev
 
-clean: ## remove all build products
-	rm -rf $(BUILD) $(MEMTEST)
+clean: ## remove all build products, but not a student's work in build/starter
+	rm -rf $(MEMTEST) $(if $(wildcard $(BUILD)/starter),$(filter-out %/starter,$(wildcard $(BUILD)/*)),$(BUILD))
 
 help: ## list these targets
 	@awk -F ':.*## ' '/^[a-z0-9-]+:.*## / { printf "  %-12s %s\n", $$1, $$2 }' $(MAKEFILE_LIST)
@@ -111,4 +135,4 @@ ifneq ($(INSTALLERS),)
 $(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
 endif
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/tests/grader/*/*.d)

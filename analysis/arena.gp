@@ -4,7 +4,9 @@ call ARG0[1:strlen(ARG0) - strlen("arena.gp")]."style.gp" (ARG1) (ARG2) \
     "the CSV of memtest --placements FILE, with a block that was served" \
     "step op id offset" 'filled("offset")'
 
-stats data using "step":(column("offset") + column("reserved_bytes")) nooutput
+# Of a student's block, only the bytes that were asked for are known.
+height(unused) = strcol("reserved_bytes") eq "" ? column("size") : column("reserved_bytes")
+stats data using "step":(strcol("offset") eq "" ? NaN : column("offset") + height(0)) nooutput
 rows = STATS_records
 last_step = STATS_max_x + 1
 KiB = 1024.0
@@ -22,7 +24,7 @@ array starts[rows]; array ends[rows]; array lows[rows]; array highs[rows]
 end_bar(cell) = (bar = bar_of[cell], bar_of[cell] = 0, bar > 0 ? (ends[bar] = column("step")) : 0)
 start_bar(cell) = (bars = bars + 1, bar_of[cell] = bars, ids[cell] = strcol("id"), \
     starts[bars] = column("step"), ends[bars] = last_step, lows[bars] = column("offset") / KiB, \
-    highs[bars] = lows[bars] + column("reserved_bytes") / KiB)
+    highs[bars] = lows[bars] + height(0) / KiB)
 follow(cell) = (end_bar(cell), strcol("op") eq "f" ? 0 : start_bar(cell))
 
 set multiplot layout 1, words(engines) title "Where blocks lie in the arena, and for how long"

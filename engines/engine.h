@@ -42,8 +42,8 @@ typedef struct Preload {
     const char *package; /* NULL if the library is ours */
 } Preload;
 
-/* Whether `-e all` and the benchmark include an engine. */
-typedef enum Inclusion { IN_ALL_AND_BENCH, IN_ALL, BY_NAME_ONLY } Inclusion;
+/* Whether the benchmark, `-e all` and a run without -e include an engine. */
+typedef enum Inclusion { IN_ALL_AND_BENCH, IN_ALL, BY_NAME_ONLY, IN_ALL_AND_DEFAULT } Inclusion;
 
 enum { DESCRIPTION_BYTES = 2048 };
 
@@ -52,6 +52,11 @@ typedef struct Engine {
     bool has_arena;    /* false for a malloc, which ignores the geometry */
     bool takes_chunks; /* reserves any number of basic blocks, and so has no buddies */
     Inclusion inclusion;
+    const char *absence; /* for an engine that this build knows only by name: how to get it */
+
+    /* A student's code, seen only through create, destroy, alloc and free. Its `locate` gives the
+     * offset of the returned pointer and no size, and its header is the largest that is allowed. */
+    bool is_opaque;
     size_t header_bytes;
     Preload preload;
 
@@ -69,13 +74,21 @@ typedef struct Engine {
     void *(*realloc)(void *state, void *block, size_t size);
     Extent (*locate)(const void *state, const void *block); /* size 0 if it is not known */
 
-    /* The rest is for engines with an arena. */
+    /* For an opaque engine: the size of the arena that it took, or 0 if none was seen. */
+    size_t (*arena_bytes)(const void *state);
+
+    /* The rest is for the other engines with an arena. */
     bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
     const Gauge *gauge;                          /* optional */
     void (*visit_free)(const void *state, ExtentVisitor *visit, void *context); /* in any order */
     void (*describe)(const void *state, char text[DESCRIPTION_BYTES]); /* optional, for --steps */
 } Engine;
+
+/* Whether it says what is free in its arena, and how much it keeps outside. */
+static inline bool shows_arena(const Engine *engine) {
+    return engine->has_arena && !engine->is_opaque;
+}
 
 enum { MAX_ENGINES = 32 };
 

@@ -28,7 +28,7 @@ $(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
 $(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
 	$(LINK) -Wl,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
 
-$(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT)
+$(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT) | all $(YOURS)
 	$(LINK) $(CHECK_LIBS)
 
 $(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)
@@ -104,11 +104,10 @@ lint: ## check the format, run the linters, and compile with warnings as errors
 format: ## format all C code
 	scripts/lint --format
 
-# The folders go through the environment, where their names stay text.
-SUBMISSION := .
-STARTER    := $(BUILD)/starter
+STARTER          := $(BUILD)/starter
+STARTER_LANGUAGE := c
 
-grade: export FOLDER := $(value SUBMISSION)
+grade: export FOLDER := $(or $(value SUBMISSION),.)
 grade: ## grade our allocator, or that in the folder SUBMISSION
 	@tests/grade -- "$$FOLDER"
 
@@ -121,9 +120,6 @@ gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER nam
 	@tests/grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE"
 
 starter: export FOLDER := $(value STARTER)
-starter: ## write a folder for students to begin from, at STARTER (build/starter)
-	@mkdir -p -- "$$FOLDER"
-	@for file in BuddyAllocator.h BuddyAllocator.c; do \
-	    test -e "$$FOLDER/$$file" || cp -- tests/grader/starter/c/$$file "$$FOLDER" || exit; \
-	done
-	@ls -d -- "$$FOLDER"/BuddyAllocator.[ch]
+starter: export CHOICE := $(value STARTER_LANGUAGE)
+starter: ## write a folder to begin from at STARTER (build/starter), in STARTER_LANGUAGE c or cpp
+	@tests/grader/starter/write "$$FOLDER" "$$CHOICE"

@@ -57,8 +57,8 @@ static size_t round_cap(size_t given) {
     return cap;
 }
 
-static size_t choose_cap(Geometry scale, Grid grid) {
-    return ackerman_largest_cap(scale, ackerman_depth(grid.last_n, grid.last_m));
+static size_t choose_cap(Geometry scale, Grid grid, size_t header_bytes) {
+    return ackerman_cap_with_header(scale, ackerman_depth(grid.last_n, grid.last_m), header_bytes);
 }
 
 const Sweep ackerman_sweep = {

@@ -54,9 +54,9 @@ typedef struct Sweep {
 
     /* Such a workload always has a max_request, and it is the same for all runs of a grid. */
     size_t least_cap;
-    const char *cap_rule;                            /* which caps it takes, in words */
-    size_t (*round_cap)(size_t cap);                 /* down, for one that was given... */
-    size_t (*choose_cap)(Geometry scale, Grid grid); /* ...and if none was */
+    const char *cap_rule;            /* which caps it takes, in words */
+    size_t (*round_cap)(size_t cap); /* down, for one that was given... */
+    size_t (*choose_cap)(Geometry scale, Grid grid, size_t header_bytes); /* ...and if none was */
 } Sweep;
 
 typedef struct Workload {

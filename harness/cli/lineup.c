@@ -11,6 +11,10 @@ static void notice_rounding(const Engine *engine, const char *option, size_t giv
 }
 
 static ExitStatus admit(const Engine *engine, const Options *options, const char *skipped) {
+    if (engine->absence != NULL) {
+        message("%s is not in this program: %s", engine->name, engine->absence);
+        return STATUS_USAGE;
+    }
     if (!engine_is_available(engine, skipped)) {
         return STATUS_FAILED;
     }

@@ -123,6 +123,15 @@ static void choose_all_engines(Options *options) {
     }
 }
 
+static void choose_default_engines(Options *options) {
+    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
+        if ((*engine)->inclusion == IN_ALL_AND_DEFAULT) {
+            add_engine(options, *engine, true);
+        }
+    }
+    add_engine(options, engine_list[0], true);
+}
+
 static void add_workload(Options *options, const Workload *workload) {
     size_t index = 0;
     while (index < options->workload_count && options->workloads[index] != workload) {
@@ -338,7 +347,7 @@ bool options_parse(Options *options, int argc, char **argv) {
         return false;
     }
     if (options->engine_count == 0) {
-        add_engine(options, engine_list[0], true);
+        choose_default_engines(options);
     }
     const bool workload_named = options->workload_count + options->trace_count != 0;
     if (!workload_named) {

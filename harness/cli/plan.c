@@ -9,6 +9,16 @@ static size_t longer(size_t length, const char *name) {
     return strlen(name) > length ? strlen(name) : length;
 }
 
+/* A paper's design shows what its header costs. A student's should first be seen to work. */
+static size_t header_to_allow_for(const Options *options) {
+    for (size_t index = 0; index < options->engine_count; index++) {
+        if (options->engines[index]->is_opaque) {
+            return options->engines[index]->header_bytes;
+        }
+    }
+    return 0;
+}
+
 static Settings settings_for(const Options *options, Grid grid) {
     Settings settings = {.geometry = options->geometry,
                          .fitted = options->fit,
@@ -18,9 +28,10 @@ static Settings settings_for(const Options *options, Grid grid) {
                          .sweep = options->sweep};
     if (options->sweep != NULL) {
         const Geometry scale = {options->geometry.block_size, options->scale};
-        settings.sweep_cap = options->max_request != 0
-                                 ? options->sweep->round_cap(options->max_request)
-                                 : options->sweep->choose_cap(scale, grid);
+        settings.sweep_cap =
+            options->max_request != 0
+                ? options->sweep->round_cap(options->max_request)
+                : options->sweep->choose_cap(scale, grid, header_to_allow_for(options));
     }
     for (size_t index = 0; index < options->engine_count; index++) {
         settings.longest_engine_name =

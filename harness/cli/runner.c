@@ -44,6 +44,16 @@ static bool run_job(Runner *runner, const Plan *plan, size_t index) {
     return refusals_add(&runner->refusals, &job, &measures);
 }
 
+/* The other engines are asked after each verified pass whether their arena came back whole. */
+static void audit_last_opaque_job(const Plan *plan) {
+    for (size_t index = plan->count; index-- > 0;) {
+        if (plan->jobs[index].engine->is_opaque) {
+            warn_of_lost_memory(&plan->jobs[index]);
+            return;
+        }
+    }
+}
+
 static bool run_plan(Runner *runner, Grid grid) {
     Plan plan;
     bool ok = plan_make(&plan, runner->options, &runner->traces, grid);
@@ -51,6 +61,9 @@ static bool run_plan(Runner *runner, Grid grid) {
     forecast_start();
     for (size_t index = 0; ok && index < plan.count; index++) {
         ok = run_job(runner, &plan, index);
+    }
+    if (ok && !runner->options->fit) {
+        audit_last_opaque_job(&plan);
     }
     if (ok) {
         refusals_warn(&runner->refusals);

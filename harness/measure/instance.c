@@ -2,6 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
+#include "harness/measure/position.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@ bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
     *instance = (Instance){.engine = job->engine,
                            .block_size = job->geometry.block_size,
                            .slot_count = job->workload->slot_count(&job->params)};
+    position = (Position){.job = job, .stage = STAGE_CREATE};
     instance->slots = calloc(instance->slot_count, slot_size);
     instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);
     if (instance->state == NULL) {
@@ -19,6 +21,7 @@ bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
 }
 
 void instance_close(Instance *instance) {
+    position.stage = position.is_faulty ? position.stage : STAGE_DESTROY;
     instance->engine->destroy(instance->state);
     free(instance->slots);
 }
@@ -26,6 +29,16 @@ void instance_close(Instance *instance) {
 void report_no_arena(const Job *job) {
     message("%s: the system has no memory for an arena of %s; lower -s", job->engine->name,
             size_rough(job->geometry.memory_size).text);
+}
+
+static void *copy_block(const Instance *instance, void *block, size_t usable, size_t size) {
+    void *const moved = instance->engine->alloc(instance->state, size);
+    if (moved == NULL) {
+        return size <= usable ? block : NULL;
+    }
+    memmove(moved, block, size < usable ? size : usable); /* a faulty engine's may overlap */
+    instance->engine->free(instance->state, block);
+    return moved;
 }
 
 /* For the classic designs, whose texts have no realloc. The block stays if a new one would be just
@@ -40,20 +53,17 @@ static void *move_block(const Instance *instance, void *block, size_t size) {
         (reserved == instance->block_size || size + engine->header_bytes > next_smaller)) {
         return block;
     }
-    void *const moved = engine->alloc(instance->state, size);
-    if (moved == NULL) {
-        return size <= usable ? block : NULL;
-    }
-    memcpy(moved, block, size < usable ? size : usable);
-    engine->free(instance->state, block);
-    return moved;
+    return copy_block(instance, block, usable, size);
 }
 
-void *instance_realloc(const Instance *instance, void *block, size_t size) {
+void *instance_realloc(const Instance *instance, void *block, size_t old_size, size_t size) {
     const Engine *const engine = instance->engine;
     if (block == NULL) {
         return engine->alloc(instance->state, size);
     }
-    return engine->realloc != NULL ? engine->realloc(instance->state, block, size)
-                                   : move_block(instance, block, size);
+    if (engine->realloc != NULL) {
+        return engine->realloc(instance->state, block, size);
+    }
+    return engine->is_opaque ? copy_block(instance, block, old_size, size)
+                             : move_block(instance, block, size);
 }

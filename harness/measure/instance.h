@@ -22,7 +22,8 @@ static inline size_t at_least_one(size_t size) {
     return size + (size == 0);
 }
 
-/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. */
-void *instance_realloc(const Instance *instance, void *block, size_t size);
+/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. Only an opaque
+ * engine needs `old_size`, the size that the block was asked for with. */
+void *instance_realloc(const Instance *instance, void *block, size_t old_size, size_t size);
 
 #endif

@@ -28,6 +28,7 @@ typedef struct Tally {
     double chunks_served;    /* ...over those that were served... */
     double chunks_reserved;  /* ...and what was taken for them */
     size_t metadata_bytes;
+    size_t audit_refused;   /* the size that a PASS_AUDIT was refused at its end, or 0 */
     uint64_t gauge_reading; /* after the last request, if the engine has a Gauge */
 } Tally;
 

@@ -6,6 +6,7 @@
 #include "harness/base/signals.h"
 #include "harness/measure/forecast.h"
 #include "harness/measure/instance.h"
+#include "harness/measure/leases.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -35,6 +36,11 @@ typedef struct Pass {
     uint64_t steps;
     uint64_t start_ns;
     bool failed;
+    bool fills;
+    bool inspects;
+    Leases leases;
+    Change *change; /* one that is found goes here; if it is there already, its culprit does */
+    bool seeks_culprit;
 } Pass;
 
 /* Whether all bytes equal `fill`, at memcmp's speed: bytes that match their own shifted copy all
@@ -47,20 +53,42 @@ static bool is_filled(const unsigned char *bytes, size_t size, unsigned char fil
            memcmp(bytes, bytes + CACHE_LINE, size - CACHE_LINE) == 0;
 }
 
+static void fail(Pass *pass) {
+    pass->failed = pass->sink.stopped = position.is_faulty = true;
+}
+
 static bool check_block(Pass *pass, const Slot *slot, size_t size) {
-    if (pass->kind != PASS_VERIFY || is_filled(slot->block, size, slot->fill)) {
+    if (!pass->fills || is_filled(slot->block, size, slot->fill)) {
         return true;
     }
     size_t at = 0;
     while (slot->block[at] == slot->fill) {
         at++;
     }
-    message("%s: corrupt memory in %s after %" PRIu64 " requests: byte %zu of a block of %zu is "
-            "0x%02x, not 0x%02x",
-            pass->job->engine->name, job_label(pass->job).text, pass->tally.allocations, at,
-            slot->size, slot->block[at], slot->fill);
-    pass->failed = pass->sink.stopped = true;
+    if (!pass->inspects) {
+        message("%s: corrupt memory in %s after %" PRIu64 " requests: byte %zu of a block of %zu "
+                "is 0x%02x, not 0x%02x",
+                pass->job->engine->name, job_label(pass->job).text, pass->tally.allocations, at,
+                slot->size, slot->block[at], slot->fill);
+    } else if (!pass->seeks_culprit) {
+        const Lease victim = pass->leases.by_slot[slot - (const Slot *)pass->instance.slots];
+        *pass->change = (Change){victim, at, slot->fill, slot->block[at], position.turn, {0}, {0}};
+    }
+    fail(pass);
     return false;
+}
+
+/* Looks at the byte that an earlier pass found changed, after each request. */
+static void seek_culprit(Pass *pass, const Event *event) {
+    Change *const change = pass->change;
+    const uint32_t index = change->victim.turn.request.slot;
+    const Slot *const slot = (const Slot *)pass->instance.slots + index;
+    if (slot->block != NULL && pass->leases.by_slot[index].turn.step == change->victim.turn.step &&
+        slot->block[change->byte] != slot->fill) {
+        change->culprit = position.turn;
+        change->culprits_block = event->after.size != 0 ? event->after : event->before;
+        fail(pass);
+    }
 }
 
 static void raise_to(size_t *peak, size_t value) {
@@ -83,7 +111,12 @@ static void occupy(Pass *pass, Slot *slot, unsigned char *block, size_t size) {
     *slot = (Slot){block, size, extent, fill};
     raise_to(&pass->tally.peak_requested_bytes, pass->requested_bytes += size);
     raise_to(&pass->tally.peak_reserved_bytes, pass->reserved_bytes += extent.size);
-    if (pass->kind == PASS_VERIFY) {
+    if (pass->inspects && !pass->failed &&
+        !lease_take(&pass->leases, (Lease){position.turn, extent},
+                    pass->instance.engine->arena_bytes(pass->instance.state))) {
+        fail(pass);
+    }
+    if (pass->fills && !pass->failed) {
         memset(block, fill, size);
     }
 }
@@ -108,9 +141,8 @@ static void foresee(const Pass *pass) {
     const Job *const job = pass->job;
     const double done = (double)pass->tally.allocations / (double)job_allocations(job);
     const double bytes = pass->tally.chunks_served * (double)job->geometry.block_size;
-    const double unfilled =
-        seconds - (pass->kind == PASS_VERIFY ? bytes / filled_bytes_per_second : 0);
-    const unsigned later = pass->kind == PASS_WATCH   ? 0
+    const double unfilled = seconds - (pass->fills ? bytes / filled_bytes_per_second : 0);
+    const unsigned later = pass->kind == PASS_WATCH || pass->kind == PASS_AUDIT ? 0
                            : pass->kind == PASS_PROBE ? FIT_PASSES * job->fitted
                                                       : job_timed_passes(job);
     forecast_job(job, (seconds + later * (unfilled > 0 ? unfilled : 0)) / done - seconds);
@@ -119,8 +151,7 @@ static void foresee(const Pass *pass) {
 static void show_progress(const Pass *pass) {
     foresee(pass);
     if (pass->kind != PASS_WATCH) {
-        progress_update(pass->kind == PASS_VERIFY ? "verifying" : "sizing",
-                        pass->tally.allocations);
+        progress_update(pass->kind == PASS_PROBE ? "sizing" : "verifying", pass->tally.allocations);
     }
 }
 
@@ -132,7 +163,8 @@ static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
     if (slot->block != NULL && !check_block(pass, slot, slot->size)) {
         return FATE_SKIPPED;
     }
-    unsigned char *const block = instance_realloc(&pass->instance, slot->block, at_least_one(size));
+    unsigned char *const block =
+        instance_realloc(&pass->instance, slot->block, slot->size, at_least_one(size));
     const double chunks = chunks_in(pass, size);
     pass->tally.chunks_requested += chunks;
     if (block == NULL) {
@@ -155,12 +187,16 @@ static Fate serve_free(Pass *pass, Slot *slot) {
         return FATE_SKIPPED;
     }
     pass->instance.engine->free(pass->instance.state, slot->block);
+    if (pass->inspects) {
+        lease_end(&pass->leases, (uint32_t)(slot - (Slot *)pass->instance.slots));
+    }
     vacate(pass, slot);
     return FATE_SERVED;
 }
 
 static void tell_watcher(Pass *pass, const Event *event) {
-    if (pass->watcher != NULL && !pass->watcher->see(pass->watcher, pass->instance.state, event)) {
+    if (pass->watcher != NULL && pass->change->victim.turn.step == 0 &&
+        !pass->watcher->see(pass->watcher, pass->instance.state, event)) {
         pass->failed = pass->sink.stopped = true;
     }
 }
@@ -177,8 +213,12 @@ static void serve(Sink *sink, const Request *request) {
                    .request = request,
                    .size = frees ? slot->size : request->size,
                    .before = slot->extent};
+    position.turn = (Turn){event.step, *request};
     event.fate = frees ? serve_free(pass, slot) : serve_alloc(pass, slot, request->size);
     event.after = slot->extent;
+    if (pass->seeks_culprit && !pass->failed) {
+        seek_culprit(pass, &event);
+    }
     tell_watcher(pass, &event);
 }
 
@@ -186,6 +226,7 @@ static void serve(Sink *sink, const Request *request) {
  * and only from a malloc, which has no arena to take them with it. */
 static void free_leftovers(Pass *pass) {
     const Instance *const instance = &pass->instance;
+    position.stage = pass->failed ? position.stage : STAGE_LEFTOVERS;
     for (size_t index = 0; index < instance->slot_count; index++) {
         Slot *const slot = (Slot *)instance->slots + index;
         if (!pass->sink.stopped) {
@@ -197,37 +238,86 @@ static void free_leftovers(Pass *pass) {
     }
 }
 
-static PassOutcome make_pass(const Job *job, PassKind kind, unsigned rounds, Watcher *watcher,
-                             Tally *tally) {
-    Pass pass = {.sink = {serve, false}, .job = job, .kind = kind, .watcher = watcher};
-    const Engine *const engine = job->engine;
-    if (!instance_open(&pass.instance, job, sizeof(Slot))) {
+/* Any buddy system has room for its largest block once all is freed. */
+static void audit(Pass *pass) {
+    const Engine *const engine = pass->instance.engine;
+    const size_t largest = (size_t)1 << (63 - __builtin_clzll(pass->job->geometry.memory_size));
+    position.stage = STAGE_AUDIT;
+    if (largest > engine->header_bytes &&
+        engine->alloc(pass->instance.state, largest - engine->header_bytes) == NULL) {
+        pass->tally.audit_refused = largest - engine->header_bytes;
+    }
+}
+
+static void check_at_end(Pass *pass) {
+    const Engine *const engine = pass->instance.engine;
+    if (pass->kind == PASS_AUDIT) {
+        audit(pass);
+    } else if (pass->kind == PASS_VERIFY && shows_arena(engine) &&
+               !engine->is_empty(pass->instance.state)) {
+        message("%s: corrupt after %s: the arena did not come back whole", engine->name,
+                job_label(pass->job).text);
+        fail(pass);
+    }
+}
+
+static void play(Pass *pass, unsigned rounds) {
+    const Job *const job = pass->job;
+    position.is_shown = pass->watcher != NULL;
+    tell_watcher(pass, NULL);
+    pass->start_ns = clock_ns();
+    position.stage = STAGE_REQUEST;
+    pass->tally.result = job->workload->run(&job->params, &pass->sink);
+    for (unsigned round = 1; round < rounds && !pass->sink.stopped; round++) {
+        free_leftovers(pass);
+        position.stage = STAGE_REQUEST;
+        position.is_repeat = true;
+        job->workload->run(&job->params, &pass->sink);
+    }
+    pass->tally.seconds = seconds_since(pass->start_ns);
+    if (shows_arena(job->engine)) {
+        pass->tally.metadata_bytes = job->engine->metadata_bytes(pass->instance.state);
+    }
+    if (job->engine->gauge != NULL) {
+        pass->tally.gauge_reading = job->engine->gauge->read(pass->instance.state);
+    }
+    free_leftovers(pass);
+    if (!pass->sink.stopped) {
+        check_at_end(pass);
+    }
+}
+
+static PassOutcome attempt(Pass pass, unsigned rounds, Tally *tally) {
+    pass.sink.serve = serve;
+    pass.inspects =
+        pass.job->engine->is_opaque && (pass.kind == PASS_INSPECT || pass.kind == PASS_WATCH);
+    pass.fills = pass.inspects || pass.kind == PASS_VERIFY;
+    if (!instance_open(&pass.instance, pass.job, sizeof(Slot))) {
         return PASS_NO_ARENA;
     }
-    tell_watcher(&pass, NULL);
-    pass.start_ns = clock_ns();
-    pass.tally.result = job->workload->run(&job->params, &pass.sink);
-    for (unsigned round = 1; round < rounds && !pass.sink.stopped; round++) {
-        free_leftovers(&pass);
-        job->workload->run(&job->params, &pass.sink);
+    const bool is_ready = !pass.inspects || leases_open(&pass.leases, pass.instance.slot_count);
+    if (is_ready) {
+        play(&pass, rounds);
     }
-    pass.tally.seconds = seconds_since(pass.start_ns);
-    if (engine->has_arena) {
-        pass.tally.metadata_bytes = engine->metadata_bytes(pass.instance.state);
-    }
-    if (engine->gauge != NULL) {
-        pass.tally.gauge_reading = engine->gauge->read(pass.instance.state);
-    }
-    free_leftovers(&pass);
-    if (engine->has_arena && kind == PASS_VERIFY && !pass.sink.stopped &&
-        !engine->is_empty(pass.instance.state)) {
-        message("%s: corrupt after %s: the arena did not come back whole", engine->name,
-                job_label(job).text);
-        pass.failed = true;
-    }
+    leases_close(&pass.leases);
     instance_close(&pass.instance);
     *tally = pass.tally;
-    return pass.failed || interrupted() ? PASS_FAILED : PASS_DONE;
+    return !is_ready ? PASS_NO_ARENA : pass.failed || interrupted() ? PASS_FAILED : PASS_DONE;
+}
+
+/* A change is noticed only when its block is freed. A second pass finds the request that made it.
+ */
+static PassOutcome make_pass(const Job *job, PassKind kind, unsigned rounds, Watcher *watcher,
+                             Tally *tally) {
+    Change change = {0};
+    const PassOutcome outcome = attempt(
+        (Pass){.job = job, .kind = kind, .watcher = watcher, .change = &change}, rounds, tally);
+    if (change.victim.turn.step != 0) {
+        attempt((Pass){.job = job, .kind = PASS_INSPECT, .change = &change, .seeks_culprit = true},
+                1, &(Tally){0});
+        report_change(job, &change);
+    }
+    return outcome;
 }
 
 PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally) {

@@ -7,7 +7,11 @@
 typedef enum PassKind {
     PASS_VERIFY, /* fills each block, and checks every byte before freeing it */
     PASS_PROBE,  /* fills no block, and ends at the first refusal */
-    PASS_WATCH   /* fills no block, and tells a watcher of each request */
+    PASS_WATCH,  /* tells a watcher of each request; for an opaque engine it inspects too */
+
+    /* These are for opaque engines. */
+    PASS_INSPECT, /* verifies, and names the requests whose blocks overlap or change */
+    PASS_AUDIT    /* fills no block, and at the end asks for the whole arena */
 } PassKind;
 
 typedef enum PassOutcome {
@@ -23,7 +27,7 @@ typedef struct Event {
     const Request *request;
     Fate fate;
     size_t size;          /* the request's, or that of the block which it freed */
-    Extent before, after; /* the block; size 0 where there is none */
+    Extent before, after; /* the block; size 0 where there is none, and as requested if unknown */
 } Event;
 
 /* `see` gets no event before the first request. It returns false to make the pass fail. */

@@ -10,6 +10,7 @@
 #include "harness/measure/forecast.h"
 #include "harness/measure/instance.h"
 #include "harness/measure/pass.h"
+#include "harness/measure/position.h"
 
 #include <stdlib.h>
 
@@ -33,6 +34,7 @@ typedef struct Step {
 typedef struct Timer {
     Sink sink;
     Instance instance; /* a slot is a block, or NULL */
+    size_t *sizes;     /* of the slots' blocks, for an opaque engine */
     void (*replay)(struct Timer *timer);
     Clock *clock;
     const char *phase;
@@ -56,7 +58,24 @@ static inline void keep(Timer *timer, void **slot, char *block) {
 
 static inline char *allocate(const Instance *instance, Step step, void *old_block) {
     return step.kind == REQUEST_ALLOC ? instance->engine->alloc(instance->state, step.size)
-                                      : instance_realloc(instance, old_block, step.size);
+                                      : instance_realloc(instance, old_block, 0, step.size);
+}
+
+static inline void note_position(Step step) {
+    position.turn.step++;
+    position.turn.request.kind = step.kind;
+    position.turn.request.size = step.size;
+}
+
+static inline char *allocate_opaque(Timer *timer, Step step, void *old_block) {
+    char *const block =
+        step.kind == REQUEST_ALLOC
+            ? allocate(&timer->instance, step, NULL)
+            : instance_realloc(&timer->instance, old_block, timer->sizes[step.slot], step.size);
+    if (block != NULL) {
+        timer->sizes[step.slot] = step.size;
+    }
+    return block;
 }
 
 static inline void release(const Instance *instance, void **slot) {
@@ -66,19 +85,32 @@ static inline void release(const Instance *instance, void **slot) {
     }
 }
 
-static void replay_in_bulk(Timer *timer) {
+/* `opaque` is a constant in each caller, so that the other engines pay nothing for it. */
+__attribute__((always_inline)) static inline void replay_batch(Timer *timer, bool opaque) {
     const Instance instance = timer->instance;
     const Step *const end = timer->steps + timer->step_count;
     const uint64_t start_ns = timer->clock();
     for (const Step *step = timer->steps; step != end; step++) {
         void **const slot = (void **)instance.slots + step->slot;
+        if (opaque) {
+            note_position(*step);
+        }
         if (step->kind == REQUEST_FREE) {
             release(&instance, slot);
         } else {
-            keep(timer, slot, allocate(&instance, *step, *slot));
+            keep(timer, slot,
+                 opaque ? allocate_opaque(timer, *step, *slot) : allocate(&instance, *step, *slot));
         }
     }
     timer->elapsed_ns += timer->clock() - start_ns;
+}
+
+static void replay_in_bulk(Timer *timer) {
+    replay_batch(timer, false);
+}
+
+static void replay_opaque(Timer *timer) {
+    replay_batch(timer, true);
 }
 
 static void replay_one_by_one(Timer *timer) {
@@ -87,12 +119,14 @@ static void replay_one_by_one(Timer *timer) {
         const Step step = timer->steps[index];
         void **const slot = (void **)instance.slots + step.slot;
         const bool frees = step.kind == REQUEST_FREE;
+        note_position(step);
         if (frees && *slot == NULL) {
             continue;
         }
         const uint64_t start_ns = timer->clock();
-        char *const block =
-            frees ? (release(&instance, slot), NULL) : allocate(&instance, step, *slot);
+        char *const block = frees                  ? (release(&instance, slot), NULL)
+                            : timer->sizes != NULL ? allocate_opaque(timer, step, *slot)
+                                                   : allocate(&instance, step, *slot);
         const uint64_t elapsed_ns = timer->clock() - start_ns;
         if (!frees) {
             keep(timer, slot, block);
@@ -175,13 +209,20 @@ static void take_samples(Timer *timer, const Job *job, Timing *timing) {
 
 bool time_job(const Job *job, Clock *clock, Timing *timing) {
     Timer *const timer = calloc(1, sizeof *timer);
-    if (timer == NULL || !instance_open(&timer->instance, job, sizeof(void *))) {
+    const bool opaque = job->engine->is_opaque;
+    size_t *const sizes =
+        opaque ? calloc(job->workload->slot_count(&job->params), sizeof *sizes) : NULL;
+    if (timer == NULL || (opaque && sizes == NULL) ||
+        !instance_open(&timer->instance, job, sizeof(void *))) {
         report_no_arena(job);
+        free(sizes);
         free(timer);
         return false;
     }
+    position.stage = STAGE_TIMED_REQUEST;
+    timer->sizes = sizes;
     timer->sink.serve = gather;
-    timer->replay = replay_in_bulk;
+    timer->replay = opaque ? replay_opaque : replay_in_bulk;
     timer->clock = clock;
     take_samples(timer, job, timing);
     if (job->latency) {
@@ -193,13 +234,17 @@ bool time_job(const Job *job, Clock *clock, Timing *timing) {
         release(&timer->instance, (void **)timer->instance.slots + slot);
     }
     instance_close(&timer->instance);
+    free(sizes);
     free(timer);
     return !interrupted();
 }
 
 bool measure_job(const Job *job, Measures *measures) {
     progress_start(job->engine->name, job_label(job).text);
-    const PassOutcome outcome = run_pass(job, PASS_VERIFY, &measures->tally);
+    /* Inspecting is slow, so it has a pass of its own, whose time is not reported. */
+    PassOutcome outcome =
+        job->engine->is_opaque ? run_pass(job, PASS_INSPECT, &measures->tally) : PASS_DONE;
+    outcome = outcome == PASS_DONE ? run_pass(job, PASS_VERIFY, &measures->tally) : outcome;
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }

@@ -48,6 +48,7 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     const Tally *const tally = &measures->tally;
     const bool swept = job->workload->sweep != NULL;
     const bool arena = job->engine->has_arena;
+    const bool shown = shows_arena(job->engine);
     fprintf(out, "%s,", job->engine->name);
     csv_text(out, job->workload->name);
     count_cell(out, swept, job->params.n);
@@ -60,17 +61,17 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     count_cell(out, true, tally->allocations);
     count_cell(out, true, tally->refused);
     count_cell(out, true, tally->peak_requested_bytes);
-    count_cell(out, true, tally->peak_reserved_bytes);
+    count_cell(out, !job->engine->is_opaque, tally->peak_reserved_bytes);
     decimal_cell(out, true, 9, tally->seconds);
     decimal_cell(out, true, 3, measures->timing.ns_per_pair);
     percentile_cells(out, job->latency, measures->timing.alloc);
     percentile_cells(out, job->latency, measures->timing.free);
     count_cell(out, job->latency, measures->timing.clock_ns);
     count_cell(out, job->workload->scales, job->params.scale.memory_size);
-    count_cell(out, arena, tally->metadata_bytes);
-    decimal_cell(out, job->fitted && tally->peak_requested_bytes != 0, 4,
+    count_cell(out, shown, tally->metadata_bytes);
+    decimal_cell(out, shown && job->fitted && tally->peak_requested_bytes != 0, 4,
                  job_fit_ratio(job, tally));
-    share_cell(out, arena, tally->chunks_served, tally->chunks_reserved);
+    share_cell(out, shown, tally->chunks_served, tally->chunks_reserved);
     share_cell(out, arena, tally->chunks_served, tally->chunks_requested);
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         if ((*engine)->gauge != NULL) {

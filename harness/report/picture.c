@@ -29,7 +29,9 @@ static int by_offset(const void *one, const void *other) {
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
                   const void *state, Extent gone, Extent placed) {
     picture->count = 0;
-    engine->visit_free(state, add_vacant, picture);
+    if (shows_arena(engine)) {
+        engine->visit_free(state, add_vacant, picture);
+    }
     for (size_t index = 0; index < previous->count; index++) {
         const Piece piece = previous->pieces[index];
         if (piece.live && (gone.size == 0 || piece.extent.offset != gone.offset)) {
@@ -42,7 +44,9 @@ bool picture_take(Picture *picture, const Picture *previous, const Engine *engin
     if (picture->out_of_memory) {
         return false;
     }
-    qsort(picture->pieces, picture->count, sizeof(Piece), by_offset);
+    if (picture->count != 0) {
+        qsort(picture->pieces, picture->count, sizeof(Piece), by_offset);
+    }
     return true;
 }
 

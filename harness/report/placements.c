@@ -6,7 +6,7 @@
 
 typedef struct Placements {
     Watcher watcher;
-    const char *engine;
+    const Engine *engine;
     Output *output;
 } Placements;
 
@@ -22,10 +22,12 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
     }
     const RequestKind kind = event->request->kind;
     const Extent extent = kind == REQUEST_FREE ? event->before : event->after;
-    fprintf(out, "%s,%" PRIu64 ",%c,%" PRIu64 ",%zu,", placements->engine, event->step,
+    fprintf(out, "%s,%" PRIu64 ",%c,%" PRIu64 ",%zu,", placements->engine->name, event->step,
             request_letter(kind), event->request->id, event->size);
     if (event->fate == FATE_REFUSED) {
         fputs(",\n", out);
+    } else if (placements->engine->is_opaque) {
+        fprintf(out, "%td,\n", (ptrdiff_t)extent.offset);
     } else {
         fprintf(out, "%zu,%zu\n", extent.offset, extent.size);
     }
@@ -33,7 +35,7 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
 }
 
 bool write_placements(const Job *job, Output *output) {
-    Placements placements = {{see}, job->engine->name, output};
+    Placements placements = {{see}, job->engine, output};
     const bool finished = watch_pass(job, &placements.watcher);
     return output_flush(output) && finished;
 }

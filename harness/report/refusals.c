@@ -4,6 +4,7 @@
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
+#include "harness/measure/pass.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -86,6 +87,18 @@ void refusals_warn(const Refusals *refusals) {
     } else if (!interrupted()) {
         message("no memory size that can be had here serves them all");
     }
+}
+
+void warn_of_lost_memory(const Job *job) {
+    Tally tally;
+    progress_start(job->engine->name, job_label(job).text);
+    if (run_pass(job, PASS_AUDIT, &tally) == PASS_DONE && tally.audit_refused != 0 &&
+        tally.refused < tally.allocations) {
+        message("warning: %s loses memory: after %s, with every block freed, it refused %zu bytes. "
+                "Free must merge a block with its buddy all the way up, and list the result",
+                job->engine->name, job_label(job).text, tally.audit_refused);
+    }
+    progress_clear();
 }
 
 void refusals_clear(Refusals *refusals) {

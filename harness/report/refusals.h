@@ -17,6 +17,9 @@ bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures);
 /* Says what each engine refused, and finds a -s that serves the same requests on all of them. */
 void refusals_warn(const Refusals *refusals);
 
+/* Warns if an opaque engine, after the job, refuses a block that any buddy system would have. */
+void warn_of_lost_memory(const Job *job);
+
 void refusals_clear(Refusals *refusals);
 
 #endif

@@ -19,6 +19,7 @@ typedef struct Steps {
     Watcher watcher;
     const Job *job;
     FILE *out;
+    size_t map_bytes, cell_bytes;
     bool colour;
     bool explained_deferred;
     Picture before, after;
@@ -35,7 +36,17 @@ static void print_extent(FILE *out, const char *before, Extent extent) {
             size_exact(extent.offset).text);
 }
 
-static void print_request(FILE *out, const Event *event) {
+/* Of an opaque engine's block, only the bytes that were asked for are known. */
+static void print_block(const Steps *steps, const char *before, Extent extent) {
+    if (steps->job->engine->is_opaque) {
+        fprintf(steps->out, "%s%zu bytes at %td", before, extent.size, (ptrdiff_t)extent.offset);
+    } else {
+        print_extent(steps->out, before, extent);
+    }
+}
+
+static void print_request(const Steps *steps, const Event *event) {
+    FILE *const out = steps->out;
     const RequestKind kind = event->request->kind;
     fprintf(out, "\nstep %" PRIu64 ": %c %" PRIu64, event->step, request_letter(kind),
             event->request->id);
@@ -45,11 +56,11 @@ static void print_request(FILE *out, const Event *event) {
     if (event->fate != FATE_SERVED) {
         fputs(event->fate == FATE_REFUSED ? " is refused" : " is skipped: it was refused", out);
     } else if (event->before.size == 0) {
-        print_extent(out, " gets ", event->after);
+        print_block(steps, " gets ", event->after);
     } else {
-        print_extent(out, kind == REQUEST_FREE ? " frees " : " turns ", event->before);
+        print_block(steps, kind == REQUEST_FREE ? " frees " : " turns ", event->before);
         if (kind != REQUEST_FREE) {
-            print_extent(out, " into ", event->after);
+            print_block(steps, " into ", event->after);
         }
     }
     fputc('\n', out);
@@ -90,12 +101,27 @@ static void print_splits_and_merges(const Steps *steps) {
 
 /* ---- How things stand ----------------------------------------------------------------------- */
 
-static size_t cell_bytes(Geometry geometry) {
-    size_t bytes = geometry.block_size;
-    while (bytes * MAP_CELLS < geometry.memory_size) {
-        bytes *= 2;
+/* An opaque engine may have rounded its arena up. */
+static void print_legend(Steps *steps, const void *state) {
+    const Engine *const engine = steps->job->engine;
+    const size_t taken = engine->is_opaque ? engine->arena_bytes(state) : 0;
+    steps->map_bytes = taken != 0 ? taken : steps->job->geometry.memory_size;
+    steps->cell_bytes = steps->job->geometry.block_size;
+    while (steps->cell_bytes * MAP_CELLS < steps->map_bytes) {
+        steps->cell_bytes *= 2;
     }
-    return bytes;
+    fprintf(steps->out, "A cell of the map is %s: # in use, + partly in use, . %s.\n\nstart\n",
+            size_exact(steps->cell_bytes).text, engine->is_opaque ? "no live byte" : "free");
+}
+
+static char live_symbol(const Picture *picture, size_t start, size_t end) {
+    size_t live_bytes = 0;
+    for (const Piece *piece = picture->pieces; piece != picture->pieces + picture->count; piece++) {
+        const size_t low = piece->extent.offset > start ? piece->extent.offset : start;
+        const size_t high = piece->extent.offset + piece->extent.size;
+        live_bytes += low < high && low < end ? (high < end ? high : end) - low : 0;
+    }
+    return (char)(live_bytes == 0 ? '.' : live_bytes < end - start ? '+' : '#');
 }
 
 static char cell_symbol(const Picture *picture, size_t start, size_t end) {
@@ -112,10 +138,11 @@ static char cell_symbol(const Picture *picture, size_t start, size_t end) {
 }
 
 static void print_map(const Steps *steps) {
-    const size_t cell = cell_bytes(steps->job->geometry);
+    const size_t cell = steps->cell_bytes;
     fputs("  map   [", steps->out);
-    for (size_t start = 0; start < steps->job->geometry.memory_size; start += cell) {
-        const char symbol = cell_symbol(&steps->after, start, start + cell);
+    for (size_t start = 0; start < steps->map_bytes; start += cell) {
+        const char symbol = (steps->job->engine->is_opaque ? live_symbol : cell_symbol)(
+            &steps->after, start, start + cell);
         if (steps->colour && (symbol == '#' || symbol == '+')) {
             fprintf(steps->out, "\033[%sm%c\033[0m", symbol == '#' ? "1;34" : "33", symbol);
         } else {
@@ -176,14 +203,18 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
         message("out of memory");
         return false;
     }
-    if (event != NULL) {
-        print_request(steps->out, event);
+    if (event == NULL) {
+        print_legend(steps, state);
+    } else {
+        print_request(steps, event);
     }
-    if (event != NULL && !engine->takes_chunks) {
+    if (event != NULL && shows_arena(engine) && !engine->takes_chunks) {
         print_splits_and_merges(steps);
     }
     print_map(steps);
-    print_free_lists(steps);
+    if (shows_arena(engine)) {
+        print_free_lists(steps);
+    }
     if (engine->describe != NULL) {
         print_description(steps, state);
     }
@@ -198,8 +229,6 @@ bool show_steps(const Job *job, Output *output) {
     fprintf(steps.out, "%s%s on %s: block %s, memory %s\n", output_begin(output) ? "" : "\n",
             job->engine->name, job_label(job).text, size_exact(job->geometry.block_size).text,
             size_exact(job->geometry.memory_size).text);
-    fprintf(steps.out, "A cell of the map is %s: # in use, + partly in use, . free.\n\nstart\n",
-            size_exact(cell_bytes(job->geometry)).text);
     const bool finished = watch_pass(job, &steps.watcher);
     picture_free(&steps.before);
     picture_free(&steps.after);

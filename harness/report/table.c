@@ -74,7 +74,7 @@ void table_header(FILE *out, const Settings *settings) {
 static void fit_line(FILE *out, const Job *job, const Tally *tally) {
     fprintf(out, "    fits -s %s%s", size_exact(job->geometry.memory_size).text,
             job_pinning_options(job).text);
-    if (tally->peak_requested_bytes != 0) {
+    if (tally->peak_requested_bytes != 0 && shows_arena(job->engine)) {
         fprintf(out, "; with metadata, %.2f x peak requested", job_fit_ratio(job, tally));
     }
     fputc('\n', out);
@@ -105,7 +105,8 @@ void table_row(FILE *out, const Settings *settings, const Job *job, const Measur
     fprintf(out, "%-*s ", engine_width(settings), job->engine->name);
     workload_cell(out, job, workload_width(settings));
     fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7.*f %7.*f\n", result, tally->allocations,
-            tally->refused, size_rough(tally->peak_reserved_bytes).text,
+            tally->refused,
+            job->engine->is_opaque ? "-" : size_rough(tally->peak_reserved_bytes).text,
             tally->seconds < 10 ? 5 : 1, tally->seconds, timing->ns_per_pair < 10000 ? 1 : 0,
             timing->ns_per_pair);
     if (job->fitted) {

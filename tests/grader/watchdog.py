@@ -18,7 +18,7 @@ CALL_SECONDS = 3.0
 POLL_SECONDS = 0.05
 GRACE_POLLS = 200  # for the handler of a process that was told to stop
 MAX_FRAMES = 32
-LAYOUT = struct.Struct(f"=4Q{MAX_FRAMES}Q8192s")
+LAYOUT = struct.Struct(f"=6Q{MAX_FRAMES}Q8192s")
 
 
 class Fault(IntEnum):
@@ -35,6 +35,8 @@ class Watch:
     process: int
     fault: int
     signal: int
+    is_waiting: bool
+    signs: int
     frames: list[int]
     note: str
     is_recursion: bool
@@ -61,15 +63,14 @@ class Watchdog:
 
     def read(self) -> Watch:
         data = self.file.read_bytes()[: LAYOUT.size].ljust(LAYOUT.size, b"\0")
-        beats, process, fault, number, *frames, note = LAYOUT.unpack(data)
+        beats, process, fault, number, waiting, signs, *frames, note = LAYOUT.unpack(data)
         text = os.fsdecode(note.partition(b"\0")[0])
         # The stack runs out at any line of a recursion, so the call that repeats stands for it.
         frames = [at for at in frames if at]
         repeated = sorted(at for at in set(frames) if frames.count(at) > 2)
         is_recursion = number == signal.SIGSEGV and len(frames) == MAX_FRAMES and bool(repeated)
-        return Watch(
-            beats, process, fault, number, repeated if is_recursion else frames, text, is_recursion
-        )
+        frames = repeated if is_recursion else frames
+        return Watch(beats, process, fault, number, waiting != 0, signs, frames, text, is_recursion)
 
     def poll(self) -> None:
         watch = self.read()
@@ -79,7 +80,7 @@ class Watchdog:
         if self.process == 0:
             return
         computed, asleep = usage(self.process)
-        self.slept += POLL_SECONDS * asleep
+        self.slept += POLL_SECONDS * (asleep and not watch.is_waiting)
         spent = computed + self.slept
         if watch.beats != self.beats or watch.beats % 2 == 0:
             self.beats, self.call_began = watch.beats, spent

@@ -16,7 +16,7 @@ typedef struct Block {
 
 static int engine_count(void) {
     int count = 0;
-    while (engine_list[count] != NULL) {
+    while (engine_list[count] != NULL && engine_list[count]->absence == NULL) {
         count++;
     }
     return count;
@@ -77,7 +77,7 @@ static void check_tiling(const Instance *instance, Geometry geometry) {
 
 static void resize(const Instance *instance, int slot, size_t size) {
     Block *const block = (Block *)instance->slots + slot;
-    unsigned char *const bytes = instance_realloc(instance, block->bytes, size);
+    unsigned char *const bytes = instance_realloc(instance, block->bytes, block->size, size);
     REQUIRE(bytes != NULL || size > block->size);
     if (bytes != NULL) {
         REQUIRE(holds_only(bytes, size < block->size ? size : block->size, slot));

@@ -15,8 +15,10 @@ typedef struct Watch {
     volatile uint64_t beats; /* odd during a call of the submission */
     uint64_t process;
     uint64_t fault, signal;
-    uint64_t frames[MAX_FRAMES]; /* offsets in the submission's library, innermost first, then 0 */
-    char note[NOTE_BYTES];       /* for the host's own use */
+    volatile uint64_t is_waiting; /* for the reader of its output, which is no sleep of its own */
+    uint64_t signs;               /* for the host's own use */
+    uint64_t frames[MAX_FRAMES];  /* offsets in the submission's library, innermost first, then 0 */
+    char note[NOTE_BYTES];        /* for the host's own use */
 } Watch;
 
 extern Watch *watch;

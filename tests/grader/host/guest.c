@@ -27,6 +27,7 @@ void guest_unload(void) {
     guard_beat();
     dlclose(guest.library);
     guard_beat();
+    guest.library = NULL;
 }
 
 bool guest_create(size_t basic_block_size, size_t memory_size) {

@@ -20,8 +20,7 @@ void buddy_destroy(BuddyAllocator *allocator);
  * smallest block that holds them and your header, if you use one (64 bytes at most). */
 void *buddy_alloc(BuddyAllocator *allocator, size_t size);
 
-/* Frees what buddy_alloc returned, and merges the block with its buddies as far as they are free.
- */
+/* Frees what buddy_alloc returned, and merges the block with its buddies while they are free. */
 BuddyStatus buddy_free(BuddyAllocator *allocator, void *block);
 
 #endif

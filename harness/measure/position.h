@@ -1,0 +1,39 @@
+/* Where the run of an opaque engine stands, so that a crash or a hang in it can be explained. */
+#ifndef HARNESS_MEASURE_POSITION_H
+#define HARNESS_MEASURE_POSITION_H
+
+#include "harness/measure/job.h"
+
+typedef enum Stage {
+    STAGE_CREATE,
+    STAGE_REQUEST,
+    STAGE_TIMED_REQUEST,
+    STAGE_LEFTOVERS, /* freeing what the workload left live */
+    STAGE_AUDIT,     /* asking for the whole arena */
+    STAGE_DESTROY
+} Stage;
+
+/* A request, and its number from 1 in the order of --steps. */
+typedef struct Turn {
+    uint64_t step;
+    Request request;
+} Turn;
+
+typedef struct Position {
+    const Job *job;
+    Stage stage;
+    Turn turn;
+    bool is_shown;  /* the user sees each request of this pass */
+    bool is_repeat; /* the requests have come round again in this arena */
+    bool is_faulty; /* the harness has caught the engine in a fault */
+} Position;
+
+extern Position position;
+
+/* Such as "request 7 (alloc of 100 bytes, id 3)". */
+JobLabel turn_label(Turn turn);
+
+/* Such as "at request 7 (...)" or "while it was being created". */
+JobLabel position_label(void);
+
+#endif
