@@ -4,8 +4,10 @@ call ARG0[1:strlen(ARG0) - strlen("arena.gp")]."style.gp" (ARG1) (ARG2) \
     "the CSV of memtest --placements FILE, with a block that was served" \
     "step op id offset" 'filled("offset")'
 
-# Of a student's block, only the bytes that were asked for are known.
-height(unused) = strcol("reserved_bytes") eq "" ? column("size") : column("reserved_bytes")
+# Of a student's block, only the bytes that were asked for are known. Its reserved_bytes is empty,
+# which in a last column only valid() can tell.
+RESERVED_BYTES = 7
+height(unused) = valid(RESERVED_BYTES) ? column(RESERVED_BYTES) : column("size")
 stats data using "step":(strcol("offset") eq "" ? NaN : column("offset") + height(0)) nooutput
 rows = STATS_records
 last_step = STATS_max_x + 1
@@ -32,7 +34,7 @@ set xlabel "operation (number)"
 set ylabel "offset in the arena (KiB)"
 set xrange [0:last_step]
 set yrange [0:top]
-set xtics rotate by -45
+set xtics 10**floor(log10(last_step)) / (last_step < 3 * 10**floor(log10(last_step)) ? 2.0 : 1) rotate by -45
 set style fill solid 0.55 border
 unset key
 do for [engine in engines] {

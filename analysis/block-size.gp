@@ -14,6 +14,8 @@ set yrange [0:*]
 plot @EACH_ENGINE using (only(engine, column("block_size"))):"ns_per_pair" @AS_LINES
 
 set ylabel "peak bytes reserved / peak bytes requested"
+eval engines_with("peak_reserved_bytes")
+if (engines eq "") { unset multiplot; exit }
 set logscale y 2
 set yrange [1:*]
 plot @EACH_ENGINE using (only(engine, column("block_size"))):\

@@ -37,15 +37,16 @@ is_listed(list, value) = strstrt(" ".list." ", " ".value." ") > 0
 with_word(list, value) = is_listed(list, value) ? list : list." ".value
 position(list, value) = sum [index = 1:words(list)] (word(list, index) eq value ? index : 0)
 
-# Files that were joined with cat repeat their header, which is no engine.
-engines = ""
-stats data using (engines = strcol("engine") eq "engine" ? engines : \
-                            with_word(engines, strcol("engine")), 0) nooutput
+# Files that were joined with cat repeat their header, which is no engine. `eval engines_with(COLUMN)`
+# sets `engines` to those that have a value in that column.
+engines_with(name) = 'engines = ""; stats [*:*][*:*] data using (engines = filled("'.name.'") ? \
+    with_word(engines, strcol("engine")) : engines, 0) nooutput'
+eval engines_with("engine")
 
 # One colour an engine, from the colour-blind-safe sets of Okabe and Ito and of Paul Tol. An engine
 # that is not listed here is drawn too, in grey.
 known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc buddy-malloc exact yours"
-colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x44AA99 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288 0x009E73 0xCC3311"
+colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x8C6D46 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288 0x009E73 0xCC3311"
 colour(engine) = int(word(colours, position(known, engine) + 1))
 marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 2 3 9", position(known, engine) + 1))
 
@@ -53,9 +54,13 @@ marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 2 3 9", position(know
 only(engine, value) = strcol("engine") eq engine ? value : NaN
 ackerman(value) = strcol("workload") eq "ackerman" ? value : NaN
 
+# A line that is drawn earlier is wider, so that a later one on the same points cannot hide it.
+depth(engine) = (words(engines) - position(engines, engine)) / real(words(engines))
+
 # The plot clause of a line for each engine goes between these.
 EACH_ENGINE = "for [engine in engines] data"
-AS_LINES = "smooth unique with linespoints linewidth 2 linecolor rgb colour(engine) pointtype marker(engine) title engine"
+AS_LINES = "smooth unique with linespoints linewidth 1.5 + 3 * depth(engine) pointsize 0.9 + 0.7 * depth(engine) \
+    linecolor rgb colour(engine) pointtype marker(engine) title engine"
 
 set border 3 linecolor rgb "#555555"
 set tics nomirror out
