@@ -45,13 +45,13 @@ static bool run_job(Runner *runner, const Plan *plan, size_t index) {
 }
 
 /* The other engines are asked after each verified pass whether their arena came back whole. */
-static void audit_last_opaque_job(const Plan *plan) {
+static bool is_sound(const Plan *plan) {
     for (size_t index = plan->count; index-- > 0;) {
         if (plan->jobs[index].engine->is_opaque) {
-            warn_of_lost_memory(&plan->jobs[index]);
-            return;
+            return passes_audit(&plan->jobs[index]);
         }
     }
+    return true;
 }
 
 static bool run_plan(Runner *runner, Grid grid) {
@@ -62,11 +62,12 @@ static bool run_plan(Runner *runner, Grid grid) {
     for (size_t index = 0; ok && index < plan.count; index++) {
         ok = run_job(runner, &plan, index);
     }
-    if (ok && !runner->options->fit) {
-        audit_last_opaque_job(&plan);
-    }
     if (ok) {
         refusals_warn(&runner->refusals);
+    }
+    /* A larger arena is no cure for a faulty allocator. */
+    if (ok && (runner->options->fit || is_sound(&plan))) {
+        refusals_advise(&runner->refusals);
     }
     refusals_clear(&runner->refusals);
     plan_free(&plan);

@@ -43,3 +43,8 @@ JobLabel job_pinning_options(const Job *job) {
     }
     return options;
 }
+
+size_t job_largest_request(const Job *job) {
+    const size_t block = (size_t)1 << (63 - __builtin_clzll(job->geometry.memory_size));
+    return block - job->engine->header_bytes;
+}

@@ -28,7 +28,7 @@ typedef struct Tally {
     double chunks_served;    /* ...over those that were served... */
     double chunks_reserved;  /* ...and what was taken for them */
     size_t metadata_bytes;
-    size_t audit_refused;   /* the size that a PASS_AUDIT was refused at its end, or 0 */
+    bool lost_memory;       /* a PASS_AUDIT was refused the largest block at its end */
     uint64_t gauge_reading; /* after the last request, if the engine has a Gauge */
 } Tally;
 
@@ -68,5 +68,8 @@ JobLabel job_label(const Job *job);
 
 /* The options that keep the job's requests as they are under another -s, after a space; or "". */
 JobLabel job_pinning_options(const Job *job);
+
+/* What fills the arena's largest block, which any buddy system has while no block is live. */
+size_t job_largest_request(const Job *job);
 
 #endif

@@ -238,21 +238,12 @@ static void free_leftovers(Pass *pass) {
     }
 }
 
-/* Any buddy system has room for its largest block once all is freed. */
-static void audit(Pass *pass) {
-    const Engine *const engine = pass->instance.engine;
-    const size_t largest = (size_t)1 << (63 - __builtin_clzll(pass->job->geometry.memory_size));
-    position.stage = STAGE_AUDIT;
-    if (largest > engine->header_bytes &&
-        engine->alloc(pass->instance.state, largest - engine->header_bytes) == NULL) {
-        pass->tally.audit_refused = largest - engine->header_bytes;
-    }
-}
-
 static void check_at_end(Pass *pass) {
     const Engine *const engine = pass->instance.engine;
     if (pass->kind == PASS_AUDIT) {
-        audit(pass);
+        position.stage = STAGE_AUDIT;
+        pass->tally.lost_memory =
+            engine->alloc(pass->instance.state, job_largest_request(pass->job)) == NULL;
     } else if (pass->kind == PASS_VERIFY && shows_arena(engine) &&
                !engine->is_empty(pass->instance.state)) {
         message("%s: corrupt after %s: the arena did not come back whole", engine->name,

@@ -25,7 +25,7 @@ JobLabel position_label(void) {
     static const JobLabel fixed[] = {
         [STAGE_CREATE] = {"while the allocator was being created"},
         [STAGE_LEFTOVERS] = {"while the blocks that were still live at the end were freed"},
-        [STAGE_AUDIT] = {"when all was freed and the whole arena was asked for"},
+        [STAGE_AUDIT] = {"after the run, when memtest asked for 1 byte or the whole arena"},
         [STAGE_DESTROY] = {"while the allocator was being destroyed"},
     };
     JobLabel label = fixed[position.stage];

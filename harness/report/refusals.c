@@ -4,7 +4,7 @@
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
-#include "harness/measure/pass.h"
+#include "harness/measure/audit.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -29,12 +29,22 @@ bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures) 
 }
 
 /* A row counts the verified pass. The timed passes share one arena, so they can refuse more. */
-static void warn_about_timed_passes(const Job *job, const Measures *measures) {
-    if (measures->tally.refused == 0) {
-        message("warning: %s refused %" PRIu64 " request%s in the timed passes of %s, which repeat "
-                "the requests in one arena; its row counts only the first pass",
-                job->engine->name, measures->timing.refused,
-                measures->timing.refused == 1 ? "" : "s", job_label(job).text);
+static void warn_about_timed_passes(const Refusals *refusals, const Engine *engine) {
+    const Job *first = NULL;
+    uint64_t refused = 0;
+    size_t rows = 0;
+    for (size_t index = 0; index < refusals->count; index++) {
+        const Measures *const measures = &refusals->measures[index];
+        if (refusals->jobs[index].engine == engine && measures->tally.refused == 0) {
+            first = rows++ == 0 ? &refusals->jobs[index] : first;
+            refused += measures->timing.refused;
+        }
+    }
+    if (first != NULL) {
+        message("warning: %s refused %" PRIu64 " request%s in the timed passes of %s%s, which "
+                "repeat the requests in one arena; its row counts only the first pass",
+                engine->name, refused, refused == 1 ? "" : "s", job_label(first).text,
+                rows == 1 ? "" : " and others");
     }
 }
 
@@ -70,14 +80,22 @@ static JobLabel pinning_options(const Refusals *refusals) {
 }
 
 void refusals_warn(const Refusals *refusals) {
+    for (size_t index = 0; index < refusals->count; index++) {
+        const Engine *const engine = refusals->jobs[index].engine;
+        const Job *first = refusals->jobs;
+        while (first->engine != engine) {
+            first++;
+        }
+        if (first == &refusals->jobs[index]) {
+            warn_about_engine(refusals, engine);
+            warn_about_timed_passes(refusals, engine);
+        }
+    }
+}
+
+void refusals_advise(const Refusals *refusals) {
     if (refusals->count == 0) {
         return;
-    }
-    for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
-        warn_about_engine(refusals, *engine);
-    }
-    for (size_t index = 0; index < refusals->count; index++) {
-        warn_about_timed_passes(&refusals->jobs[index], &refusals->measures[index]);
     }
     const size_t size = size_for_all(refusals->jobs, refusals->count);
     progress_clear();
@@ -89,16 +107,26 @@ void refusals_warn(const Refusals *refusals) {
     }
 }
 
-void warn_of_lost_memory(const Job *job) {
-    Tally tally;
-    progress_start(job->engine->name, job_label(job).text);
-    if (run_pass(job, PASS_AUDIT, &tally) == PASS_DONE && tally.audit_refused != 0 &&
-        tally.refused < tally.allocations) {
+bool passes_audit(const Job *job) {
+    const char *const name = job->engine->name;
+    progress_start(name, job_label(job).text);
+    const Finding finding = audit_job(job);
+    progress_clear();
+    if (finding == FINDING_NO_SPLIT) {
+        message("warning: %s does not split: in a fresh arena, it served one request of 1 byte and "
+                "refused the next. Alloc must halve a block until it is the smallest that fits",
+                name);
+    } else if (finding == FINDING_NO_LARGEST) {
+        message(
+            "warning: %s refused %zu bytes in a fresh arena, though they fit with a header of "
+            "%zu. Check how alloc rounds a request up, and that the whole arena starts out free",
+            name, job_largest_request(job), job->engine->header_bytes);
+    } else if (finding == FINDING_LOSES_MEMORY) {
         message("warning: %s loses memory: after %s, with every block freed, it refused %zu bytes. "
                 "Free must merge a block with its buddy all the way up, and list the result",
-                job->engine->name, job_label(job).text, tally.audit_refused);
+                name, job_label(job).text, job_largest_request(job));
     }
-    progress_clear();
+    return finding == FINDING_NONE;
 }
 
 void refusals_clear(Refusals *refusals) {

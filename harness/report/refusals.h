@@ -14,11 +14,14 @@ typedef struct Refusals {
 /* Remembers the job if it had a refusal. False if out of memory, which it reports. */
 bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures);
 
-/* Says what each engine refused, and finds a -s that serves the same requests on all of them. */
+/* Says what each engine refused. */
 void refusals_warn(const Refusals *refusals);
 
-/* Warns if an opaque engine, after the job, refuses a block that any buddy system would have. */
-void warn_of_lost_memory(const Job *job);
+/* Finds a -s that serves the same requests on all the engines, and says so. */
+void refusals_advise(const Refusals *refusals);
+
+/* Audits an opaque engine. False if it refuses what any buddy system serves, which it reports. */
+bool passes_audit(const Job *job);
 
 void refusals_clear(Refusals *refusals);
 

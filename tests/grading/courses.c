@@ -63,9 +63,9 @@ TEST(a_score_below_the_minimum_gives_status_3) {
 
 /* Lays out a scratch root as Gradescope does. */
 static void unpack_autograder(const char *variables) {
-    sh_ok("make -sC \"$ROOT\" gradescope BUILD=\"$PWD/build\" %s && mkdir -p root/results && "
-          "python3 -m zipfile -e build/autograder.zip root/source && "
-          "sh -n root/source/setup.sh && cp root/source/run_autograder root/",
+    sh_ok(MAKE "gradescope BUILD=\"$PWD/build\" %s && mkdir -p root/results && "
+               "python3 -m zipfile -e build/autograder.zip root/source && "
+               "sh -n root/source/setup.sh && cp root/source/run_autograder root/",
           variables);
 }
 

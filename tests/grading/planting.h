@@ -5,6 +5,7 @@
 #include "tests/support/shell.h"
 
 #define GRADE "\"$ROOT/tests/grade\" "
+#define MAKE "make -sC \"$ROOT\" "
 #define SAMPLES "\"$ROOT/tests/grader/samples\""
 
 typedef enum Language { IN_C, IN_CPP, LANGUAGES } Language;

@@ -1,5 +1,4 @@
-/* A student's allocator as the engine `yours`. tests/yours builds it and watches over this process.
- */
+/* A student's allocator as the engine `yours`. tests/yours builds it, and watches this process. */
 #include "engines/engine.h"
 
 #include "harness/base/messages.h"
