@@ -245,6 +245,7 @@ void *block_resize(void *block, size_t size) {
     if ((moved = block_alloc(size)) == NULL) {
         return size <= old.size ? block : NULL;
     }
+    /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): NULL lies in no segment */
     memcpy(moved, block, smaller_of(size, old.size));
     block_free(block);
     return moved;

@@ -126,6 +126,7 @@ typedef struct Cursor {
     Slab *slab;
 } Cursor;
 
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): shared fields have their own lines */
 typedef struct Heap {
     Cursor cursors[CLASSES];
     uint8_t class_of[MAX_PIECE / MIN_PIECE + 1]; /* by size in steps of 16 bytes */

@@ -55,7 +55,7 @@ def build(folder: Path, scratch: Path, flags: list[str]) -> tuple[Submission, Li
     files = read_files(entries_at(folder))
     copies = find_copies(files, ALLOCATORS)
     builder = Builder(scratch, flags, None, 1)
-    errors = []
+    errors: list[SubmissionError] = []
     for index, copy in enumerate(sorted(copies, key=lambda path: bool(HANDOUT.search(str(path))))):
         if errors and HANDOUT.search(str(copy)):
             break

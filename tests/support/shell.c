@@ -103,7 +103,7 @@ static const char *without_noise_warning(const char *text) {
     char *const line = strstr(text, "memtest: warning: the machine was busy");
     const char *const end = line == NULL ? NULL : strchr(line, '\n');
     if (end != NULL) {
-        memmove(line, end + 1, strlen(end));
+        memmove(line, end + 1, strlen(end + 1) + 1);
     }
     return text;
 }
