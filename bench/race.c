@@ -1,7 +1,6 @@
 #include "bench/race.h"
 
 #include "harness/base/messages.h"
-#include "harness/measure/worker.h"
 
 #include <string.h>
 
@@ -13,8 +12,8 @@ static bool takes_part(const Engine *engine) {
            engine == engine_named("mimalloc");
 }
 
-bool race_start(Race *race) {
-    *race = (Race){.engines = {&floor_engine}, .count = 1};
+bool race_start(Race *race, Task task) {
+    *race = (Race){.engines = {&floor_engine}, .count = 1, .task = task};
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         if (takes_part(*engine)) {
             if (!engine_is_available(*engine, "")) {
@@ -48,7 +47,7 @@ bool race_run(Race *race, Job job, const char *name, unsigned rounds) {
         jobs[turn].engine = race->engines[runner_at(race, turn)];
         jobs[turn].geometry = geometry_for(jobs[turn].engine, job.geometry);
     }
-    if (!worker_run(TASK_TIME, jobs, turns, measures)) {
+    if (!worker_run(race->task, jobs, turns, measures)) {
         return false;
     }
     memset(race->ns, 0, sizeof race->ns);

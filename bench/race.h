@@ -3,16 +3,18 @@
 #define BENCH_RACE_H
 
 #include "bench/bench.h"
+#include "harness/measure/worker.h"
 
 typedef struct Race {
     const Engine *engines[MAX_ENGINES];
     size_t count;
+    Task task;
     Samples ns[MAX_ENGINES]; /* a pair, in the last run */
 } Race;
 
 /* Enters the floor, and every engine that the benchmark includes. False if one is missing, which it
  * reports. */
-bool race_start(Race *race);
+bool race_start(Race *race, Task task);
 
 /* The index of an engine; `count` if it is not in the race. */
 size_t race_place(const Race *race, const char *name);

@@ -17,7 +17,7 @@ static const char *subject(void) {
 static bool run_cases(FILE *csv, const char *part, const Case *cases, size_t count, unsigned rounds,
                       Ratios *ratios) {
     Race race;
-    if (!race_start(&race)) {
+    if (!race_start(&race, TASK_TIME)) {
         return false;
     }
     for (size_t index = 0; index < count; index++) {

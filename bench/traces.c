@@ -10,8 +10,9 @@
 
 enum { TRACE_BLOCK = 16, TRACE_ARENA = 512 << 20, MIB = 1 << 20 };
 
-/* The mallocs still take pages from the system in the first pass after the one that warms up. */
-enum { TRACE_PASSES = 3 };
+/* The mallocs go on getting faster for several passes. So a trace is measured just as memtest does
+ * it by default: a verified pass, one to warm up, and these. */
+enum { TRACE_PASSES = 5 };
 
 /* What is kept of each program, by an engine's place in the race. */
 typedef struct Results {
@@ -152,7 +153,7 @@ static void judge(FILE *csv, const Race *race, const Results *results) {
 bool bench_traces(FILE *csv) {
     static Results results;
     Race race;
-    if (!race_start(&race)) {
+    if (!race_start(&race, TASK_MEASURE)) {
         return false;
     }
     for (const Program *program = first_program(); program != programs + PROGRAMS; program++) {

@@ -22,7 +22,7 @@ bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures);
 bool engine_is_available(const Engine *engine, const char *prefix);
 
 /* The main function of a program that starts workers must begin with these. `extra` is an engine of
- * its own that is not in the table, or NULL. */
+ * its own that is not in the list and is never verified, or NULL. */
 bool is_worker(const char *program_name);
 ExitStatus worker_main(const Engine *extra);
 
