@@ -105,9 +105,14 @@ graphs: $(RUNS) $(PRELOADS) ## measure, and draw the graphs into build/graphs; S
 	@$(if $(WATCH),$(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) $(call from_top,$(BUILD))/graphs yours, \
 	    analysis/graphs $(call from_top,$(RUNS)) $(BUILD)/graphs)
 
+# Only a whole run gets a description of its machine, and `make analysis` takes no other.
+MACHINE_CSV := $(BUILD)/machine.csv
+bench: export BUILT_WITH = $(strip -std=c11 $(CPPFLAGS) $(CFLAGS))
 bench: $(BUILD)/benchmark $(BENCH_PROGRAMS) all ## measure against the production mallocs; PARTS picks some parts
+	@$(if $(BRIEF),,rm -f $(MACHINE_CSV))
 	MEMTEST=$(dir $(MEMTEST))$(notdir $(MEMTEST)) $(BUILD)/benchmark $(BENCH_CSV) \
 	    $(if $(BRIEF),--brief) $(ONLY:%=--only=%) $(PARTS)
+	@$(if $(BRIEF)$(ONLY)$(PARTS),,bench/machine "$$BUILT_WITH" "$$BUILT_WITH $(LTO) -fPIC" $(CC) >$(MACHINE_CSV))
 
 analysis: $(BUILD)/benchmark $(MEMTEST) ## measure, and rebuild analysis/analysis.pdf
 	@mkdir -p $(BUILD)/analysis

@@ -4,6 +4,8 @@ enum { BRIEF_SHRINK = 256 };
 
 Effort effort = {.rounds = 5, .headline_rounds = MAX_ROUNDS};
 
+const Case assignment_case = {"verified run", "ackerman", 512 << 10, {0, 128 << 20}, 0, 0};
+
 static size_t or_else(size_t value, size_t fallback) {
     return value != 0 ? value : fallback;
 }

@@ -27,6 +27,9 @@ typedef struct Case {
     uint64_t seed;     /* 1 if 0 */
 } Case;
 
+/* The assignment's own sizes, in an arena that holds them. */
+extern const Case assignment_case;
+
 /* Ackerman runs as A(3,8). */
 Job case_job(const Case *test, const Engine *engine);
 
@@ -39,6 +42,7 @@ bool bench_variations(FILE *csv);
 bool bench_latency(FILE *csv);
 bool bench_fit(FILE *csv);
 bool bench_refusals(FILE *csv);
+bool bench_sweep(FILE *csv);
 bool bench_verified(FILE *csv);
 bool bench_profile(FILE *csv);
 bool bench_programs(FILE *csv);

@@ -12,10 +12,10 @@ typedef struct Part {
 } Part;
 
 static const Part parts[] = {
-    {"speed", bench_speed},       {"variations", bench_variations}, {"latency", bench_latency},
-    {"fit", bench_fit},           {"verified", bench_verified},     {"profile", bench_profile},
-    {"programs", bench_programs}, {"threads", bench_threads},       {"habits", bench_habits},
-    {"refusals", bench_refusals}, {"traces", bench_traces},
+    {"speed", bench_speed},     {"variations", bench_variations}, {"latency", bench_latency},
+    {"fit", bench_fit},         {"sweep", bench_sweep},           {"verified", bench_verified},
+    {"profile", bench_profile}, {"programs", bench_programs},     {"threads", bench_threads},
+    {"habits", bench_habits},   {"refusals", bench_refusals},     {"traces", bench_traces},
 };
 
 enum { PARTS = sizeof parts / sizeof *parts };

@@ -53,11 +53,11 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
 }
 
 static bool profile(FILE *csv, const char *name) {
-    static const Case test = {"profile", "ackerman", 512 << 10, {0, 128 << 20}, 0, 0};
+
     real_engine = engine_named(name);
     Engine engine = *real_engine;
     Workload workload = ackerman_workload;
-    Job job = case_job(&test, &engine);
+    Job job = case_job(&assignment_case, &engine);
     Tally tally;
     engine.alloc = allocate;
     engine.free = release;

@@ -123,6 +123,8 @@ static void judge_exact(FILE *csv, const Results *results, size_t place) {
     const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
     Ratio excess[LONG_PROGRAMS];
     for (size_t index = 0; index < count; index++) {
+        record(csv, (Row){"traces", programs[index].name, "TLSF", "cited", single(tlsf_fit[index]),
+                          no_ratio});
         excess[index] = fixed_ratio(results->fit[place][index].value - tlsf_fit[index]);
     }
     at_most(csv, "long programs: memory of exact / requested",

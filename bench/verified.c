@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ARENA = 128 << 20, CACHE_LINE = 64 };
+enum { CACHE_LINE = 64 };
 
 /* The sizes in order, negative for a free. */
 typedef struct Script {
@@ -28,7 +28,7 @@ static void note(Sink *sink, const Request *request) {
 /* Ackerman frees in reverse order, so a stack pointer is all the allocator that it needs. Returns
  * the seconds taken, or 0 if it failed. */
 static double run_bare_loop(const Script *script) {
-    unsigned char *const stack = aligned_alloc(CACHE_LINE, ARENA);
+    unsigned char *const stack = aligned_alloc(CACHE_LINE, assignment_case.geometry.memory_size);
     unsigned char *top = stack;
     bool equal = stack != NULL;
     const uint64_t start_ns = clock_ns();
@@ -50,9 +50,9 @@ static double run_bare_loop(const Script *script) {
 }
 
 bool bench_verified(FILE *csv) {
-    static const Case test = {"verified run", "ackerman", 512 << 10, {0, ARENA}, 0, 0};
+
     static Script script = {.sink = {.serve = note}};
-    const Job job = case_job(&test, engine_named("buddy"));
+    const Job job = case_job(&assignment_case, engine_named("buddy"));
     script.sizes = calloc(2 * ackerman_calls(job.params.n, job.params.m), sizeof *script.sizes);
     bool ok = script.sizes != NULL;
     if (ok) {
@@ -76,8 +76,11 @@ bool bench_verified(FILE *csv) {
     const Summary loop = summarise(bare);
     printf("\n-s 128M -n 3 -m 8: verified %.2f s (%.2f .. %.2f), bare loop %.2f s (%.2f .. %.2f)\n",
            ours.median, ours.min, ours.max, loop.median, loop.min, loop.max);
-    record(csv, (Row){"verified", test.name, "buddy", "s", ours, ratio_of(verified, bare)});
-    record(csv, (Row){"verified", test.name, "bare loop", "s", loop, ratio_of(bare, bare)});
+    const char *const name = assignment_case.name;
+    record(csv,
+           (Row){"verified", name, "", "requests", single((double)script.count / 2), no_ratio});
+    record(csv, (Row){"verified", name, "buddy", "s", ours, ratio_of(verified, bare)});
+    record(csv, (Row){"verified", name, "bare loop", "s", loop, ratio_of(bare, bare)});
     at_most(csv, "verified run / bare loop", ratio_of(verified, bare), 1.2);
     return true;
 }
