@@ -3,8 +3,8 @@
  *
  * Bucket b has the blocks of memory_size / 2^b bytes. Nodes are numbered from the top, row by row,
  * so node i has the children 2i + 1 and 2i + 2. A node's bit flips whenever a child is taken or
- * released: it is 1 when exactly one child is in use. The tree in use starts as the leftmost leaf,
- * and its root moves up as more is needed. */
+ * released: it is 1 when exactly one child is in use, though the notes call it "split". The tree in
+ * use starts as the leftmost leaf. Its root moves up as more is needed, and never down again. */
 #include "engines/arena.h"
 
 #include <limits.h>

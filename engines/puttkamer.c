@@ -2,7 +2,10 @@
  * UNMARK on the binary tree. puttkamer_clocked.c is the device that runs them.
  *
  * The tree has levels 0 to n. Node T(h,j) is the j-th block of 2^(n-h) chunks, and is 1 if any part
- * of that block is in use. */
+ * of that block is in use.
+ *
+ * Step B changes the node's descendants, one level at a time. MARK's listing counts h - n levels
+ * below the node, which is a slip for the n - h of UNMARK. */
 #include "engines/chunks.h"
 
 static unsigned leaf_level(const Chunks *tree) {

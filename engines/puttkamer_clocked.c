@@ -3,7 +3,14 @@
  * always hold the path from the root to leaf PC, and only those bits are ever read or written.
  *
  * Each pulse goes either to the control register, which moves on to the next of the steps C1 to C9,
- * or to the tree. A command takes nine of the first kind and two full turns of the second. */
+ * or to the tree. A command takes nine of the first kind and two full turns of the second.
+ *
+ * Where the paper's listing disagrees with its programs MARK and UNMARK or with its prose, we
+ * follow those:
+ *   - C5 marks the whole path for a request, and unmarks only levels h to n for a free.
+ *   - Buddies are checked in C5 as well as in C6.
+ *   - In C8 each level's counter stops at that level's first 0.
+ *   - A request larger than the memory selects no level, and reads as an overflow at C2. */
 #include "engines/chunks.h"
 
 #include <inttypes.h>
