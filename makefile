@@ -114,11 +114,8 @@ bench: $(BUILD)/benchmark $(BENCH_PROGRAMS) all ## measure against the productio
 	    $(if $(BRIEF),--brief) $(ONLY:%=--only=%) $(PARTS)
 	@$(if $(BRIEF)$(ONLY)$(PARTS),,bench/machine "$$BUILT_WITH" "$$BUILT_WITH $(LTO) -fPIC" $(CC) >$(MACHINE_CSV))
 
-analysis: $(BUILD)/benchmark $(MEMTEST) ## measure, and rebuild analysis/analysis.pdf
-	@mkdir -p $(BUILD)/analysis
-	$(BUILD)/benchmark $(BUILD)/analysis/bench.csv speed latency fit profile
-	./$(MEMTEST) -s 128M -e knuth,buddy-eager,buddy --repeat 3 -o $(BUILD)/analysis/sweep.csv >/dev/null
-	analysis/typeset $(BUILD)/analysis
+analysis: ## write the README's, the manual's and the report's figures from the last whole bench
+	@analysis/typeset $(BUILD)
 
 deps: ## install what tests, graphs, the benchmark and the report need
 	scripts/deps

@@ -1,4 +1,4 @@
-.\" The report. `make analysis` defines its strings from that run's CSV: type no figure in here.
+.\" The report. `make analysis` defines its strings from the benchmark's CSV: type no figure in here.
 .nr PS 10
 .nr VS 12
 .nr LL 6.5i
@@ -13,16 +13,22 @@
 .SH
 Time grows in step with the operations
 .LP
-Each call allocates, fills, checks and frees one block.
-A(3,7) makes \*[buddy.A3.7.pairs] such pairs in \*[buddy.A3.7.seconds]\~s,
-and A(3,8) makes \*[buddy.A3.8.pairs] in \*[buddy.A3.8.seconds]\~s.
-Raising n costs far more than raising m: A(2,8) makes only \*[buddy.A2.8.pairs].
-Short runs mostly pay page faults.
-.PSPIC time.eps 6.1i
+Each call of Ackermann's function A(n,m) allocates, fills, checks and frees one block.
+That is a pair.
+A(3,7) makes \*[pairs.A(3,7)] pairs in \*[seconds.A(3,7)]\~s,
+and A(3,8) makes \*[pairs.verified_run] in \*[seconds.verified_run]\~s.
+Short runs mostly pay for touching fresh memory.
+.I knuth
+is the assignment's plain design,
+.I buddy
+is ours, and
+.I buddy-eager
+is ours merging at every free.
+.PSPIC time.eps 6.3i
 .SH
 The bottleneck is filling and checking
 .LP
-A sampled profile of A(3,8), in percent:
+Where A(3,8) spends its time, in percent:
 .TS
 center;
 l r r r
@@ -33,58 +39,53 @@ knuth	\*[profile.fill_and_check.knuth]	\*[profile.alloc.knuth]	\*[profile.free.k
 buddy-eager	\*[profile.fill_and_check.buddy-eager]	\*[profile.alloc.buddy-eager]	\*[profile.free.buddy-eager]
 buddy	\*[profile.fill_and_check.buddy]	\*[profile.alloc.buddy]	\*[profile.free.buddy]
 .TE
+.SH
+Deferred merging saves time
 .LP
-Alloc costs more than free, partly because it takes each block's first cache miss.
-To compare allocators, we time them without filling:
-.PSPIC time-per-pair.eps 6.1i
+Without the filling, knuth takes \*[speed.ackerman_512K.knuth]\~ns a pair on A(3,8).
+Most of its merges are undone by the next split.
+So buddy keeps freed blocks unmerged, on a stack for each size,
+and most calls are one push or pop.
+That takes \*[speed.ackerman_512K.buddy]\~ns,
+against \*[speed.ackerman_512K.libc] for the system's malloc (libc),
+\*[speed.ackerman_512K.mimalloc] for mimalloc and \*[speed.ackerman_512K.tcmalloc] for tcmalloc.
+.PSPIC speed.eps 6.3i
 .bp
 .SH
-Deferred merging is the improvement that counts
+Exact fit saves memory
 .LP
-The plain design,
-.I knuth ,
-takes \*[speed.ackerman_512K.knuth]\~ns a pair on A(3,8).
-.I buddy-eager
-moves headers into a side table.
-Power-of-two requests then fit exactly and misuse is caught,
-but it still splits and merges as often: \*[speed.ackerman_512K.buddy-eager]\~ns.
-.LP
-Most merges are undone by the next split.
-.I buddy
-keeps freed blocks unmerged on a stack per size,
-so most calls are one push or pop: \*[speed.ackerman_512K.buddy]\~ns,
-against \*[speed.ackerman_512K.libc] for glibc, \*[speed.ackerman_512K.mimalloc] for mimalloc
-and \*[speed.ackerman_512K.tcmalloc] for tcmalloc.
-Where stacks overflow, as in
-.I fill ,
-it cuts and merges neighbours in batches:
-\*[speed.fill.buddy]\~ns against \*[speed.fill.buddy-eager] for buddy-eager.
-.PSPIC speed.eps 6.1i
-.LP
-Over these workloads, buddy takes \*[mean_ratio] times the time of the best production malloc
-(geometric mean).
-The floor is an allocator that does nothing.
+We recorded the requests of ten real programs,
+and found the smallest memory that serves each.
+On average, knuth needs \*[traces.knuth.requested] times the bytes requested:
+it has headers, and its arena must be a power of two.
+buddy needs \*[traces.buddy.requested] times, mostly for rounding each request up.
+Our second allocator,
+.I exact ,
+rounds only to 16 bytes, and needs \*[traces.exact.requested] times.
+.PSPIC memory.eps 6.3i
 .SH
-What it costs
+What they cost
 .LP
-Deferring needs \*[fit_percent]% more arena on average.
-A request that must first merge many full stacks takes \*[full_merge_us]\~\[mc]s,
-so real-time users should merge eagerly.
-On small Ackerman requests buddy takes \*[speed.ackerman_1K.buddy.ratio] times the best malloc's time.
+On those programs, as a multiple of mimalloc's time,
+knuth takes \*[traces.knuth.mimalloc], buddy \*[traces.buddy.mimalloc]
+and exact \*[traces.exact.mimalloc].
+Unlike knuth, ours check every call for misuse.
+A request that must first merge many full stacks takes \*[full_merge]\~\[mc]s,
+so real-time programs should merge eagerly.
 .SH
 What works, and what does not
 .LP
-All \*[runs] runs of the sweep kept every byte, with \*[refused] refusals,
-and A(3,8) is \*[buddy.A3.8.result].
-The default arena cannot hold the course's sizes, so memtest lowers them there.
-Rounding can waste half a block, and an allocator serves one thread at a time.
+In every Ackerman run here, each request was served and each byte kept.
+The arenas had 128\~MiB or more.
+The default 512\~KiB cannot hold the assignment's request sizes, so memtest lowers them there.
+Each allocator serves one thread at a time.
 .SH
 What we would change next
 .LP
-Merge a few deferred blocks in each slow call, to shorten the worst one.
-Then add sizes between the powers of two.
+When a program frees many scattered blocks,
+merging misses the cache on the list links inside each buddy.
+A bit for each free block, in place of the lists, should avoid that.
 .SH
 The machine
 .LP
-\*[processor], \*[cores] cores, \*[system], \*[compiler].
-The sweep used a \*[memory]\~MiB arena and \*[block]-byte basic blocks.
+\*[processor], \*[cores] cores; \*[compiler] with \*[flags].

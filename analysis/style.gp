@@ -25,7 +25,10 @@ eval 'stats data using (usable_rows = usable_rows + ('.ARG5.'), 0) nooutput'
 if (usable_rows == 0) { eval refuse }
 
 set encoding utf8
-if (extension eq "eps") { set terminal epscairo noenhanced size 6.5in, 3in font "DejaVu Sans,11" }
+# Not epscairo: its text becomes Type 3 fonts, which viewers draw unevenly.
+if (extension eq "eps") {
+    set terminal postscript eps color noenhanced size 6.5in, 2.7in font "Helvetica,18"
+}
 if (extension eq "pdf") { set terminal pdfcairo noenhanced size 6.5in, 3.6in font "DejaVu Sans,9" }
 if (extension ne "eps" && extension ne "pdf") {
     set terminal pngcairo noenhanced size 1000, 560 font "DejaVu Sans,11"

@@ -53,7 +53,6 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
 }
 
 static bool profile(FILE *csv, const char *name) {
-
     real_engine = engine_named(name);
     Engine engine = *real_engine;
     Workload workload = ackerman_workload;

@@ -50,7 +50,6 @@ static double run_bare_loop(const Script *script) {
 }
 
 bool bench_verified(FILE *csv) {
-
     static Script script = {.sink = {.serve = note}};
     const Job job = case_job(&assignment_case, engine_named("buddy"));
     script.sizes = calloc(2 * ackerman_calls(job.params.n, job.params.m), sizeof *script.sizes);

@@ -8,6 +8,7 @@ static const char *const cases[][3] = {
     {"engines", "placements", "memtest -o"},
     {"block-size", "libc", "-b"},
     {"efficiency", "libc", "-s"},
+    {"memory", "results", "--fit"},
     {"engines", "table", "memtest -o"},
     {"time", "empty", "Ackerman"},
 };

@@ -1,0 +1,60 @@
+"""What the report is made from: troff strings, and CSV under the names of memtest's columns."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+
+from run import Run
+
+RIVALS = ("buddy", "exact", "buddy-malloc", "libc", "mimalloc")
+
+
+def write_csv(path: Path, heading: str, rows: Iterable[tuple[object, ...]]) -> None:
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream, lineterminator="\n").writerows([heading.split(), *rows])
+
+
+def write_graph_data(run: Run, folder: Path) -> None:
+    sweep = (
+        (row.engine, "ackerman", row.case[2], run.value("sweep", row.case), row.figure.value / 1000)
+        for row in run.select("sweep", "ms")
+    )
+    write_csv(folder / "sweep.csv", "engine workload n allocations total_seconds", sweep)
+    for part, engines in ("speed", ("knuth", "buddy", *RIVALS[3:], "tcmalloc")), ("traces", RIVALS):
+        times = (
+            (engine, case, run.value(part, case, engine, "ns/pair"))
+            for case in run.cases(part, "ns/pair")
+            for engine in engines
+        )
+        write_csv(folder / f"{part}.csv", "engine workload ns_per_pair", times)
+    fits = (
+        (engine, program, run.fit(program, engine))
+        for program in run.cases("traces", "MiB")
+        for engine in ("knuth", "buddy", "exact")
+    )
+    write_csv(folder / "memory.csv", "engine workload fit_ratio", fits)
+
+
+def strings_of(run: Run) -> dict[str, str]:
+    strings = dict(run.machine)
+    for row in run.select("speed") + run.select("profile"):
+        strings[f"{row.part}.{row.case}.{row.engine}"] = f"{row.figure.value:.1f}"
+    for row in run.select("sweep", "requests") + run.select("verified", "requests"):
+        strings[f"pairs.{row.case}"] = f"{row.figure.value:,.0f}"
+    for row in run.select("traces"):
+        if row.case == "mean":
+            strings[f"traces.{row.engine}.{row.unit[2:]}"] = f"{row.figure.value:.2f}"
+    strings["seconds.A(3,7)"] = f"{run.value('sweep', 'A(3,7)', 'buddy') / 1000:.2f}"
+    strings["seconds.verified run"] = f"{run.value('verified', 'verified run', 'buddy'):.2f}"
+    strings["full merge"] = f"{run.value('latency', 'full merge', 'buddy') / 1000:.0f}"
+    return strings
+
+
+def write_strings(run: Run, path: Path) -> None:
+    lines = (
+        f".ds {name.replace(' ', '_')} " + text.replace("\\", "\\e") + "\n"
+        for name, text in strings_of(run).items()
+    )
+    path.write_text("".join(lines), encoding="utf-8")
