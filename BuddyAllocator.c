@@ -419,7 +419,9 @@ static void merge_orders(BuddyAllocator *self, size_t orders) {
 }
 
 void buddy_merge_deferred(BuddyAllocator *allocator) {
-    merge_orders(allocator, size_of(order_limit(allocator)) - size_of(allocator->min_order));
+    if (allocator->defer_limit != 0) {
+        merge_orders(allocator, size_of(order_limit(allocator)) - size_of(allocator->min_order));
+    }
 }
 
 void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
