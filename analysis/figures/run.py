@@ -21,8 +21,8 @@ class Figure:
     high: float
 
     def with_range(self, digits: int = 2) -> str:
-        spread = f" ({self.low:.{digits}f}–{self.high:.{digits}f})" if self.low < self.high else ""
-        return f"{self.value:.{digits}f}{spread}"
+        value, low, high = (f"{number:.{digits}f}" for number in (self.value, self.low, self.high))
+        return value if low == high else f"{value} ({low}–{high})"
 
 
 @dataclass(frozen=True)
