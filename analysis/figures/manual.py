@@ -63,9 +63,10 @@ def headline(run: Run) -> str:
             wrap(
                 f"These are means over the recorded requests of {len(programs)} real programs, on "
                 f"an {run.machine['processor']}. Lower is better, and 1 is a tie. glibc's is the "
-                "usual malloc on Linux, and mimalloc is one of the fastest."
+                "usual malloc on Linux, and mimalloc is one of the fastest. The memory is the "
+                "smallest arena that serves a program, over the most that it holds at one time."
             ),
-            table(["", "time / glibc's", "time / mimalloc's", "memory / bytes requested"], rows),
+            table(["", "time / glibc's", "time / mimalloc's", "memory / requested"], rows),
             bullets(
                 f"`buddy` does worst on {program}, where it takes {loss:.1f} times mimalloc's time.",
                 "On the assignment's workload, `buddy` takes "
