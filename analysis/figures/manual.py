@@ -68,7 +68,8 @@ def headline(run: Run) -> str:
             ),
             table(["", "time / glibc's", "time / mimalloc's", "memory / requested"], rows),
             bullets(
-                f"`buddy` does worst on {program}, where it takes {loss:.1f} times mimalloc's time.",
+                f"`buddy` does worst on {program}, where it takes {loss:.1f} times "
+                "mimalloc's time.",
                 "On the assignment's workload, `buddy` takes "
                 f"{run.ratio('speed', 'ackerman 512K', 'buddy').value:.2f} times the time of the "
                 "fastest of four production mallocs. With requests of up to 1 KiB only, it takes "
