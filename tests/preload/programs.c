@@ -25,7 +25,10 @@ static const char *const commands[] = {
 
 LOOP_TEST(a_real_program_gives_the_same_output, COUNT(commands)) {
     const Run plain = sh_ok("%s", commands[_i]);
-    const Run ours = sh_ok("export LD_PRELOAD='%s'; %s", replacement_path(), commands[_i]);
+    /* The folder's path may have a space, which LD_PRELOAD cannot hold. */
+    const Run ours =
+        sh_ok("export LD_LIBRARY_PATH=\"$(dirname '%s')\" LD_PRELOAD=libbuddy-malloc.so; %s",
+              replacement_path(), commands[_i]);
     ck_assert_str_ne(plain.out, "");
     ck_assert_str_eq(ours.out, plain.out);
     ck_assert_str_eq(ours.err, "");
