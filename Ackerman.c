@@ -104,7 +104,7 @@ static bool carries(Geometry geometry, uint64_t depth, size_t cap, size_t header
     if (count * largest <= (double)geometry.memory_size) {
         return true;
     }
-    const double outcomes = (double)top_exponent(cap) * PERCENT;
+    const double outcomes = (double)top_exponent(cap) * (double)PERCENT;
     double mean = 0;
     double mean_square = 0;
     for (uint32_t exponent = 1; exponent <= top_exponent(cap); exponent++) {

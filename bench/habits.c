@@ -54,7 +54,8 @@ bool bench_habits(FILE *csv) {
             continue;
         }
         for (unsigned round = 0; round < samples[GLIBC].count; round++) {
-            samples[GLIBC].values[round] = 1.25 * samples[GLIBC].values[round] + ALLOWANCE_MIB;
+            samples[GLIBC].values[round] =
+                1.25 * samples[GLIBC].values[round] + (double)ALLOWANCE_MIB;
         }
         sizes[size_count++] = ratio_of(samples[OURS], samples[GLIBC]);
     }

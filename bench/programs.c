@@ -16,7 +16,7 @@ static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Sample
                        &outcome)) {
             return false;
         }
-        samples_add(&seconds[which], (double)(clock_ns() - start_ns) / NS_PER_SECOND);
+        samples_add(&seconds[which], seconds_since(start_ns));
         samples_add(&mib[which], strtod(outcome.last_line, NULL) / 1024);
         if (turn > 0 && outcome.digest != digest) {
             message("%s gives other output on %s", program->name, malloc_names[which]);

@@ -51,7 +51,7 @@ static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
         if (!fit_one_pass(&job) || run_pass(&job, PASS_PROBE, &tally) != PASS_DONE) {
             return false;
         }
-        const double mib = (double)job.geometry.memory_size / MIB;
+        const double mib = (double)job.geometry.memory_size / (double)MIB;
         const Ratio ratio = fixed_ratio(job_fit_ratio(&job, &tally));
         printf("  %-26s fits one pass in %.2f MiB; with metadata, %.3f x peak requested\n",
                job.engine->name, mib, ratio.value);
@@ -62,7 +62,7 @@ static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
     if (tally.allocations == 0) {
         return true;
     }
-    const double peak = (double)tally.peak_requested_bytes / MIB;
+    const double peak = (double)tally.peak_requested_bytes / (double)MIB;
     const double requests = (double)tally.allocations;
     printf("  %.0f requests, with a peak of %.2f MiB\n", requests, peak);
     record(csv, (Row){"traces", job.workload->name, "", "peak MiB", single(peak), no_ratio});

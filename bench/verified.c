@@ -44,9 +44,9 @@ static double run_bare_loop(const Script *script) {
             equal = memcmp(top, top + shift, size - shift) == 0;
         }
     }
-    const uint64_t elapsed_ns = clock_ns() - start_ns;
+    const double seconds = seconds_since(start_ns);
     free(stack);
-    return equal ? (double)elapsed_ns / NS_PER_SECOND : 0;
+    return equal ? seconds : 0;
 }
 
 bool bench_verified(FILE *csv) {

@@ -13,7 +13,7 @@ static inline uint64_t clock_ns(void) {
 }
 
 static inline double seconds_since(uint64_t start_ns) {
-    return (double)(clock_ns() - start_ns) / NS_PER_SECOND;
+    return (double)(clock_ns() - start_ns) / (double)NS_PER_SECOND;
 }
 
 #endif

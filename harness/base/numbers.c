@@ -143,8 +143,8 @@ SizeText size_rough(size_t size) {
     SizeText result;
     double value = (double)size;
     size_t unit = 0;
-    for (; value >= UNIT; unit++) {
-        value /= UNIT;
+    for (; value >= (double)UNIT; unit++) {
+        value /= (double)UNIT;
     }
     snprintf(result.text, sizeof result.text, value < 999.5 ? "%.3g %s" : "%.0f %s", value,
              units[unit]);

@@ -16,7 +16,7 @@ void forecast_start(void) {
 }
 
 void forecast_job(const Job *job, double seconds_left) {
-    if (start_ns == 0 || seconds_since(start_ns) + seconds_left <= MINUTE) {
+    if (start_ns == 0 || seconds_since(start_ns) + seconds_left <= (double)MINUTE) {
         return;
     }
     const int unit = seconds_left < 2 * MINUTE ? 1 : seconds_left < 2 * HOUR ? MINUTE : HOUR;
@@ -33,8 +33,9 @@ void forecast_job(const Job *job, double seconds_left) {
 void forecast_rest(const Job *done, const Measures *measures, const Job *rest, size_t count) {
     const double allocations = (double)measures->tally.allocations;
     const unsigned passes = job_timed_passes(done) + (done->fitted ? FIT_PASSES : 0);
-    const double seconds = measures->tally.seconds +
-                           passes * allocations * measures->timing.ns_per_pair / NS_PER_SECOND;
+    const double seconds = measures->tally.seconds + passes * allocations *
+                                                         measures->timing.ns_per_pair /
+                                                         (double)NS_PER_SECOND;
     const Job *longest = done;
     double left = 0;
     for (const Job *job = rest; seconds >= telling_seconds && job != rest + count; job++) {

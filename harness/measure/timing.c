@@ -203,8 +203,8 @@ static void take_samples(Timer *timer, const Job *job, Timing *timing) {
     *timing = (Timing){.ns_per_pair = median(samples, job->repeat)}; /* which sorts them */
     timing->fastest_ns_per_pair = samples[0];
     timing->slowest_ns_per_pair = slowest;
-    timing->disturbed = slowest > BUSY_FACTOR * samples[0] &&
-                        (slowest - samples[0]) * (double)pairs_in_slowest > BUSY_NS;
+    timing->disturbed = slowest > (double)BUSY_FACTOR * samples[0] &&
+                        (slowest - samples[0]) * (double)pairs_in_slowest > (double)BUSY_NS;
 }
 
 bool time_job(const Job *job, Clock *clock, Timing *timing) {
