@@ -30,7 +30,7 @@ TEST(the_headers_serve_a_cplusplus_program) {
     copy_library(1);
     write_text("user.cpp", "#include \"BuddyAllocator.h\"\n#include \"ExactAllocator.h\"\n"
                            "char buffer[1024];\n"
-                           "int main() { return buddy_check(buddy_create(16, 64)) + "
+                           "int main() { return buddy_check(buddy_create(16, 64)) || "
                            "exact_check(exact_init(buffer, 1024)); }\n");
     sh_ok("cc -c *.c && g++ -Wall -Wextra -pedantic -Werror user.cpp *.o && ./a.out");
 }
