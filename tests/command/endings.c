@@ -7,7 +7,7 @@ static const int stopping_signals[] = {SIGINT, SIGTERM, SIGABRT};
 
 static Run interrupt(const char *command, const char *sign_of_life, int signal_number) {
     const pid_t child = sh_start(command);
-    wait_for_text(".out", sign_of_life);
+    wait_for_text(child, ".out", sign_of_life);
     kill(child, signal_number);
     const Run run = sh_finish(child);
     ck_assert_int_eq(run.signal, signal_number);
@@ -39,7 +39,7 @@ LOOP_TEST(a_signal_stops_the_process_of_a_preloaded_malloc_too, !UNDER_ASAN) {
 LOOP_TEST(a_run_of_hours_says_so_with_an_estimate, UNDER_ASAN ? 0 : 2) {
     const pid_t child = sh_start(_i == 0 ? "exec memtest -e puttkamer-clocked -n 3 -m 10"
                                          : "exec memtest -e puttkamer-clocked -n 3 -m 1-10");
-    wait_for_text(".err", "\n");
+    wait_for_text(child, ".err", "\n");
     kill(child, SIGTERM);
     assert_has(sh_finish(child).err, "more hours for puttkamer-clocked, on A(3,10)");
 }

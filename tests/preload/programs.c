@@ -88,7 +88,7 @@ TEST(input_output_status_and_signals_are_passed_on) {
     const pid_t child =
         sh_start("exec memtest --record u -- perl -e "
                  "'$SIG{TERM} = sub { exit 9 }; $| = 1; print \"up\"; sleep 1 while 1'");
-    wait_for_text(".out", "up");
+    wait_for_text(child, ".out", "up");
     kill(child, SIGTERM);
     ck_assert_int_eq(sh_finish(child).status, 9);
     sh_ok("memtest -t u -s 4M");
@@ -101,7 +101,7 @@ static pid_t start_listener(void) {
             "printf(\"<%d>\", s);",
             "-include signal.h -include stdio.h");
     const pid_t child = sh_start("exec setsid memtest --record t -- ./p");
-    wait_for_text(".out", "up");
+    wait_for_text(child, ".out", "up");
     return child;
 }
 
@@ -113,7 +113,7 @@ LOOP_TEST(every_signal_arrives_once_whether_sent_to_memtest_or_to_its_group, 2) 
             kill(_i == 0 ? child : -child, number);
             const size_t length = strlen(expected);
             snprintf(expected + length, sizeof expected - length, "<%d>", number);
-            wait_for_text(".out", expected + length);
+            wait_for_text(child, ".out", expected + length);
         }
     }
     kill(child, SIGRTMAX);

@@ -74,8 +74,16 @@ const char *read_file(const char *name) {
     return text;
 }
 
-void wait_for_text(const char *file, const char *text) {
-    while (strstr(read_file(file), text) == NULL) {
+/* Leaves the child's status for sh_finish. */
+static bool has_ended(pid_t child) {
+    siginfo_t ending = {0};
+    REQUIRE(waitid(P_PID, (id_t)child, &ending, WEXITED | WNOHANG | WNOWAIT) == 0);
+    return ending.si_pid != 0;
+}
+
+void wait_for_text(pid_t child, const char *file, const char *text) {
+    for (bool ended = false; strstr(read_file(file), text) == NULL; ended = has_ended(child)) {
+        ck_assert_msg(!ended, "it ended before \"%s\": %.1000s", text, read_file(".err"));
         usleep(POLL_MICROSECONDS);
     }
 }

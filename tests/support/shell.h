@@ -30,7 +30,8 @@ Run sh_finish(pid_t child);
 void write_file(const char *name, const void *bytes, size_t size);
 void write_text(const char *name, const char *text);
 const char *read_file(const char *name);
-void wait_for_text(const char *file, const char *text);
+/* Fails at once if the child ends before the file has the text. */
+void wait_for_text(pid_t child, const char *file, const char *text);
 
 int line_count(const char *text);
 
