@@ -19,7 +19,7 @@ step    = $(if $(filter 1,$(V)),,@$(if $(SILENT),,printf '  %-4s %s\n' $(1) $(2)
 
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I.
-COMPILER  = $(CC) $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS)
+COMPILER  = $(CC) $(LANGUAGE) $(WARNINGS) $(DEBUG_FORMAT) $(CPPFLAGS) $(CFLAGS)
 COMPILE   = $(call step,CC,$<)$(COMPILER)
 LINK      = $(call step,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
 

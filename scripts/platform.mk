@@ -4,7 +4,7 @@
 # PLATFORM=portable builds on Linux as if elsewhere.
 
 TARGET_MACROS := $(shell $(CC) $(CPPFLAGS) $(CFLAGS) -dM -E -x c - </dev/null 2>/dev/null | \
-                         grep -ow -e __linux__ -e __APPLE__)
+                         grep -ow -e __linux__ -e __APPLE__ -e __clang__)
 PLATFORM := $(if $(filter __linux__,$(TARGET_MACROS)),linux,portable)
 MAJOR    := $(firstword $(subst ., ,$(VERSION)))
 
@@ -17,6 +17,9 @@ OTHER_PLATFORM := linux
 PRELOADS       :=
 PIC            := -fPIC
 endif
+
+# Debian 12's valgrind gives up on a program that has clang's DWARF 5 debugging information.
+DEBUG_FORMAT := $(if $(filter __clang__,$(TARGET_MACROS)),-fdebug-default-version=4)
 
 # The shared library's file, the name that programs ask for, and the name that the linker finds.
 ifneq ($(filter __APPLE__,$(TARGET_MACROS)),)
