@@ -85,7 +85,7 @@ run graphs: export OPTIMISATION := $(CFLAGS)
 
 YOURS := $(BUILD)/memtest-yours
 $(YOURS): $(BUILD)/main.o $(filter-out %/engines/yours.o,$(CORE)) \
-        $(call objects,tests/grader/yours/*.c tests/grader/host/*.c)
+        $(call objects,grader/yours/*.c grader/host/*.c)
 	$(LINK) -ldl
 
 # A starter's makefile sets CALLER, so that the file names in ARGS mean files in its folder.
@@ -137,4 +137,4 @@ ifneq ($(INSTALLERS),)
 $(filter-out $(INSTALLERS),$(MAKECMDGOALS)) $(BUILD)/flags: | $(INSTALLERS)
 endif
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/tests/grader/*/*.d)
+-include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d )

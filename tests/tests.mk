@@ -111,15 +111,15 @@ grade: export FOLDER := $(or $(value SUBMISSION),.)
 grade: ## grade our allocator, or that in the folder SUBMISSION
 	@tests/grade -- "$$FOLDER"
 
-POINTS := tests/grader/points.txt
+POINTS := grader/points.txt
 
 gradescope: export POINTS_FILE := $(value POINTS)
 gradescope: export ADAPTER_FILE := $(value ADAPTER)
 gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER name your own files
 	@mkdir -p $(BUILD)
-	@tests/grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE"
+	@grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE"
 
 starter: export FOLDER := $(value STARTER)
 starter: export CHOICE := $(value STARTER_LANGUAGE)
 starter: ## write a folder to begin from at STARTER (build/starter), in STARTER_LANGUAGE c or cpp
-	@tests/grader/starter/write "$$FOLDER" "$$CHOICE"
+	@grader/starter/write "$$FOLDER" "$$CHOICE"

@@ -7,7 +7,7 @@
 static void write_edition(const char *folder, const char *name, const char *declarations,
                           const char *definitions) {
     sh_ok("mkdir -p %s && cd %s && (echo '#include \"%s.h\"' && "
-          "cat \"$ROOT/tests/grader/starter/c/BuddyAllocator.h\" " SAMPLES "/c/*.c | "
+          "cat \"$ROOT/grader/starter/c/BuddyAllocator.h\" " SAMPLES "/c/*.c | "
           "sed '/#include \"Buddy/d') >%s.c",
           folder, folder, name, name);
     write_text(text_of("%s/%s.h", folder, name), declarations);
@@ -87,7 +87,7 @@ TEST(gradescope_gets_the_teachers_points_and_adapter_and_hears_of_the_graders_ow
     sh_ok("sh root/run_autograder && jq -e '.score == 7'" RESULTS);
     const char *const breakages[] = {"rubric/main.c", "command.py"};
     for (int index = 0; index < COUNT(breakages); index++) {
-        sh("rm root/source/tests/grader/%s; sh root/run_autograder", breakages[index]);
+        sh("rm root/source/grader/%s; sh root/run_autograder", breakages[index]);
         assert_has(sh_ok("jq -r .output" RESULTS).out, "The grader itself failed");
     }
 }

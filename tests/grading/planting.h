@@ -6,7 +6,7 @@
 
 #define GRADE "\"$ROOT/tests/grade\" "
 #define MAKE "make -sC \"$ROOT\" "
-#define SAMPLES "\"$ROOT/tests/grader/samples\""
+#define SAMPLES "\"$ROOT/grader/samples\""
 
 typedef enum Language { IN_C, IN_CPP, LANGUAGES } Language;
 

@@ -1,0 +1,247 @@
+"""Building one copy of a submission into a library that exports the functions of subject.h."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+import shutil
+import sys
+import threading
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from grader.files import CPP_SOURCES, SubmissionError, as_utf8
+from grader.limits import TOOL_SECONDS, run_limited
+from grader.makefiles import read_recipe
+from grader.submission import Edition, Submission
+
+PROJECT = Path(__file__).resolve().parents[1]
+GLUE = PROJECT / "grader" / "glue"
+PROJECT_FLAGS = ["-D_GNU_SOURCE", f"-I{PROJECT}"]
+ERROR_LINES = 15
+MAX_HELPERS = 30
+MAX_WARNINGS = 10
+
+# Each compiler gets those of a group that it knows. They make all compilers accept the same code,
+# and keep a function that lacks its return from trapping.
+LENIENT_C = [
+    "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion"
+    " -Wno-error=incompatible-pointer-types",
+    "-Wno-error=return-mismatch",
+]
+LENIENT_CPP = ["-fno-strict-return", "-fno-unreachable-traps", "-fno-gnu-unique"]
+
+# The warnings that point at real faults, as gcc and clang name them.
+SERIOUS = re.compile(
+    r"^(?P<place>.+?:\d+):\d+: (?P<text>warning: .*\[-W(return-type|return-local-addr"
+    r"|return-stack-address|(maybe-|sometimes-)?uninitialized|int-to-(void-)?pointer-cast"
+    r"|(void-)?pointer-to-int-cast|int-conversion|implicit-function-declaration|parentheses"
+    r"|shift-op-parentheses|mismatched-new-delete|mismatched-dealloc|free-nonheap-object"
+    r"|delete-incomplete|use-after-free=?|sizeof-pointer-\w+|shift-count-\w+|infinite-recursion"
+    r"|unused-value|unused-comparison|empty-body|misleading-indentation|tautological-compare"
+    r"|self-assign\S*|sequence-point|unsequenced|array-bounds=?|div-by-zero|division-by-zero)\])",
+    re.MULTILINE,
+)
+
+if sys.platform == "darwin":
+    LINK_FLAGS = ["-Wl,-exported_symbol,_subject_*", "-Wl,-dead_strip"]
+else:
+    # What the allocator does not use may be missing, and a header may define a variable.
+    LINK_FLAGS = ["-Wl,--gc-sections,-z,defs,-z,muldefs,-z,now"]
+    LINK_FLAGS += ["-Xlinker", f"--version-script={GLUE / 'exports.map'}"]
+    LINK_FLAGS += [
+        f"-Wl,--require-defined=subject_{name}" for name in "create destroy alloc free".split()
+    ]
+
+
+class GraderError(Exception):
+    """A failure that is not the student's."""
+
+
+@dataclass(frozen=True)
+class Library:
+    path: Path
+    root: Path  # of its sources
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Compiler:
+    command: list[str]
+    flags: list[str]
+    glue: Path
+
+
+class Builder:
+    def __init__(self, scratch: Path, flags: list[str], adapter: Path | None, scale: float) -> None:
+        self.scratch, self.flags, self.adapter = scratch, flags, adapter
+        self.seconds = TOOL_SECONDS * max(1, scale)
+        self.compilers: dict[bool, Compiler] = {}
+        self.lock = threading.Lock()
+
+    def run(self, command: list[str], folder: Path) -> str:
+        outcome = run_limited(command, folder, self.seconds)
+        if outcome.status is None or "time limit exceeded" in outcome.output:
+            raise SubmissionError(f"{command[0]} did not finish in {self.seconds:g} seconds.")
+        if outcome.status != 0:
+            lines = outcome.output.splitlines()[:ERROR_LINES]
+            raise SubmissionError("\n".join(["It does not build:", *lines]))
+        return outcome.output
+
+    def run_ours(self, command: list[str]) -> str:
+        try:
+            return self.run(command, self.scratch)
+        except SubmissionError as error:
+            raise GraderError(f"its own code failed to build; run 'make deps'.\n{error}") from None
+
+    def compiler(self, is_cpp: bool) -> Compiler:
+        """Prepared on first use, so that C needs no C++ compiler."""
+        with self.lock:
+            if is_cpp not in self.compilers:
+                self.compilers[is_cpp] = self.prepare(is_cpp)
+            return self.compilers[is_cpp]
+
+    def prepare(self, is_cpp: bool) -> Compiler:
+        command = shlex.split(
+            os.environ.get("CXX" if is_cpp else "CC") or ("g++" if is_cpp else "gcc")
+        )
+        flags = ["-x", "c++"] if is_cpp else ["-x", "c", "-fcommon"]
+        for group in map(str.split, LENIENT_CPP if is_cpp else LENIENT_C):
+            trial = [*command, "-Werror", *flags, *group, "-fsyntax-only", os.devnull]
+            flags += group if run_limited(trial, self.scratch, self.seconds).status == 0 else []
+        source = GLUE / ("system_new.cpp" if is_cpp else "system.c")
+        glue = self.scratch / f"{source.stem}.o"
+        language = "-std=c++17" if is_cpp else "-std=c11"
+        options = [language, *PROJECT_FLAGS, "-O1", "-fPIC", "-fno-builtin"]
+        self.run_ours([*command, *options, "-c", str(source), "-o", str(glue)])
+        return Compiler(command, flags, glue)
+
+    def build(self, submission: Submission, folder: Path) -> Library:
+        """A .c file is compiled as its makefile says, and in the other language if that fails."""
+        recipe = read_recipe(submission)
+        only_cpp = submission.edition is Edition.CLASS or is_cpp_file(submission.anchor)
+        errors = []
+        for as_cpp in [True] if only_cpp else [recipe.as_cpp, not recipe.as_cpp]:
+            place = folder / ("cpp" if as_cpp else "c")
+            try:
+                return Attempt(self, submission, recipe.flags, as_cpp, place).link()
+            except SubmissionError as error:
+                errors.append(
+                    str(error).replace(f"{place}/", "").replace(f"{submission.root}/", "")
+                )
+                if "did not finish" in errors[-1]:
+                    break
+        raise SubmissionError(errors[0])
+
+
+def is_cpp_file(path: PurePath) -> bool:
+    return path.suffix.lower() in CPP_SOURCES
+
+
+@dataclass
+class Attempt:
+    builder: Builder
+    submission: Submission
+    flags: list[str]
+    as_cpp: bool
+    folder: Path
+    uses_cpp: bool = False
+    messages: str = ""
+
+    def compile(self, source: PurePath, name: str) -> str:
+        is_cpp = self.as_cpp or is_cpp_file(source)
+        compiler = self.builder.compiler(is_cpp)
+        command = [*compiler.command, *compiler.flags, *self.builder.flags]
+        command += ["-gdwarf-4", "-fPIC", "-fno-semantic-interposition", "-ffunction-sections"]
+        command += ["-Dmain=submission_main", f"-I{self.folder}"]
+        command += [flag for flag in self.flags if "-std=" not in flag or ("++" in flag) == is_cpp]
+        command += [f"-iquote./{folder}" for folder in self.submission.header_folders]
+        path = str(source) if source.is_absolute() else f"./{source}"  # never read as an option
+        command += ["-c", path, "-o", str(self.folder / name)]
+        try:
+            self.messages += self.builder.run([*command, "-Wall"], self.submission.root)
+        except SubmissionError as error:  # again, for the errors without the warnings
+            if "did not finish" in str(error):
+                raise
+            self.builder.run([*command, "-w"], self.submission.root)
+        self.uses_cpp |= is_cpp
+        return name
+
+    def write_adapter(self) -> Path:
+        submission, teachers = self.submission, self.builder.adapter
+        shutil.copy(GLUE / "subject.h", self.folder)
+        if teachers is not None:
+            return self.write_teachers_adapter(teachers)
+        name, header = submission.edition.value
+        if submission.header is not None:
+            (self.folder / header).symlink_to(submission.root / submission.header)
+        elif submission.edition is Edition.FUNCTIONS:
+            (self.folder / header).symlink_to(PROJECT / header)
+        elif submission.edition is Edition.CLASS:
+            raise SubmissionError("There is no BuddyAllocator.h in the submission.")
+        # A student's header may need the standard headers that their source includes before it.
+        text = (submission.root / submission.anchor).read_text("utf-8", "replace")
+        before = re.split(r"(?im)^\s*#\s*include.*(?:buddy|my_)allocator[^/\n]*\.h", text)[0]
+        prelude = re.findall(r'#\s*include\s*(<[\w./]+>|"[\w./ ()-]+\.h\w*")', before)
+        lines = [f"#if __has_include({name})\n#include {name}\n#endif\n" for name in prelude]
+        if self.as_cpp and "using namespace std" in before:
+            lines.append("namespace std {}\nusing namespace std;\n")
+        adapter = self.folder / f"adapter{Path(name).suffix}"
+        adapter.write_text("".join(lines) + "#line 1\n" + (GLUE / name).read_text(), "utf-8")
+        return adapter
+
+    def write_teachers_adapter(self, original: Path) -> Path:
+        adapter = self.folder / f"adapter{original.suffix}"
+        adapter.write_bytes(b'#include "subject.h"\n#line 1\n' + as_utf8(original.read_bytes()))
+        for name, path in self.submission.adapter_headers.items():
+            (self.folder / name).symlink_to(self.submission.root / path)
+        return adapter
+
+    def archive_helpers(self) -> tuple[list[str], list[str]]:
+        """Returns an archive, from which the linker takes only what it needs, and the failures."""
+        objects, errors = [], []
+        for index, helper in enumerate(self.submission.helpers[:MAX_HELPERS]):
+            try:
+                objects.append(self.compile(helper, f"helper{index}.o"))
+            except SubmissionError as error:
+                errors.append(str(error))
+                if "did not finish" in errors[-1]:
+                    break
+        if objects:
+            self.builder.run(["ar", "rcs", "helpers.a", *objects], self.folder)
+        return ["helpers.a"] if objects else [], errors
+
+    def run_linker(self, objects: list[str]) -> None:
+        compilers = [self.builder.compiler(is_cpp) for is_cpp in sorted({False, self.uses_cpp})]
+        command = [*compilers[-1].command, *self.builder.flags, "-shared", *LINK_FLAGS]
+        command += ["-o", "submission.so", *(str(compiler.glue) for compiler in compilers)]
+        self.builder.run([*command, *objects, "-lm", "-ldl", "-pthread"], self.folder)
+
+    def warnings(self) -> list[str]:
+        root = os.path.realpath(self.submission.root) + os.sep
+        found = {}
+        for warning in SERIOUS.finditer(self.messages):
+            file, _, line = warning["place"].rpartition(":")
+            path = os.path.realpath(self.submission.root / file)
+            if path.startswith(root) and os.path.exists(path):
+                text = f"{path.removeprefix(root)}:{line}: {warning['text']}"
+                found[text] = "return-type" not in text and "uninit" not in text
+        return sorted(found, key=lambda text: found[text])[:MAX_WARNINGS]
+
+    def link(self) -> Library:
+        self.folder.mkdir(parents=True)
+        adapter = self.write_adapter()
+        objects = []
+        if self.submission.edition is not Edition.TEACHERS:
+            objects.append(self.compile(self.submission.anchor, "allocator.o"))
+        objects.append(self.compile(adapter, "adapter.o"))
+        try:
+            self.run_linker(objects)
+        except SubmissionError:
+            archive, errors = self.archive_helpers()
+            try:
+                self.run_linker(objects + archive)
+            except SubmissionError as error:
+                raise SubmissionError("\n".join([str(error), *errors[:1]])) from None
+        return Library(self.folder / "submission.so", self.submission.root, self.warnings())

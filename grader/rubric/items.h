@@ -1,0 +1,17 @@
+#ifndef GRADER_RUBRIC_ITEMS_H
+#define GRADER_RUBRIC_ITEMS_H
+
+/* An item of points.txt. It passes if all its variants do. */
+typedef struct Item {
+    const char *name;
+    void (*run)(int variant);
+    int variants;
+} Item;
+
+/* Ends with a NULL name. */
+extern const Item items[];
+
+/* Sets the journal's ns_per_pair. It is not scored. */
+void measure_speed(int variant);
+
+#endif

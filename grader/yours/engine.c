@@ -1,0 +1,140 @@
+/* A student's allocator as the engine `yours`. tests/yours builds it, and watches this process. */
+#include "engines/engine.h"
+
+#include "harness/base/messages.h"
+#include "harness/base/status.h"
+#include "harness/measure/position.h"
+#include "grader/host/guest.h"
+#include "grader/yours/account.h"
+#include "grader/yours/tap.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_HEADER = 64,     /* as in the rubric */
+    MAX_MEMORY = 1 << 30 /* the assignment's sizes are ints */
+};
+
+typedef struct Yours {
+    const unsigned char *origin; /* of the offsets; NULL until there is a block */
+    Region arena;                /* size 0 if none was seen */
+    bool was_asked, has_served;
+} Yours;
+
+static Yours yours;
+
+static const char *adjust(Geometry *geometry) {
+    return geometry->memory_size > MAX_MEMORY
+               ? "the assignment's sizes are ints, so 1G is the limit"
+               : NULL;
+}
+
+static void start_once(void) {
+    if (watch != NULL) {
+        return;
+    }
+    if (!guard_open() || !tap_open()) {
+        message("yours has no allocator: start this program with 'make run SUBMISSION=DIR'");
+        exit(STATUS_USAGE);
+    }
+    guard_start(account_for_fault);
+}
+
+static void *refuse(void *allocator, size_t size) {
+    (void)allocator, (void)size;
+    return NULL;
+}
+
+static Region largest_arena(void) {
+    Region largest = {0};
+    for (size_t index = 0; index < guest.system->region_count; index++) {
+        const Region region = guest.system->regions[index];
+        largest = region.mapping != NULL && region.size > largest.size ? region : largest;
+    }
+    return largest;
+}
+
+/* A create that returns NULL refuses all requests, so that --fit goes on to a larger size. */
+static void *create(Geometry geometry) {
+    start_once();
+    tap_enter();
+    const char *const problem = guest_load();
+    const bool created = problem == NULL && guest_create(geometry.block_size, geometry.memory_size);
+    tap_leave();
+    if (problem != NULL) {
+        message("yours cannot be loaded: %s", problem);
+        exit(STATUS_FAILED);
+    }
+    guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
+    guest.alloc = created ? guest.alloc : refuse;
+    yours = (Yours){.arena = largest_arena()};
+    watch->signs |= (created ? SIGN_CREATED : 0U) | (yours.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
+    return &yours;
+}
+
+/* After a fault, more of its code could only fail again. */
+static void destroy(void *state) {
+    (void)state;
+    watch->signs |= (yours.was_asked ? SIGN_ASKED : 0U) | (yours.has_served ? SIGN_SERVED : 0U);
+    if (position.is_faulty) {
+        account_for_position();
+    }
+    tap_enter();
+    if (!position.is_faulty && guest.allocator != NULL) {
+        guest_destroy();
+        watch->signs |= largest_arena().size != 0 ? SIGN_KEPT_ARENA : 0U;
+    }
+    guest_unload();
+    tap_leave();
+}
+
+static void *allocate(void *state, size_t size) {
+    (void)state;
+    if (size > MAX_MEMORY) {
+        return NULL;
+    }
+    tap_enter();
+    void *const block = guest_alloc(size);
+    tap_leave();
+    yours.was_asked = true;
+    yours.has_served |= block != NULL;
+    return block;
+}
+
+static void release(void *state, void *block) {
+    (void)state;
+    tap_enter();
+    guest_free(block);
+    tap_leave();
+}
+
+/* The first block tells which of the regions that it took is the arena. */
+static Extent locate(const void *state, const void *block) {
+    (void)state;
+    if (yours.origin == NULL) {
+        const Region *const home = region_around(block);
+        yours.arena = home != NULL ? *home : yours.arena;
+        yours.origin = yours.arena.size != 0 ? yours.arena.start : block;
+    }
+    return (Extent){(uintptr_t)block - (uintptr_t)yours.origin, 0};
+}
+
+static size_t arena_bytes(const void *state) {
+    (void)state;
+    return yours.arena.size;
+}
+
+const Engine yours_engine = {
+    .name = "yours",
+    .has_arena = true,
+    .inclusion = IN_ALL_AND_DEFAULT,
+    .is_opaque = true,
+    .header_bytes = MAX_HEADER,
+    .adjust = adjust,
+    .create = create,
+    .destroy = destroy,
+    .alloc = allocate,
+    .free = release,
+    .locate = locate,
+    .arena_bytes = arena_bytes,
+};
