@@ -8,6 +8,7 @@ enum {
     ACKERMAN_MAX_N = 3,             /* A(4,1) alone takes 2.9 billion calls */
     ACKERMAN_MIN_REQUEST = 4,       /* the course's smallest size... */
     ACKERMAN_MAX_REQUEST = 1 << 19, /* ...and its cap, 512 KiB */
+    ACKERMAN_PERCENTAGES = 100,     /* a size is 0% to 99% of a power of two */
     ACKERMAN_MAX_DEPTH = 1 << 15    /* fits an 8 MiB stack, with a sanitizer's larger frames too */
 };
 
@@ -15,7 +16,12 @@ enum {
  * power of two from ACKERMAN_MIN_REQUEST to ACKERMAN_MAX_REQUEST. Its result is A(n,m). */
 extern const Workload ackerman_workload;
 
-/* Those limits, for the harness. */
+/* The course's formula, for an exponent in 1..19 and a percentage in 0..99. */
+size_t ackerman_request_size(uint32_t exponent, uint32_t percent);
+
+/* ---- What a run will need: workloads/ackerman_sweep.c --------------------------------------- */
+
+/* The limits above, for the harness. */
 extern const Sweep ackerman_sweep;
 
 /* The most calls that are active at once in A(n,m), or UINT64_MAX if that is too many to count. */
@@ -26,9 +32,9 @@ uint64_t ackerman_calls(unsigned n, unsigned m);
 
 /* The largest max_request that a buddy arena can carry with `depth` blocks live. If none can be
  * carried, the largest that takes just one basic block a call. */
-size_t ackerman_largest_cap(Geometry geometry, uint64_t depth);
+size_t ackerman_largest_cap(Scale scale, uint64_t depth);
 
 /* The same for an allocator that puts a header in each block. */
-size_t ackerman_cap_with_header(Geometry geometry, uint64_t depth, size_t header_bytes);
+size_t ackerman_cap_with_header(Scale scale, uint64_t depth, size_t header_bytes);
 
 #endif

@@ -54,11 +54,13 @@ typedef struct Engine {
     Inclusion inclusion;
     const char *absence; /* for an engine that this build knows only by name: how to get it */
 
-    /* A student's code, seen only through create, destroy, alloc and free. Its `locate` gives the
-     * offset of the returned pointer and no size, and its header is the largest that is allowed. */
-    bool is_opaque;
-    size_t header_bytes;
+    size_t header_bytes; /* in each block */
     Preload preload;
+
+    /* For an engine that is seen only from outside, through create, destroy, alloc and free. */
+    bool hides_sizes;                /* `locate` gives the pointer's offset, and no size */
+    size_t allowed_header_bytes;     /* requests should leave room for so large a header */
+    const struct Observer *observer; /* see harness/measure/observer.h */
 
     /* Optional. Makes a geometry one that `create` takes, with no less memory, or says why not. */
     const char *(*adjust)(Geometry *geometry);
@@ -74,10 +76,10 @@ typedef struct Engine {
     void *(*realloc)(void *state, void *block, size_t size);
     Extent (*locate)(const void *state, const void *block); /* size 0 if it is not known */
 
-    /* For an opaque engine: the size of the arena that it took, or 0 if none was seen. */
+    /* Optional: the size of the arena that it really took, or 0 if that is not known. */
     size_t (*arena_bytes)(const void *state);
 
-    /* The rest is for the other engines with an arena. */
+    /* The rest is for engines that show their arena. */
     bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
     const Gauge *gauge;                          /* optional */
@@ -87,7 +89,7 @@ typedef struct Engine {
 
 /* Whether it says what is free in its arena, and how much it keeps outside. */
 static inline bool shows_arena(const Engine *engine) {
-    return engine->has_arena && !engine->is_opaque;
+    return engine->visit_free != NULL;
 }
 
 enum { MAX_ENGINES = 32 };

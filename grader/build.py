@@ -55,6 +55,13 @@ else:
     ]
 
 
+def listed_sources(name: str) -> list[str]:
+    """The files of one of the lists in sources.mk."""
+    text = (PROJECT / "grader" / "sources.mk").read_text()
+    patterns = " ".join(re.findall(rf"(?m)^{name} \+= (.*)", text)).split()
+    return [str(path) for pattern in patterns for path in sorted(PROJECT.glob(pattern))]
+
+
 class GraderError(Exception):
     """A failure that is not the student's."""
 

@@ -41,7 +41,7 @@ class Status(IntEnum):
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="tests/grade",
+        prog=os.environ.get("MEMTEST_COMMAND", "tests/grade"),
         description="Build each student's buddy allocator and run the rubric on it.",
         epilog="This is no security sandbox: submissions run with your rights.",
     )

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from grader.build import PROJECT, PROJECT_FLAGS, Builder, Library
+from grader.build import PROJECT, PROJECT_FLAGS, Builder, Library, listed_sources
 from grader.files import Files, SubmissionError, entries_at, read_files
 from grader.grades import Grade, Result
 from grader.limits import TOOL_SECONDS, run_limited
@@ -18,14 +18,6 @@ from grader.roster import Student, looks_like_a_class
 from grader.submission import ALLOCATORS, anchors_for, find_copies, handed_in, lay_out, no_allocator
 from grader.watchdog import CALL_SECONDS, Watchdog
 
-RUBRIC_SOURCES = [
-    "grader/rubric/*.c",
-    "grader/host/*.c",
-    "Ackerman.c",
-    "workloads/ackerman_sweep.c",
-    "workloads/workload.c",
-    "harness/base/statistics.c",
-]
 CALLS_A_TEST = 20  # a whole test may take as long as this many stuck calls
 MAX_COPIES = 8
 PRINTED_LINES = 4
@@ -52,7 +44,7 @@ class Grader:
     def build_rubric(self) -> str:
         run, rubric = self.builder.run_ours, str(self.scratch / "rubric")
         check = run(["pkg-config", "--cflags", "--libs", "check"]).split()
-        sources = [str(path) for name in RUBRIC_SOURCES for path in sorted(PROJECT.glob(name))]
+        sources = listed_sources("RUBRIC_SOURCES")
         compiler = [*self.builder.compiler(False).command, "-std=c11", *PROJECT_FLAGS]
         run([*compiler, "-O1", "-o", rubric, *sources, *check, "-ldl", "-Wl,-z,now"])
         return rubric

@@ -5,23 +5,44 @@ BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
+DOCDIR ?= $(PREFIX)/share/doc/memtest
 
-# memtest looks for its recorder here, relative to itself.
-RECORDERDIR := $(BINDIR)/../lib/memtest
+# The commands look for their own files here, relative to themselves. It is laid out as the project.
+HOMEDIR    := $(BINDIR)/../lib/memtest
+HOME_FILES := $(GRADER_FILES) $(STUDENT_FILES) analysis/graphs analysis/*.gp
+LAUNCHERS  := memtest-grade memtest-graphs memtest-starter
+
+# The manual, and what it links to.
+DOC_FILES := README.md docs/*.md docs/memtest.1 analysis/*.png analysis/analysis.pdf analysis/bench.csv \
+             $(LIBRARY_SOURCES) $(LIBRARY_SOURCES:.c=.h) grader/points.txt grader/glue/subject.h
+
+# copy FILES,FOLDER: keeps their paths, and lets every user read them.
+copy = install -d "$(DESTDIR)$(2)" && tar -cf - $(1) | tar -xof - -C "$(DESTDIR)$(2)" && \
+       chmod -R u+w,go-w,a+rX "$(DESTDIR)$(2)"
 
 .PHONY: install uninstall dist
 
-install: all ## install under PREFIX (/usr/local), staged in DESTDIR
+install: export OPTIMISATION := $(CFLAGS)
+install: all $(if $(CAN_HOST),$(YOURS)) ## install under PREFIX (/usr/local), staged in DESTDIR
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(INCLUDEDIR)" \
 	    "$(DESTDIR)$(LIBDIR)/pkgconfig"
 	install -m 755 $(MEMTEST) "$(DESTDIR)$(BINDIR)/memtest"
 	install -m 644 docs/memtest.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 $(LIBRARY_SOURCES:.c=.h) "$(DESTDIR)$(INCLUDEDIR)"
 	install -m 644 $(LIBRARIES) "$(DESTDIR)$(LIBDIR)"
+	$(foreach name,$(LAUNCHERS),install -m 755 scripts/launcher "$(DESTDIR)$(BINDIR)/$(name)" && \
+	    ln -sf memtest.1 "$(DESTDIR)$(MANDIR)/man1/$(name).1" &&) true
+	$(call copy,$(DOC_FILES),$(DOCDIR))
+	$(call copy,$(HOME_FILES),$(HOMEDIR))
+	install -m 644 grader/installed.mk "$(DESTDIR)$(HOMEDIR)/makefile"
+	printf '%s\n' "$$OPTIMISATION" >$(BUILD)/cflags
+	install -m 644 $(BUILD)/cflags "$(DESTDIR)$(HOMEDIR)"
+ifneq ($(CAN_HOST),)
+	install -m 755 $(YOURS) "$(DESTDIR)$(HOMEDIR)"
+endif
 ifneq ($(PRELOADS),)
-	install -d "$(DESTDIR)$(RECORDERDIR)"
 	install -m 644 $(BUILD)/libbuddy-malloc.so "$(DESTDIR)$(LIBDIR)"
-	install -m 644 $(BUILD)/libbuddy-record.so "$(DESTDIR)$(RECORDERDIR)"
+	install -m 644 $(BUILD)/libbuddy-record.so "$(DESTDIR)$(HOMEDIR)"
 endif
 	ln -sf $(SHARED_FILE) "$(DESTDIR)$(LIBDIR)/$(SONAME)"
 	ln -sf $(SONAME) "$(DESTDIR)$(LIBDIR)/$(SHARED_LINK)"
@@ -32,14 +53,17 @@ endif
 
 uninstall: ## remove what install put there
 	rm -f "$(DESTDIR)$(BINDIR)/memtest" "$(DESTDIR)$(MANDIR)/man1/memtest.1" \
-	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" "$(DESTDIR)$(RECORDERDIR)/libbuddy-record.so" \
+	    "$(DESTDIR)$(INCLUDEDIR)/BuddyAllocator.h" \
+	    $(foreach name,$(LAUNCHERS),"$(DESTDIR)$(BINDIR)/$(name)" "$(DESTDIR)$(MANDIR)/man1/$(name).1") \
 	    "$(DESTDIR)$(INCLUDEDIR)/ExactAllocator.h" "$(DESTDIR)$(LIBDIR)/libbuddy-malloc.so" \
 	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) $(SHARED_LINK) pkgconfig/buddy.pc, \
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
-	if [ -d "$(DESTDIR)$(RECORDERDIR)" ]; then rmdir "$(DESTDIR)$(RECORDERDIR)"; fi
+	rm -rf "$(DESTDIR)$(HOMEDIR)"
+	$(foreach file,$(wildcard $(DOC_FILES)),rm -f "$(DESTDIR)$(DOCDIR)/$(file)" &&) true
+	if [ -d "$(DESTDIR)$(DOCDIR)" ]; then find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete; fi
 
 SOURCES := README.md makefile main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
-           analysis bench docs engines exact harness preload scripts tests workloads
+           analysis bench docs engines exact grader harness preload scripts tests workloads
 
 dist: ## make a source tarball in build/
 	@mkdir -p $(BUILD)

@@ -3,8 +3,8 @@
 # A file NAME_linux.c is for Linux alone, and NAME_portable.c stands in for it elsewhere.
 # PLATFORM=portable builds on Linux as if elsewhere.
 
-TARGET_MACROS := $(shell $(CC) $(CPPFLAGS) $(CFLAGS) -dM -E -x c - </dev/null 2>/dev/null | \
-                         grep -ow -e __linux__ -e __APPLE__ -e __clang__)
+TARGET_MACROS := $(shell $(CC) $(CPPFLAGS) $(CFLAGS) -include limits.h -dM -E -x c - </dev/null 2>/dev/null | \
+                         grep -ow -e __GLIBC__ -e __linux__ -e __APPLE__ -e __clang__)
 PLATFORM := $(if $(filter __linux__,$(TARGET_MACROS)),linux,portable)
 MAJOR    := $(firstword $(subst ., ,$(VERSION)))
 
@@ -17,6 +17,9 @@ OTHER_PLATFORM := linux
 PRELOADS       :=
 PIC            := -fPIC
 endif
+
+# Running a student's allocator needs glibc's backtrace.
+CAN_HOST := $(and $(filter linux,$(PLATFORM)),$(filter __GLIBC__,$(TARGET_MACROS)))
 
 # Debian 12's valgrind gives up on a program that has clang's DWARF 5 debugging information.
 DEBUG_FORMAT := $(if $(filter __clang__,$(TARGET_MACROS)),-fdebug-default-version=4)

@@ -1,6 +1,6 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format grade gradescope starter
+.PHONY: test suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
 
 SUITES     := grading preload package command library units
 SUPPORT    := $(call objects,tests/support/*.c)
@@ -103,23 +103,3 @@ lint: ## check the format, run the linters, and compile with warnings as errors
 
 format: ## format all C code
 	scripts/lint --format
-
-STARTER          := $(BUILD)/starter
-STARTER_LANGUAGE := c
-
-grade: export FOLDER := $(or $(value SUBMISSION),.)
-grade: ## grade our allocator, or that in the folder SUBMISSION
-	@tests/grade -- "$$FOLDER"
-
-POINTS := grader/points.txt
-
-gradescope: export POINTS_FILE := $(value POINTS)
-gradescope: export ADAPTER_FILE := $(value ADAPTER)
-gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER name your own files
-	@mkdir -p $(BUILD)
-	@grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE"
-
-starter: export FOLDER := $(value STARTER)
-starter: export CHOICE := $(value STARTER_LANGUAGE)
-starter: ## write a folder to begin from at STARTER (build/starter), in STARTER_LANGUAGE c or cpp
-	@grader/starter/write "$$FOLDER" "$$CHOICE"

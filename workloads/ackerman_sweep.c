@@ -11,6 +11,82 @@ enum {
     STACK_BYTES_SPARE = 64 * 1024
 };
 
+/* ---- What a run will need ------------------------------------------------------------------- */
+
+uint64_t ackerman_depth(unsigned n, unsigned m) {
+    switch (n) {
+    case 1:
+        return (uint64_t)m + 2;
+    case 2:
+        return 2 * (uint64_t)m + 4;
+    default:
+        return m > 60 ? UINT64_MAX : ((uint64_t)8 << m) - 1;
+    }
+}
+
+uint64_t ackerman_calls(unsigned n, unsigned m) {
+    const uint64_t x = m;
+    switch (n) {
+    case 1:
+        return 2 * x + 2;
+    case 2:
+        return 2 * x * x + 7 * x + 5;
+    default:
+        return (((uint64_t)128 << 2 * x) - ((uint64_t)120 << x) + 9 * x + 37) / 3;
+    }
+}
+
+static double reserved_bytes(size_t size, size_t block_size) {
+    while (block_size < size) {
+        block_size *= 2;
+    }
+    return (double)block_size;
+}
+
+/* Whether `depth` blocks drawn under `cap` fit. Room for the worst case would rule the course's own
+ * settings out, so this asks only that they overflow less than once in a million draws of all of
+ * them. By Bernstein's inequality that holds if the room t beyond their mean sum has
+ * t^2 >= 2 * ln(10^6) * (the sum's variance + the largest block * t / 3). */
+static bool carries(Scale scale, uint64_t depth, size_t cap, size_t header_bytes) {
+    const double log_odds = 13.82;
+    const double count = (double)depth;
+    const double largest = reserved_bytes(cap + header_bytes, scale.block_size);
+    if (count * largest <= (double)scale.memory_size) {
+        return true;
+    }
+    const uint32_t top = (uint32_t)__builtin_ctzll(cap);
+    const double outcomes = (double)top * (double)ACKERMAN_PERCENTAGES;
+    double mean = 0;
+    double mean_square = 0;
+    for (uint32_t exponent = 1; exponent <= top; exponent++) {
+        for (uint32_t percent = 0; percent < ACKERMAN_PERCENTAGES; percent++) {
+            const double bytes = reserved_bytes(
+                ackerman_request_size(exponent, percent) + header_bytes, scale.block_size);
+            mean += bytes / outcomes;
+            mean_square += bytes * bytes / outcomes;
+        }
+    }
+    /* Splitting leaves up to two of the largest blocks in pieces too small to use. */
+    const double room = (double)scale.memory_size - count * mean - 2 * largest;
+    const double variance = count * (mean_square - mean * mean);
+    return room > 0 && room * room >= 2 * log_odds * (variance + largest * room / 3);
+}
+
+size_t ackerman_cap_with_header(Scale scale, uint64_t depth, size_t header_bytes) {
+    size_t cap = ACKERMAN_MAX_REQUEST;
+    while (cap > ACKERMAN_MIN_REQUEST && cap + header_bytes > scale.block_size &&
+           !carries(scale, depth, cap, header_bytes)) {
+        cap /= 2;
+    }
+    return cap;
+}
+
+size_t ackerman_largest_cap(Scale scale, uint64_t depth) {
+    return ackerman_cap_with_header(scale, depth, 0);
+}
+
+/* ---- The sweep ------------------------------------------------------------------------------ */
+
 static uint64_t depth_limit(void) {
     struct rlimit stack;
     uint64_t calls = ACKERMAN_MAX_DEPTH;
@@ -57,7 +133,7 @@ static size_t round_cap(size_t given) {
     return cap;
 }
 
-static size_t choose_cap(Geometry scale, Grid grid, size_t header_bytes) {
+static size_t choose_cap(Scale scale, Grid grid, size_t header_bytes) {
     return ackerman_cap_with_header(scale, ackerman_depth(grid.last_n, grid.last_m), header_bytes);
 }
 

@@ -3,7 +3,9 @@
 #ifndef WORKLOADS_WORKLOAD_H
 #define WORKLOADS_WORKLOAD_H
 
-#include "engines/engine.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 typedef enum RequestKind {
     REQUEST_ALLOC,
@@ -26,11 +28,17 @@ typedef struct Sink {
     bool stopped;
 } Sink;
 
+/* The arena that requests are made for, which need not be the real one. */
+typedef struct Scale {
+    size_t block_size;
+    size_t memory_size;
+} Scale;
+
 typedef struct WorkloadParams {
     unsigned n, m;      /* for a workload with a Sweep */
     size_t max_request; /* 0 for no cap */
     uint64_t seed;
-    Geometry scale; /* the arena that the requests are made for, which need not be the real one */
+    Scale scale;
     const struct Trace *trace;
 } WorkloadParams;
 
@@ -56,7 +64,7 @@ typedef struct Sweep {
     size_t least_cap;
     const char *cap_rule;            /* which caps it takes, in words */
     size_t (*round_cap)(size_t cap); /* down, for one that was given... */
-    size_t (*choose_cap)(Geometry scale, Grid grid, size_t header_bytes); /* ...and if none was */
+    size_t (*choose_cap)(Scale scale, Grid grid, size_t header_bytes); /* ...and if none was */
 } Sweep;
 
 typedef struct Workload {
@@ -65,7 +73,7 @@ typedef struct Workload {
     bool scales;        /* whether the requests depend on WorkloadParams.scale */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
-    /* Optional: how many allocations and reallocs it makes, to foresee how long it takes. */
+    /* Optional: how many allocations and reallocs it makes, to foresee a long run. */
     uint64_t (*allocation_count)(const WorkloadParams *params);
     /* Makes the requests, and frees all that it allocated. Returns the value computed, if any. */
     uint64_t (*run)(const WorkloadParams *params, Sink *sink);

@@ -6,6 +6,8 @@
 #include "grader/glue/system.h"
 #include "grader/host/guard.h"
 
+enum { MAX_HEADER = 64 }; /* so size - MAX_HEADER takes a block of `size` in every sound design */
+
 typedef struct Guest {
     void *library;
     System *system;

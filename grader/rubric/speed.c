@@ -1,8 +1,8 @@
 #include "Ackerman.h"
-#include "harness/base/statistics.h"
 #include "grader/host/guest.h"
 #include "grader/rubric/items.h"
 #include "grader/rubric/trial.h"
+#include "harness/base/statistics.h"
 
 #include <time.h>
 

@@ -1,6 +1,7 @@
 #include "grader/rubric/trial.h"
 
 #include "grader/host/guest.h"
+#include "harness/measure/fill.h"
 
 #include <string.h>
 
@@ -115,9 +116,9 @@ void take(int slot, size_t size) {
     }
     check_in_arena(bytes, size);
     check_clear_of_others(bytes, size);
-    blocks[slot] = (Block){bytes, size, (unsigned char)(1 + journal->call_count % 255)};
+    blocks[slot] = (Block){bytes, size, fill_for(journal->call_count)};
     slots_used = slot < slots_used ? slots_used : slot + 1;
-    memset(bytes, blocks[slot].fill, size);
+    fill_block(bytes, size, blocks[slot].fill);
 }
 
 void take_nothing(size_t size) {
@@ -157,12 +158,9 @@ void judge_fault(const void *address) {
 
 static void check_block(int slot) {
     const Block block = blocks[slot];
-    if (block.bytes[0] == block.fill && memcmp(block.bytes, block.bytes + 1, block.size - 1) == 0) {
+    const size_t at = first_changed_byte(block.bytes, block.size, block.fill);
+    if (at == block.size) {
         return;
-    }
-    size_t at = 0;
-    while (block.bytes[at] == block.fill) {
-        at++;
     }
     disappoint("a live block to keep what was written to it",
                "byte %zu of the %zu bytes at offset %td changed from 0x%02x to 0x%02x", at,

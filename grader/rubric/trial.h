@@ -7,10 +7,7 @@
 
 #include <stddef.h>
 
-enum {
-    MAX_HEADER = 64, /* so size - MAX_HEADER takes a block of `size` in every sound design */
-    MAX_SLOTS = 1024
-};
+enum { MAX_SLOTS = 1024 };
 
 void create(size_t basic_block_size, size_t memory_size);
 

@@ -1,10 +1,10 @@
 #include "grader/yours/account.h"
 
+#include "grader/host/guest.h"
+#include "grader/yours/position.h"
+#include "grader/yours/tap.h"
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
-#include "harness/measure/position.h"
-#include "grader/host/guest.h"
-#include "grader/yours/tap.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,19 +1,17 @@
 /* A student's allocator as the engine `yours`. tests/yours builds it, and watches this process. */
 #include "engines/engine.h"
 
-#include "harness/base/messages.h"
-#include "harness/base/status.h"
-#include "harness/measure/position.h"
 #include "grader/host/guest.h"
 #include "grader/yours/account.h"
+#include "grader/yours/observer.h"
+#include "grader/yours/position.h"
 #include "grader/yours/tap.h"
+#include "harness/base/messages.h"
+#include "harness/base/status.h"
 
 #include <stdlib.h>
 
-enum {
-    MAX_HEADER = 64,     /* as in the rubric */
-    MAX_MEMORY = 1 << 30 /* the assignment's sizes are ints */
-};
+enum { MAX_MEMORY = 1 << 30 }; /* the assignment's sizes are ints */
 
 typedef struct Yours {
     const unsigned char *origin; /* of the offsets; NULL until there is a block */
@@ -79,6 +77,7 @@ static void destroy(void *state) {
     if (position.is_faulty) {
         account_for_position();
     }
+    position.stage = position.is_faulty ? position.stage : STAGE_DESTROY;
     tap_enter();
     if (!position.is_faulty && guest.allocator != NULL) {
         guest_destroy();
@@ -88,11 +87,20 @@ static void destroy(void *state) {
     tap_leave();
 }
 
+/* The observer hears of no request of the timed passes. */
+static void note_timed_call(RequestKind kind, size_t size) {
+    if (position.is_timed) {
+        position.stage = STAGE_TIMED_REQUEST;
+        position.turn = (Turn){position.turn.step + 1, {.size = size, .kind = kind}};
+    }
+}
+
 static void *allocate(void *state, size_t size) {
     (void)state;
     if (size > MAX_MEMORY) {
         return NULL;
     }
+    note_timed_call(REQUEST_ALLOC, size);
     tap_enter();
     void *const block = guest_alloc(size);
     tap_leave();
@@ -103,6 +111,7 @@ static void *allocate(void *state, size_t size) {
 
 static void release(void *state, void *block) {
     (void)state;
+    note_timed_call(REQUEST_FREE, 0);
     tap_enter();
     guest_free(block);
     tap_leave();
@@ -128,8 +137,9 @@ const Engine yours_engine = {
     .name = "yours",
     .has_arena = true,
     .inclusion = IN_ALL_AND_DEFAULT,
-    .is_opaque = true,
-    .header_bytes = MAX_HEADER,
+    .hides_sizes = true,
+    .allowed_header_bytes = MAX_HEADER,
+    .observer = &yours_observer,
     .adjust = adjust,
     .create = create,
     .destroy = destroy,

@@ -1,8 +1,8 @@
 #include "grader/yours/tap.h"
 
-#include "harness/base/progress.h"
-#include "harness/measure/position.h"
 #include "grader/host/guard.h"
+#include "grader/yours/position.h"
+#include "harness/base/progress.h"
 
 #include <string.h>
 #include <unistd.h>

@@ -20,7 +20,7 @@ void descriptor_path(char path[PATH_MAX], int descriptor) {
 }
 
 bool find_own_library(char path[PATH_MAX], const char *name) {
-    static const char *const folders[] = {"build", "../lib/memtest", ".", "../lib"};
+    static const char *const folders[] = {"build", "../lib/memtest", ".", "../lib", ".."};
     char program[PATH_MAX];
     const int folder_length = own_path(program) ? (int)(strrchr(program, '/') - program) : 0;
     for (size_t index = 0; index < sizeof folders / sizeof *folders; index++) {

@@ -1,7 +1,7 @@
 #include "harness/cli/help.h"
 
 #include "harness/base/output.h"
-#include "workloads/workload.h"
+#include "harness/measure/job.h"
 
 #include <string.h>
 

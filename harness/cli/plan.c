@@ -1,22 +1,30 @@
 #include "harness/cli/plan.h"
 
+#include "harness/base/clock.h"
 #include "harness/base/messages.h"
+#include "harness/measure/sizing.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+
+enum {
+    QUIET_SECONDS = 3,
+    MILLION = 1000000,
+    LONG_RUN_REQUESTS = 200 * MILLION /* over all passes; about a minute with large blocks */
+};
 
 static size_t longer(size_t length, const char *name) {
     return strlen(name) > length ? strlen(name) : length;
 }
 
-/* A paper's design shows what its header costs. A student's should first be seen to work. */
 static size_t header_to_allow_for(const Options *options) {
+    size_t bytes = 0;
     for (size_t index = 0; index < options->engine_count; index++) {
-        if (options->engines[index]->is_opaque) {
-            return options->engines[index]->header_bytes;
-        }
+        const size_t allowed = options->engines[index]->allowed_header_bytes;
+        bytes = allowed > bytes ? allowed : bytes;
     }
-    return 0;
+    return bytes;
 }
 
 static Settings settings_for(const Options *options, Grid grid) {
@@ -27,7 +35,7 @@ static Settings settings_for(const Options *options, Grid grid) {
                          .max_request = options->max_request,
                          .sweep = options->sweep};
     if (options->sweep != NULL) {
-        const Geometry scale = {options->geometry.block_size, options->scale};
+        const Scale scale = {options->geometry.block_size, options->scale};
         settings.sweep_cap =
             options->max_request != 0
                 ? options->sweep->round_cap(options->max_request)
@@ -85,7 +93,7 @@ bool plan_make(Plan *plan, const Options *options, const Traces *traces, Grid gr
     const WorkloadParams params = {.max_request = options->max_request,
                                    .seed = options->seed,
                                    .scale = {options->geometry.block_size, options->scale}};
-    *plan = (Plan){.settings = settings_for(options, grid)};
+    *plan = (Plan){.settings = settings_for(options, grid), .start_ns = clock_ns()};
     bool ok = true;
     for (size_t index = 0; ok && index < options->workload_count; index++) {
         const Workload *const workload = options->workloads[index];
@@ -97,6 +105,28 @@ bool plan_make(Plan *plan, const Options *options, const Traces *traces, Grid gr
                       (WorkloadParams){.trace = &traces->traces[index]});
     }
     return ok;
+}
+
+static uint64_t requests_in_all_passes(const Plan *plan, const Job *job) {
+    return (2 + job->repeat + (plan->settings.fitted ? FIT_PASSES : 0)) * job_allocations(job);
+}
+
+/* The short jobs at the start of a sweep get no notice, since the user may stop after those. */
+void plan_notice_if_long(Plan *plan, const Job *next) {
+    if (plan->is_foreseen || (requests_in_all_passes(plan, next) < LONG_RUN_REQUESTS &&
+                              seconds_since(plan->start_ns) < QUIET_SECONDS)) {
+        return;
+    }
+    uint64_t requests = 0;
+    for (const Job *job = next; job != plan->jobs + plan->count; job++) {
+        requests += job->engine == next->engine ? requests_in_all_passes(plan, job) : 0;
+    }
+    plan->is_foreseen = true;
+    if (requests >= LONG_RUN_REQUESTS) {
+        message("this run may be long: each engine has %" PRIu64 " million requests to serve, over "
+                "all passes. Ctrl-C stops it, and keeps the finished rows",
+                requests / MILLION);
+    }
 }
 
 void plan_free(Plan *plan) {

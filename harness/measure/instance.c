@@ -2,16 +2,19 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
-#include "harness/measure/position.h"
+#include "harness/measure/observer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
+bool instance_open(Instance *instance, const Job *job, PassKind kind, size_t slot_size) {
     *instance = (Instance){.engine = job->engine,
                            .block_size = job->geometry.block_size,
                            .slot_count = job->workload->slot_count(&job->params)};
-    position = (Position){.job = job, .stage = STAGE_CREATE};
+    const Observer *const observer = job->engine->observer;
+    if (observer != NULL && !observer->begin(job, kind)) {
+        return false;
+    }
     instance->slots = calloc(instance->slot_count, slot_size);
     instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);
     if (instance->state == NULL) {
@@ -21,9 +24,11 @@ bool instance_open(Instance *instance, const Job *job, size_t slot_size) {
 }
 
 void instance_close(Instance *instance) {
-    position.stage = position.is_faulty ? position.stage : STAGE_DESTROY;
     instance->engine->destroy(instance->state);
     free(instance->slots);
+    if (instance->engine->observer != NULL) {
+        instance->engine->observer->end();
+    }
 }
 
 void report_no_arena(const Job *job) {
@@ -64,6 +69,6 @@ void *instance_realloc(const Instance *instance, void *block, size_t old_size, s
     if (engine->realloc != NULL) {
         return engine->realloc(instance->state, block, size);
     }
-    return engine->is_opaque ? copy_block(instance, block, old_size, size)
-                             : move_block(instance, block, size);
+    return engine->hides_sizes ? copy_block(instance, block, old_size, size)
+                               : move_block(instance, block, size);
 }

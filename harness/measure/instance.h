@@ -2,7 +2,7 @@
 #ifndef HARNESS_MEASURE_INSTANCE_H
 #define HARNESS_MEASURE_INSTANCE_H
 
-#include "harness/measure/job.h"
+#include "harness/measure/pass.h"
 
 typedef struct Instance {
     const Engine *engine;
@@ -13,7 +13,7 @@ typedef struct Instance {
 } Instance;
 
 /* False, with nothing to close, if the system has no memory for it. */
-bool instance_open(Instance *instance, const Job *job, size_t slot_size);
+bool instance_open(Instance *instance, const Job *job, PassKind kind, size_t slot_size);
 void instance_close(Instance *instance);
 void report_no_arena(const Job *job);
 
@@ -22,8 +22,8 @@ static inline size_t at_least_one(size_t size) {
     return size + (size == 0);
 }
 
-/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. Only an opaque
- * engine needs `old_size`, the size that the block was asked for with. */
+/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. Only an engine
+ * that hides its sizes needs `old_size`, the size that the block was asked for with. */
 void *instance_realloc(const Instance *instance, void *block, size_t old_size, size_t size);
 
 #endif

@@ -10,10 +10,6 @@ uint64_t job_allocations(const Job *job) {
     return workload->allocation_count == NULL ? 0 : workload->allocation_count(&job->params);
 }
 
-unsigned job_timed_passes(const Job *job) {
-    return 1 + job->repeat + job->latency;
-}
-
 double job_fit_ratio(const Job *job, const Tally *tally) {
     const size_t bytes = job->geometry.memory_size + tally->metadata_bytes;
     return tally->peak_requested_bytes == 0 ? 0
@@ -42,9 +38,4 @@ JobLabel job_pinning_options(const Job *job) {
                  size_exact(job->params.scale.memory_size).text);
     }
     return options;
-}
-
-size_t job_largest_request(const Job *job) {
-    const size_t block = (size_t)1 << (63 - __builtin_clzll(job->geometry.memory_size));
-    return block - job->engine->header_bytes;
 }

@@ -28,7 +28,6 @@ typedef struct Tally {
     double chunks_served;    /* ...over those that were served... */
     double chunks_reserved;  /* ...and what was taken for them */
     size_t metadata_bytes;
-    bool lost_memory;       /* a PASS_AUDIT was refused the largest block at its end */
     uint64_t gauge_reading; /* after the last request, if the engine has a Gauge */
 } Tally;
 
@@ -57,9 +56,6 @@ typedef struct JobLabel {
 /* In one pass; 0 if the workload does not say. */
 uint64_t job_allocations(const Job *job);
 
-/* With the one that warms up. */
-unsigned job_timed_passes(const Job *job);
-
 /* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
 double job_fit_ratio(const Job *job, const Tally *tally);
 
@@ -68,8 +64,5 @@ JobLabel job_label(const Job *job);
 
 /* The options that keep the job's requests as they are under another -s, after a space; or "". */
 JobLabel job_pinning_options(const Job *job);
-
-/* What fills the arena's largest block, which any buddy system has while no block is live. */
-size_t job_largest_request(const Job *job);
 
 #endif

@@ -7,11 +7,8 @@
 typedef enum PassKind {
     PASS_VERIFY, /* fills each block, and checks every byte before freeing it */
     PASS_PROBE,  /* fills no block, and ends at the first refusal */
-    PASS_WATCH,  /* tells a watcher of each request; for an opaque engine it inspects too */
-
-    /* These are for opaque engines. */
-    PASS_INSPECT, /* verifies, and names the requests whose blocks overlap or change */
-    PASS_AUDIT    /* fills no block, and at the end asks for the whole arena */
+    PASS_WATCH,  /* fills no block, and tells a watcher of each request */
+    PASS_TIMED   /* timing.h makes these */
 } PassKind;
 
 typedef enum PassOutcome {
@@ -23,11 +20,13 @@ typedef enum PassOutcome {
 typedef enum Fate { FATE_SERVED, FATE_REFUSED, FATE_SKIPPED /* its block was refused */ } Fate;
 
 typedef struct Event {
-    uint64_t step; /* from 1 */
+    uint64_t step;  /* from 1 */
+    unsigned round; /* how often the requests have been made before in this arena */
     const Request *request;
     Fate fate;
     size_t size;          /* the request's, or that of the block which it freed */
     Extent before, after; /* the block; size 0 where there is none, and as requested if unknown */
+    unsigned char *block; /* its address afterwards, or NULL */
 } Event;
 
 /* `see` gets no event before the first request. It returns false to make the pass fail. */
@@ -40,7 +39,8 @@ PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally);
 /* Makes a PASS_PROBE in which the requests come `rounds` times in one arena. */
 PassOutcome probe_rounds(const Job *job, unsigned rounds, Tally *tally);
 
-/* Makes a PASS_WATCH. False if it was interrupted, or failed and said why. */
+/* Makes a PASS_WATCH, whose watcher may be NULL. False if it was interrupted, or failed and said
+ * why. */
 bool watch_pass(const Job *job, Watcher *watcher);
 
 #endif

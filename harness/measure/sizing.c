@@ -3,7 +3,6 @@
 #include "harness/base/messages.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
-#include "harness/measure/forecast.h"
 #include "harness/measure/pass.h"
 
 enum { PERCENT = 100 };
@@ -43,7 +42,6 @@ size_t size_for_all(const Job *jobs, size_t count) {
             return 0;
         }
         const size_t rounded = job.geometry.memory_size;
-        job.fitted = false;
         progress_start(job.engine->name, job_label(&job).text);
         if (!grow_until_served(&job, FIT_ROUNDS, &tally)) {
             return 0;
@@ -88,9 +86,6 @@ static size_t first_refusing(Search *search, size_t size) {
         if (tally.refused != 0) {
             return tried;
         }
-        const unsigned steps_left = search->margin_percent - percent;
-        const bool rounds_far_up = tried > size + extra + step_at(search, size);
-        forecast_job(job, rounds_far_up ? 0 : tally.seconds * steps_left);
     }
     return 0;
 }
@@ -132,7 +127,6 @@ static size_t step_back(Search *search, size_t size) {
 
 static bool fit(Job *job, unsigned rounds, unsigned margin_percent) {
     Search search = {*job, rounds, margin_percent, false};
-    search.job.fitted = margin_percent != 0; /* so that a forecast counts the passes to come */
     progress_start(job->engine->name, job_label(job).text);
     const size_t size = climb(&search, least_size(&search));
     if (size == 0 && !interrupted()) {

@@ -7,10 +7,8 @@
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/base/statistics.h"
-#include "harness/measure/forecast.h"
 #include "harness/measure/instance.h"
-#include "harness/measure/pass.h"
-#include "harness/measure/position.h"
+#include "harness/measure/observer.h"
 
 #include <stdlib.h>
 
@@ -34,7 +32,7 @@ typedef struct Step {
 typedef struct Timer {
     Sink sink;
     Instance instance; /* a slot is a block, or NULL */
-    size_t *sizes;     /* of the slots' blocks, for an opaque engine */
+    size_t *sizes;     /* of the slots' blocks, if the engine hides them */
     void (*replay)(struct Timer *timer);
     Clock *clock;
     const char *phase;
@@ -61,13 +59,7 @@ static inline char *allocate(const Instance *instance, Step step, void *old_bloc
                                       : instance_realloc(instance, old_block, 0, step.size);
 }
 
-static inline void note_position(Step step) {
-    position.turn.step++;
-    position.turn.request.kind = step.kind;
-    position.turn.request.size = step.size;
-}
-
-static inline char *allocate_opaque(Timer *timer, Step step, void *old_block) {
+static inline char *allocate_with_sizes(Timer *timer, Step step, void *old_block) {
     char *const block =
         step.kind == REQUEST_ALLOC
             ? allocate(&timer->instance, step, NULL)
@@ -85,21 +77,19 @@ static inline void release(const Instance *instance, void **slot) {
     }
 }
 
-/* `opaque` is a constant in each caller, so that the other engines pay nothing for it. */
-__attribute__((always_inline)) static inline void replay_batch(Timer *timer, bool opaque) {
+/* `keeps_sizes` is a constant in each caller, so that the other engines pay nothing for it. */
+__attribute__((always_inline)) static inline void replay_batch(Timer *timer, bool keeps_sizes) {
     const Instance instance = timer->instance;
     const Step *const end = timer->steps + timer->step_count;
     const uint64_t start_ns = timer->clock();
     for (const Step *step = timer->steps; step != end; step++) {
         void **const slot = (void **)instance.slots + step->slot;
-        if (opaque) {
-            note_position(*step);
-        }
         if (step->kind == REQUEST_FREE) {
             release(&instance, slot);
         } else {
             keep(timer, slot,
-                 opaque ? allocate_opaque(timer, *step, *slot) : allocate(&instance, *step, *slot));
+                 keeps_sizes ? allocate_with_sizes(timer, *step, *slot)
+                             : allocate(&instance, *step, *slot));
         }
     }
     timer->elapsed_ns += timer->clock() - start_ns;
@@ -109,7 +99,7 @@ static void replay_in_bulk(Timer *timer) {
     replay_batch(timer, false);
 }
 
-static void replay_opaque(Timer *timer) {
+static void replay_with_sizes(Timer *timer) {
     replay_batch(timer, true);
 }
 
@@ -119,13 +109,12 @@ static void replay_one_by_one(Timer *timer) {
         const Step step = timer->steps[index];
         void **const slot = (void **)instance.slots + step.slot;
         const bool frees = step.kind == REQUEST_FREE;
-        note_position(step);
         if (frees && *slot == NULL) {
             continue;
         }
         const uint64_t start_ns = timer->clock();
         char *const block = frees                  ? (release(&instance, slot), NULL)
-                            : timer->sizes != NULL ? allocate_opaque(timer, step, *slot)
+                            : timer->sizes != NULL ? allocate_with_sizes(timer, step, *slot)
                                                    : allocate(&instance, step, *slot);
         const uint64_t elapsed_ns = timer->clock() - start_ns;
         if (!frees) {
@@ -190,11 +179,7 @@ static void take_samples(Timer *timer, const Job *job, Timing *timing) {
     take_sample(timer, job, "warming up");
     timer->refused = 0;
     for (unsigned index = 0; index < job->repeat; index++) {
-        const uint64_t start_ns = clock_ns();
         samples[index] = take_sample(timer, job, "timing");
-        if (index == 0) {
-            forecast_job(job, seconds_since(start_ns) * (job->repeat - 1));
-        }
         if (samples[index] > slowest) {
             slowest = samples[index];
             pairs_in_slowest = timer->allocations;
@@ -209,20 +194,19 @@ static void take_samples(Timer *timer, const Job *job, Timing *timing) {
 
 bool time_job(const Job *job, Clock *clock, Timing *timing) {
     Timer *const timer = calloc(1, sizeof *timer);
-    const bool opaque = job->engine->is_opaque;
+    const bool keeps_sizes = job->engine->hides_sizes;
     size_t *const sizes =
-        opaque ? calloc(job->workload->slot_count(&job->params), sizeof *sizes) : NULL;
-    if (timer == NULL || (opaque && sizes == NULL) ||
-        !instance_open(&timer->instance, job, sizeof(void *))) {
+        keeps_sizes ? calloc(job->workload->slot_count(&job->params), sizeof *sizes) : NULL;
+    if (timer == NULL || (keeps_sizes && sizes == NULL) ||
+        !instance_open(&timer->instance, job, PASS_TIMED, sizeof(void *))) {
         report_no_arena(job);
         free(sizes);
         free(timer);
         return false;
     }
-    position.stage = STAGE_TIMED_REQUEST;
     timer->sizes = sizes;
     timer->sink.serve = gather;
-    timer->replay = opaque ? replay_opaque : replay_in_bulk;
+    timer->replay = keeps_sizes ? replay_with_sizes : replay_in_bulk;
     timer->clock = clock;
     take_samples(timer, job, timing);
     if (job->latency) {
@@ -241,10 +225,10 @@ bool time_job(const Job *job, Clock *clock, Timing *timing) {
 
 bool measure_job(const Job *job, Measures *measures) {
     progress_start(job->engine->name, job_label(job).text);
-    /* Inspecting is slow, so it has a pass of its own, whose time is not reported. */
-    PassOutcome outcome =
-        job->engine->is_opaque ? run_pass(job, PASS_INSPECT, &measures->tally) : PASS_DONE;
-    outcome = outcome == PASS_DONE ? run_pass(job, PASS_VERIFY, &measures->tally) : outcome;
+    const Observer *const observer = job->engine->observer;
+    const PassOutcome outcome = observer == NULL || observer->approve(job)
+                                    ? run_pass(job, PASS_VERIFY, &measures->tally)
+                                    : PASS_FAILED;
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }

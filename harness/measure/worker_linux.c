@@ -4,7 +4,6 @@
 #include "harness/base/messages.h"
 #include "harness/base/process.h"
 #include "harness/base/signals.h"
-#include "harness/measure/forecast.h"
 #include "harness/measure/timing.h"
 #include "workloads/trace.h"
 
@@ -57,9 +56,6 @@ static bool carry_out(Order *order, const Engine *extra) {
     }
     if (order->task == TASK_PROBE) {
         return true;
-    }
-    if (order->task == TASK_MEASURE) {
-        forecast_start();
     }
     const Workload replay = trace_workload(order->workload_name.text);
     order->trace.requests = order->requests;

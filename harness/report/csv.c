@@ -61,7 +61,7 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     count_cell(out, true, tally->allocations);
     count_cell(out, true, tally->refused);
     count_cell(out, true, tally->peak_requested_bytes);
-    count_cell(out, !job->engine->is_opaque, tally->peak_reserved_bytes);
+    count_cell(out, !job->engine->hides_sizes, tally->peak_reserved_bytes);
     decimal_cell(out, true, 9, tally->seconds);
     decimal_cell(out, true, 3, measures->timing.ns_per_pair);
     percentile_cells(out, job->latency, measures->timing.alloc);

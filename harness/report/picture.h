@@ -12,7 +12,7 @@ typedef struct Piece {
 
 /* Starts zeroed. */
 typedef struct Picture {
-    Piece *pieces; /* in address order; they cover the arena, unless the engine is opaque */
+    Piece *pieces; /* in address order; they cover the arena, if the engine shows it */
     size_t count, capacity;
     bool out_of_memory;
 } Picture;

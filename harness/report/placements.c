@@ -26,7 +26,7 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
             request_letter(kind), event->request->id, event->size);
     if (event->fate == FATE_REFUSED) {
         fputs(",\n", out);
-    } else if (placements->engine->is_opaque) {
+    } else if (placements->engine->hides_sizes) {
         fprintf(out, "%td,\n", (ptrdiff_t)extent.offset);
     } else {
         fprintf(out, "%zu,%zu\n", extent.offset, extent.size);

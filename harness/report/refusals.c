@@ -4,7 +4,6 @@
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
-#include "harness/measure/audit.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -105,28 +104,6 @@ void refusals_advise(const Refusals *refusals) {
     } else if (!interrupted()) {
         message("no memory size that can be had here serves them all");
     }
-}
-
-bool passes_audit(const Job *job) {
-    const char *const name = job->engine->name;
-    progress_start(name, job_label(job).text);
-    const Finding finding = audit_job(job);
-    progress_clear();
-    if (finding == FINDING_NO_SPLIT) {
-        message("warning: %s does not split: in a fresh arena, it served one request of 1 byte and "
-                "refused the next. Alloc must halve a block until it is the smallest that fits",
-                name);
-    } else if (finding == FINDING_NO_LARGEST) {
-        message(
-            "warning: %s refused %zu bytes in a fresh arena, though they fit with a header of "
-            "%zu. Check how alloc rounds a request up, and that the whole arena starts out free",
-            name, job_largest_request(job), job->engine->header_bytes);
-    } else if (finding == FINDING_LOSES_MEMORY) {
-        message("warning: %s loses memory: after %s, with every block freed, it refused %zu bytes. "
-                "Free must merge a block with its buddy all the way up, and list the result",
-                name, job_label(job).text, job_largest_request(job));
-    }
-    return finding == FINDING_NONE;
 }
 
 void refusals_clear(Refusals *refusals) {

@@ -20,9 +20,6 @@ void refusals_warn(const Refusals *refusals);
 /* Finds a -s that serves the same requests on all the engines, and says so. */
 void refusals_advise(const Refusals *refusals);
 
-/* Audits an opaque engine. False if it refuses what any buddy system serves, which it reports. */
-bool passes_audit(const Job *job);
-
 void refusals_clear(Refusals *refusals);
 
 #endif

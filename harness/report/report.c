@@ -2,6 +2,8 @@
 
 #include "harness/base/messages.h"
 #include "harness/report/csv.h"
+#include "harness/report/placements.h"
+#include "harness/report/steps.h"
 #include "harness/report/table.h"
 
 ExitStatus report_open(Report *report, const char *csv_path, const char *placements_path) {
@@ -24,6 +26,13 @@ ExitStatus report_open(Report *report, const char *csv_path, const char *placeme
 void report_begin(Report *report, Settings settings) {
     report->settings = settings;
     report->needs_heading = true;
+    refusals_clear(&report->refusals);
+}
+
+bool report_details(Report *report, const Job *job, bool shows_steps) {
+    report->needs_heading |= shows_steps;
+    return (!shows_steps || show_steps(job, &report->text)) &&
+           (report->placements.stream == NULL || write_placements(job, &report->placements));
 }
 
 static void warn_of_noise(Report *report, const Job *job, const Timing *timing) {
@@ -52,10 +61,12 @@ bool report_row(Report *report, const Job *job, const Measures *measures) {
         }
         table_row(report->text.stream, &report->settings, job, measures);
     }
-    return output_flush(&report->csv) && output_flush(&report->text);
+    return output_flush(&report->csv) && output_flush(&report->text) &&
+           refusals_add(&report->refusals, job, measures);
 }
 
 bool report_close(Report *report) {
+    refusals_clear(&report->refusals);
     const bool csv = output_close(&report->csv);
     const bool placements = output_close(&report->placements);
     return output_close(&report->text) && csv && placements;

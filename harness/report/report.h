@@ -4,12 +4,14 @@
 
 #include "harness/base/output.h"
 #include "harness/base/status.h"
+#include "harness/report/refusals.h"
 #include "harness/report/settings.h"
 
 typedef struct Report {
     Settings settings;
     Output text; /* the table and the steps */
     Output csv, placements;
+    Refusals refusals; /* of the rows since report_begin */
     bool has_table;
     bool needs_heading;
     bool warned_of_noise;
@@ -19,6 +21,9 @@ typedef struct Report {
 ExitStatus report_open(Report *report, const char *csv_path, const char *placements_path);
 bool report_row(Report *report, const Job *job, const Measures *measures);
 bool report_close(Report *report);
+
+/* Shows the job's steps if asked to, and writes its placements if they have a file. */
+bool report_details(Report *report, const Job *job, bool shows_steps);
 
 /* The rows that follow get a heading with these settings. */
 void report_begin(Report *report, Settings settings);

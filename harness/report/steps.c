@@ -36,9 +36,9 @@ static void print_extent(FILE *out, const char *before, Extent extent) {
             size_exact(extent.offset).text);
 }
 
-/* Of an opaque engine's block, only the bytes that were asked for are known. */
+/* If the engine hides its sizes, only the bytes that were asked for are known. */
 static void print_block(const Steps *steps, const char *before, Extent extent) {
-    if (steps->job->engine->is_opaque) {
+    if (steps->job->engine->hides_sizes) {
         fprintf(steps->out, "%s%zu bytes at %td", before, extent.size, (ptrdiff_t)extent.offset);
     } else {
         print_extent(steps->out, before, extent);
@@ -101,17 +101,16 @@ static void print_splits_and_merges(const Steps *steps) {
 
 /* ---- How things stand ----------------------------------------------------------------------- */
 
-/* An opaque engine may have rounded its arena up. */
 static void print_legend(Steps *steps, const void *state) {
     const Engine *const engine = steps->job->engine;
-    const size_t taken = engine->is_opaque ? engine->arena_bytes(state) : 0;
+    const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
     steps->map_bytes = taken != 0 ? taken : steps->job->geometry.memory_size;
     steps->cell_bytes = steps->job->geometry.block_size;
     while (steps->cell_bytes * MAP_CELLS < steps->map_bytes) {
         steps->cell_bytes *= 2;
     }
     fprintf(steps->out, "A cell of the map is %s: # in use, + partly in use, . %s.\n\nstart\n",
-            size_exact(steps->cell_bytes).text, engine->is_opaque ? "no live byte" : "free");
+            size_exact(steps->cell_bytes).text, shows_arena(engine) ? "free" : "no live byte");
 }
 
 static char live_symbol(const Picture *picture, size_t start, size_t end) {
@@ -141,7 +140,7 @@ static void print_map(const Steps *steps) {
     const size_t cell = steps->cell_bytes;
     fputs("  map   [", steps->out);
     for (size_t start = 0; start < steps->map_bytes; start += cell) {
-        const char symbol = (steps->job->engine->is_opaque ? live_symbol : cell_symbol)(
+        const char symbol = (shows_arena(steps->job->engine) ? cell_symbol : live_symbol)(
             &steps->after, start, start + cell);
         if (steps->colour && (symbol == '#' || symbol == '+')) {
             fprintf(steps->out, "\033[%sm%c\033[0m", symbol == '#' ? "1;34" : "33", symbol);

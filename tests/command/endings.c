@@ -36,12 +36,11 @@ LOOP_TEST(a_signal_stops_the_process_of_a_preloaded_malloc_too, !UNDER_ASAN) {
     ck_assert_str_eq(run.err, "");
 }
 
-LOOP_TEST(a_run_of_hours_says_so_with_an_estimate, UNDER_ASAN ? 0 : 2) {
-    const pid_t child = sh_start(_i == 0 ? "exec memtest -e puttkamer-clocked -n 3 -m 10"
-                                         : "exec memtest -e puttkamer-clocked -n 3 -m 1-10");
+TEST(a_run_of_very_many_requests_says_so_before_it_starts) {
+    const pid_t child = sh_start("exec memtest -e puttkamer-clocked,buddy -n 3 -m 10-11");
     wait_for_text(child, ".err", "\n");
     kill(child, SIGTERM);
-    assert_has(sh_finish(child).err, "more hours for puttkamer-clocked, on A(3,10)");
+    assert_has(sh_finish(child).err, "each engine has 1564 million requests");
 }
 
 TEST(a_closed_pipe_ends_the_run_quietly) {

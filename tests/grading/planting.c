@@ -18,6 +18,8 @@ const Mistake mistakes[] = {
     {"twice", "usable_blocks", "one_arena", "over the live",
      {{"*link = block->next;", "*link = block->size == 128 ? block : block->next;"},
       {"lists[size].remove(at(offset));", "if (size != 128) lists[size].remove(at(offset));"}}},
+    {"misaligned", "usable_blocks", "splitting", "an address that is a multiple of 8",
+     {{"HEADER = 64", "HEADER = 60"}, {"sizeof(BlockHeader);", "sizeof(BlockHeader) + 4;"}}},
     {"no-header", "boundary_sizes", "rounding", NULL,
      {{"wanted < size + HEADER", "wanted < size"}, {CPP_FITS, "size / 2 >= length"}}},
     {"rounds-up", "rounding", "usable_blocks", "NULL for 4032 bytes",

@@ -87,15 +87,13 @@ LOOP_TEST(the_skeleton_is_told_what_to_write_and_the_sample_in_its_place_scores_
     assert_has(sh_ok("cd 'my work' && make -s grade").out, "Score: 100/100");
 }
 
-/* The stand-in for memtest shortens each run, and passes the rest on. */
-TEST(each_graph_draws_yours_without_a_warning) {
-    copy_sample("my work", IN_C);
-    write_text("brief", "#!/bin/sh\ncase $* in *lifetimes*) more='-e yours,buddy';; esac\n"
-                        "exec \"$ROOT/build/memtest-yours\" \"$@\" --repeat 1 "
-                        "--max-request 256 --scale 64K $more\n");
-    const Run run = sh_ok("chmod +x brief && \"$ROOT/tests/yours\" --folder 'my work' --flags=-O2 "
-                          "--memtest brief -- \"$ROOT/analysis/graphs\" ./brief out yours");
-    assert_lacks(run.err, "warning");
-    ck_assert_int_eq(line_count(run.out), 6);
-    ck_assert_str_eq(sh("grep -L ^yours, out/*.csv; find out -name '*.png' -size -4").out, "");
+TEST(a_starter_of_version_1_still_runs_and_the_old_paths_lead_to_the_grader) {
+    sh_ok("cp -r \"$ROOT/tests/grader/samples/c\" 'my work'");
+    write_text("old.mk",
+               ".PHONY: run graphs grade\nunexport ARGS\n\nrun graphs grade:\n"
+               "\t@CALLER=\"$$PWD\" $(MAKE) -s -C \"$$PROJECT\" $@ SUBMISSION=\"$$PWD\"\n");
+    sh_ok("echo \"export PROJECT := $ROOT\" | cat - old.mk >'my work/makefile'");
+    sh_ok("cd 'my work' && make -s run ARGS='-n 2 -m 3 -o out.csv'");
+    ck_assert_str_eq(cell(read_file("my work/out.csv"), 0, "engine"), "yours");
+    assert_has(sh_ok("cd 'my work' && make -s grade").out, "Score: 100/100");
 }

@@ -1,13 +1,5 @@
-/* The makefile's output, and the rules for what may include what. */
+/* The rules for what may include what. */
 #include "tests/support/shell.h"
-
-TEST(make_prints_a_short_line_a_file_or_the_whole_command) {
-    const char *const make =
-        "make --no-print-directory -C \"$ROOT\" BUILD=\"$PWD\" \"$PWD/main.o\"";
-    ck_assert_str_eq(sh_ok("%s", make).out, "  CC   main.c\n");
-    assert_has(sh_ok("%s -B V=1", make).out, " -std=c11 ");
-    ck_assert_str_eq(sh_ok("%s -B -s", make).out, "");
-}
 
 static const char *const wrong_includes[][2] = {
     {"harness/base/output.c", "harness/measure/job.h"},
@@ -16,11 +8,14 @@ static const char *const wrong_includes[][2] = {
     {"harness/record/transcript.c", "harness/measure/job.h"},
     {"harness/report/table.c", "harness/report/../cli/options.h"},
     {"exact/ExactAllocator.c", "BuddyAllocator.h"},
+    {"workloads/workload.h", "engines/engine.h"},
+    {"harness/measure/pass.c", "grader/host/guard.h"},
     {"bench/main.c", "harness/report/csv.h"},
 };
 
 LOOP_TEST(an_include_from_the_wrong_room_is_refused, COUNT(wrong_includes)) {
-    sh_ok("to=$PWD && cd \"$ROOT\" && cp -r *.[ch] bench engines exact harness preload workloads "
+    sh_ok("to=$PWD && cd \"$ROOT\" && cp -r *.[ch] bench engines grader exact harness preload "
+          "workloads "
           "\"$to\"");
     sh_ok("\"$ROOT/scripts/rooms\"");
     sh_ok("echo '#include \"%s\"' >>%s", wrong_includes[_i][1], wrong_includes[_i][0]);

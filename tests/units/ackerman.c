@@ -73,17 +73,18 @@ TEST(a_seed_gives_the_same_sizes_on_every_machine) {
 }
 
 TEST(the_default_cap_suits_the_arena) {
-    ck_assert_uint_eq(ackerman_largest_cap((Geometry){128, 512 << 10}, 2047), 1024);
-    ck_assert_uint_eq(ackerman_largest_cap((Geometry){128, 128 << 20}, 2047), 512 << 10);
-    ck_assert_uint_eq(ackerman_largest_cap((Geometry){128, 512 << 10}, 4), 128 << 10);
-    ck_assert_uint_eq(ackerman_largest_cap((Geometry){128, 1024}, 2047), 128);
+    ck_assert_uint_eq(ackerman_largest_cap((Scale){128, 512 << 10}, 2047), 1024);
+    ck_assert_uint_eq(ackerman_largest_cap((Scale){128, 128 << 20}, 2047), 512 << 10);
+    ck_assert_uint_eq(ackerman_largest_cap((Scale){128, 512 << 10}, 4), 128 << 10);
+    ck_assert_uint_eq(ackerman_largest_cap((Scale){128, 1024}, 2047), 128);
 }
 
 TEST(the_default_cap_has_no_refusal_at_any_size) {
     Job job = {.engine = engine_list[0], .workload = &ackerman_workload, .params = {3, 4}};
     for (size_t blocks = 127; blocks < 200000; blocks += blocks / 16) {
         job.geometry = (Geometry){128, 128 * blocks};
-        job.params.max_request = ackerman_largest_cap(job.geometry, ackerman_depth(3, 4));
+        job.params.max_request =
+            ackerman_largest_cap((Scale){128, 128 * blocks}, ackerman_depth(3, 4));
         job.params.seed = blocks;
         Tally tally;
         REQUIRE(run_pass(&job, PASS_PROBE, &tally) == PASS_DONE && tally.refused == 0);

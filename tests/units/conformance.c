@@ -33,7 +33,8 @@ static Instance open_engine(const Engine *engine, Geometry *geometry) {
     REQUIRE(geometry_adjust(engine, geometry) == NULL);
     REQUIRE(geometry->memory_size >= given.memory_size);
     Instance instance;
-    REQUIRE(instance_open(&instance, &(Job){engine, *geometry, &workload}, sizeof(Block)));
+    REQUIRE(
+        instance_open(&instance, &(Job){engine, *geometry, &workload}, PASS_PROBE, sizeof(Block)));
     return instance;
 }
 

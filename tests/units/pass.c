@@ -55,6 +55,18 @@ LOOP_TEST(one_wrong_byte_anywhere_is_found, COUNT(damaged_bytes)) {
     assert_has(log, expected);
 }
 
+static void *same_block_again(void *state, size_t size) {
+    static void *first;
+    return first = first != NULL ? first : engine_list[0]->alloc(state, size);
+}
+
+TEST(two_requests_that_share_a_block_are_found) {
+    const Workload workload = {.name = "two", .slot_count = two_slots, .run = two_blocks};
+    faulty = *engine_list[0];
+    faulty.alloc = same_block_again;
+    assert_has(failure_of(&workload), "byte 0 of a block of 10 is 0x03, not 0x02");
+}
+
 static void *move_without_copying(void *state, void *block, size_t size) {
     void *const moved = faulty.alloc(state, size);
     faulty.free(state, block);

@@ -70,6 +70,11 @@ TEST(the_median_and_the_range_are_the_engines_own_time_after_warming_up) {
     ck_assert(!timing.disturbed && timing.refused == 0);
 }
 
+TEST(a_timed_block_is_written_to) {
+    time_with((const unsigned[]){1, 1, 1, 1});
+    ck_assert_int_ne(block, 0);
+}
+
 TEST(latencies_are_those_of_single_calls) {
     job.latency = true;
     const Timing timing = time_with((const unsigned[]){1, 1, 1, 1, 2});

@@ -1,4 +1,4 @@
-#include "harness/measure/position.h"
+#include "grader/yours/position.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "harness/measure/leases.h"
+#include "grader/yours/leases.h"
 
 #include "harness/base/messages.h"
 

@@ -1,12 +1,14 @@
-/* Which request holds which bytes of an opaque engine's arena, to name both sides of a clash. */
-#ifndef HARNESS_MEASURE_LEASES_H
-#define HARNESS_MEASURE_LEASES_H
+/* Which request holds which bytes of the arena, to name both sides of a clash. */
+#ifndef GRADER_YOURS_LEASES_H
+#define GRADER_YOURS_LEASES_H
 
-#include "harness/measure/position.h"
+#include "grader/yours/position.h"
 
 typedef struct Lease {
     Turn turn;
     Extent extent; /* size 0 while the slot is not live */
+    unsigned char *block;
+    unsigned char fill;
 } Lease;
 
 /* Starts zeroed, and then holds nothing. */

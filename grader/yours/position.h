@@ -1,6 +1,7 @@
-/* Where the run of an opaque engine stands, so that a crash or a hang in it can be explained. */
-#ifndef HARNESS_MEASURE_POSITION_H
-#define HARNESS_MEASURE_POSITION_H
+/* Where the run of a student's allocator stands, so that a crash or a hang in it can be explained.
+ */
+#ifndef GRADER_YOURS_POSITION_H
+#define GRADER_YOURS_POSITION_H
 
 #include "harness/measure/job.h"
 
@@ -9,7 +10,7 @@ typedef enum Stage {
     STAGE_REQUEST,
     STAGE_TIMED_REQUEST,
     STAGE_LEFTOVERS, /* freeing what the workload left live */
-    STAGE_AUDIT,     /* asking for the whole arena */
+    STAGE_AUDIT,
     STAGE_DESTROY
 } Stage;
 
@@ -23,7 +24,8 @@ typedef struct Position {
     const Job *job;
     Stage stage;
     Turn turn;
-    bool is_shown;  /* the user sees each request of this pass */
+    bool is_shown; /* the user sees each request of this pass */
+    bool is_timed;
     bool is_repeat; /* the requests have come round again in this arena */
     bool is_faulty; /* the harness has caught the engine in a fault */
 } Position;

@@ -1,0 +1,28 @@
+# All that handles a student's code.
+
+.PHONY: gradescope starter
+unexport STARTER STARTER_LANGUAGE POINTS ADAPTER
+
+YOURS  := $(BUILD)/memtest-yours
+GRAPHS  = $(call from_top,$(BUILD))/graphs
+
+include grader/sources.mk grader/submission.mk
+
+$(YOURS): $(BUILD)/main.o $(filter-out %/engines/yours.o,$(CORE)) $(call objects,$(YOURS_SOURCES))
+	$(LINK) -ldl
+
+STARTER          := $(BUILD)/starter
+STARTER_LANGUAGE := c
+
+POINTS := grader/points.txt
+
+gradescope: export POINTS_FILE := $(value POINTS)
+gradescope: export ADAPTER_FILE := $(value ADAPTER)
+gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER name your own files
+	@mkdir -p $(BUILD)
+	@grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE" $(GRADER_FILES)
+
+starter: export FOLDER := $(value STARTER)
+starter: export CHOICE := $(value STARTER_LANGUAGE)
+starter: ## write a folder to begin from at STARTER (build/starter), in STARTER_LANGUAGE c or cpp
+	@grader/starter/write "$$FOLDER" "$$CHOICE"

@@ -1,0 +1,29 @@
+# What `make run`, `graphs` and `grade` do with a SUBMISSION, in the project and in an install.
+# The including makefile sets MEMTEST, YOURS, CFLAGS and GRAPHS.
+
+.PHONY: grade
+
+# Folders go through the environment, where their names stay text. ARGS is in the shell's syntax.
+SUBMISSION :=
+ARGS       :=
+unexport SUBMISSION ARGS
+run graphs grade: export FOLDER := $(or $(value SUBMISSION),.)
+run graphs: export TOP := $(CURDIR)
+run graphs: export OPTIMISATION := $(CFLAGS)
+
+from_top = $(if $(filter /%,$(1)),$(1),"$$TOP"/$(1))
+
+ifeq ($(value SUBMISSION),)
+RUNS        := $(MEMTEST)
+DRAW_GRAPHS  = analysis/graphs $(call from_top,$(RUNS)) $(GRAPHS)
+else
+# A starter's makefile sets CALLER, so that the file names in ARGS mean files in its folder.
+RUNS        := $(YOURS)
+WATCH        = cd "$${CALLER:-.}" && "$$TOP"/tests/yours --folder="$$FOLDER" --flags="$$OPTIMISATION" \
+               --memtest=$(call from_top,$(YOURS)) $${CALLER:+--in-starter} --
+DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) $(GRAPHS) yours
+endif
+RUN_MEMTEST  = $(WATCH) $(call from_top,$(RUNS)) $(value ARGS)
+
+grade: ## grade our allocator, or that in the folder SUBMISSION
+	@tests/grade -- "$$FOLDER"

@@ -1,0 +1,18 @@
+/* Filling a block when it is allocated, and checking it before it is freed. A block that two
+ * requests share, or that the allocator wrote into, no longer holds its fill. */
+#ifndef HARNESS_MEASURE_FILL_H
+#define HARNESS_MEASURE_FILL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The byte for the n-th block: never 0, which fresh memory holds, and unlike those of the 254
+ * blocks before it. */
+unsigned char fill_for(uint64_t number);
+
+void fill_block(unsigned char *block, size_t size, unsigned char fill);
+
+/* The index of the first byte that is not `fill`, or `size` if there is none. */
+size_t first_changed_byte(const unsigned char *block, size_t size, unsigned char fill);
+
+#endif

@@ -1,0 +1,12 @@
+# The malloc replacement, and the recorder's library.
+
+# Inlining across files, where the compiler and the linker can, saves real programs about 5%.
+LTO = $(shell echo 'int main(void) { return 0; }' | $(CC) -flto -x c - -o $@.probe 2>/dev/null && \
+              echo -flto; rm -f $@.probe)
+
+$(BUILD)/libbuddy-record.so: $(wildcard preload/recorder/*)
+$(BUILD)/libbuddy-malloc.so: BuddyAllocator.c $(wildcard preload/*.c)
+$(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so: BuddyAllocator.h harness/record/ring.h \
+        $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
+	$(call step,CC,$@)$(COMPILER) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) $(LDFLAGS) $(LDLIBS) \
+	    -Wl,--version-script=preload/exports.map,-z,now,-z,nodelete
