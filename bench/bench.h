@@ -2,7 +2,7 @@
 #ifndef BENCH_BENCH_H
 #define BENCH_BENCH_H
 
-#include "bench/figures.h"
+#include "bench/rows.h"
 #include "harness/measure/job.h"
 
 #define COUNT(array) (sizeof(array) / sizeof(array)[0])
@@ -37,17 +37,17 @@ Job case_job(const Case *test, const Engine *engine);
 extern const Engine floor_engine;
 
 /* Each returns false if it could not measure, having said why. */
-bool bench_speed(FILE *csv);
-bool bench_variations(FILE *csv);
-bool bench_latency(FILE *csv);
-bool bench_fit(FILE *csv);
-bool bench_refusals(FILE *csv);
-bool bench_sweep(FILE *csv);
-bool bench_verified(FILE *csv);
-bool bench_profile(FILE *csv);
-bool bench_programs(FILE *csv);
-bool bench_threads(FILE *csv);
-bool bench_habits(FILE *csv);
-bool bench_traces(FILE *csv);
+bool bench_speed(void);
+bool bench_variations(void);
+bool bench_latency(void);
+bool bench_fit(void);
+bool bench_refusals(void);
+bool bench_sweep(void);
+bool bench_verified(void);
+bool bench_profile(void);
+bool bench_programs(void);
+bool bench_threads(void);
+bool bench_habits(void);
+bool bench_traces(void);
 
 #endif

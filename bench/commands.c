@@ -4,6 +4,7 @@
 #include "harness/base/process.h"
 #include "workloads/random.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 

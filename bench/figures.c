@@ -1,6 +1,5 @@
 #include "bench/figures.h"
 
-#include "harness/base/output.h"
 #include "harness/base/statistics.h"
 
 #include <math.h>
@@ -50,45 +49,4 @@ Ratio worst_of(const Ratio *ratios, size_t count) {
         worst = ratios[index].value > worst.value ? ratios[index] : worst;
     }
     return worst;
-}
-
-RatioText ratio_text(Ratio ratio) {
-    const Summary spread = summarise(ratio.rounds);
-    RatioText result;
-    snprintf(result.text, sizeof result.text,
-             ratio.rounds.count > 1 ? "%.2f (%.2f .. %.2f)" : "%.3f", ratio.value, spread.min,
-             spread.max);
-    return result;
-}
-
-void record_header(FILE *csv) {
-    fputs("part,case,engine,unit,median,min,max,ratio,ratio_min,ratio_max,target\n", csv);
-}
-
-static void record_cells(FILE *csv, Row row) {
-    fprintf(csv, "%s,", row.part);
-    csv_text(csv, row.name);
-    fprintf(csv, ",%s,%s,%.4f,%.4f,%.4f,", row.engine, row.unit, row.summary.median,
-            row.summary.min, row.summary.max);
-    if (row.ratio.rounds.count == 0) {
-        fputs(",,,", csv);
-    } else {
-        const Summary spread = summarise(row.ratio.rounds);
-        fprintf(csv, "%.4f,%.4f,%.4f,", row.ratio.value, spread.min, spread.max);
-    }
-}
-
-void record(FILE *csv, Row row) {
-    record_cells(csv, row);
-    fputc('\n', csv);
-}
-
-void at_most(FILE *csv, const char *what, Ratio figure, double target) {
-    const bool met = figure.value <= target;
-    Summary summary = summarise(figure.rounds);
-    summary.median = figure.value;
-    printf("%-6s %-62s %s <= %.3g\n", met ? "met" : "MISSED", what, ratio_text(figure).text,
-           target);
-    record_cells(csv, (Row){"target", what, "", met ? "met" : "missed", summary, no_ratio});
-    fprintf(csv, "%.4f\n", target);
 }

@@ -1,9 +1,9 @@
-/* The benchmark's samples, their ratios, and the CSV that they go to. */
+/* The benchmark's samples, and their ratios. */
 #ifndef BENCH_FIGURES_H
 #define BENCH_FIGURES_H
 
 #include <stdbool.h>
-#include <stdio.h>
+#include <stddef.h>
 
 enum { MAX_ROUNDS = 11 };
 
@@ -32,26 +32,6 @@ Ratio fixed_ratio(double value); /* one that is the same in every round */
 Ratio geometric_mean(const Ratio *ratios, size_t count);
 Ratio worst_of(const Ratio *ratios, size_t count);
 
-typedef struct RatioText {
-    char text[48];
-} RatioText;
-
-/* As in "1.05 (0.98 .. 1.11)". */
-RatioText ratio_text(Ratio ratio);
-
 extern const Ratio no_ratio;
-
-/* A row of the CSV. */
-typedef struct Row {
-    const char *part, *name, *engine, *unit;
-    Summary summary;
-    Ratio ratio;
-} Row;
-
-void record_header(FILE *csv);
-void record(FILE *csv, Row row);
-
-/* Prints a figure beside its target, says whether that is met, and records it. */
-void at_most(FILE *csv, const char *what, Ratio figure, double target);
 
 #endif

@@ -12,7 +12,7 @@ static bool run_habit(const char *name, Malloc which, Outcome *outcome) {
            outcome->digest == 0;
 }
 
-static bool measure(FILE *csv, const char *name, const char *unit, Samples samples[MALLOCS]) {
+static bool measure(const char *name, const char *unit, Samples samples[MALLOCS]) {
     for (unsigned turn = 0; turn < (effort.brief ? 1 : effort.rounds) * MALLOCS; turn++) {
         Outcome outcome;
         if (!run_habit(name, turn % MALLOCS, &outcome)) {
@@ -20,18 +20,15 @@ static bool measure(FILE *csv, const char *name, const char *unit, Samples sampl
         }
         samples_add(&samples[turn % MALLOCS], strtod(outcome.last_line, NULL));
     }
-    printf("  %-18s %-4s", name, unit);
     for (Malloc which = 0; which < MALLOCS; which++) {
         const Summary summary = summarise(samples[which]);
-        printf(" %12.3f", summary.median);
-        record(csv, (Row){"habits", name, malloc_names[which], unit, summary,
-                          ratio_of(samples[which], samples[GLIBC])});
+        record((Row){name, malloc_names[which], unit, summary,
+                     ratio_of(samples[which], samples[GLIBC])});
     }
-    putchar('\n');
     return true;
 }
 
-bool bench_habits(FILE *csv) {
+bool bench_habits(void) {
     Outcome list;
     Ratio times[MAX_HABITS];
     Ratio sizes[MAX_HABITS];
@@ -40,13 +37,11 @@ bool bench_habits(FILE *csv) {
     if (!run_habit("", GLIBC, &list)) {
         return false;
     }
-    printf("\n%-25s %12s %12s %12s\n", "habits", malloc_names[GLIBC], malloc_names[MIMALLOC],
-           malloc_names[OURS]);
     for (char *rest = list.last_line; *rest != '\0';) {
         const char *const name = strsep(&rest, " ");
         const char *const unit = strsep(&rest, " ");
         Samples samples[MALLOCS] = {0};
-        if (!measure(csv, name, unit, samples)) {
+        if (!measure(name, unit, samples)) {
             return false;
         }
         if (strcmp(unit, "s") == 0) {
@@ -59,7 +54,7 @@ bool bench_habits(FILE *csv) {
         }
         sizes[size_count++] = ratio_of(samples[OURS], samples[GLIBC]);
     }
-    at_most(csv, "habits: worst time of buddy-malloc / libc", worst_of(times, time_count), 2);
-    at_most(csv, "habits: worst RSS / (1.25 x libc's + 32 MiB)", worst_of(sizes, size_count), 1);
+    at_most("habits: worst time of buddy-malloc / libc", worst_of(times, time_count), 2);
+    at_most("habits: worst RSS / (1.25 x libc's + 32 MiB)", worst_of(sizes, size_count), 1);
     return true;
 }

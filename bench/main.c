@@ -1,21 +1,30 @@
 /* Usage: benchmark CSV [--brief] [--only=ENGINE] [PART...]
  * A missed target is a result: it is printed, and the status is still 0. */
 #include "bench/bench.h"
-#include "harness/base/output.h"
 #include "harness/measure/worker.h"
 
+#include <stdio.h>
 #include <string.h>
 
 typedef struct Part {
     const char *name;
-    bool (*run)(FILE *csv);
+    bool (*run)(void);
+    const char *title;
 } Part;
 
 static const Part parts[] = {
-    {"speed", bench_speed},     {"variations", bench_variations}, {"latency", bench_latency},
-    {"fit", bench_fit},         {"sweep", bench_sweep},           {"verified", bench_verified},
-    {"profile", bench_profile}, {"programs", bench_programs},     {"threads", bench_threads},
-    {"habits", bench_habits},   {"refusals", bench_refusals},     {"traces", bench_traces},
+    {"speed", bench_speed, "the generated workloads, over the best production malloc"},
+    {"variations", bench_variations, "the same, with other seeds and sizes"},
+    {"latency", bench_latency, "single calls, in ns"},
+    {"fit", bench_fit, "the arena for one pass, over that of eager merging"},
+    {"sweep", bench_sweep, "verified Ackerman runs"},
+    {"verified", bench_verified, "-s 128M -n 3 -m 8, over a bare loop"},
+    {"profile", bench_profile, "where that run spends its time"},
+    {"programs", bench_programs, "whole programs, over libc"},
+    {"threads", bench_threads, "threads on each malloc"},
+    {"habits", bench_habits, "what ordinary programs do, over libc"},
+    {"refusals", bench_refusals, "runs of 1000 with a refusal, over eager merging"},
+    {"traces", bench_traces, "real requests: time over mimalloc, and memory over the peak"},
 };
 
 enum { PARTS = sizeof parts / sizeof *parts };
@@ -59,19 +68,12 @@ int main(int argc, char **argv) {
         }
         return STATUS_USAGE;
     }
-    setvbuf(stdout, NULL, _IOLBF, 0);
-    Output csv;
-    if (!output_open(&csv, argv[1])) {
+    if (!rows_open(argv[1], effort.brief)) {
         return STATUS_FAILED;
     }
-    output_begin(&csv);
-    record_header(csv.stream);
-    puts("The libraries serve one thread. The production mallocs serve many, and pay for that; of "
-         "ours,\nonly buddy-malloc is their like. In brackets: a ratio's range over the rounds.");
-    fputs(effort.brief ? "This is a brief run: its figures mean nothing.\n" : "", stdout);
     for (size_t index = 0; ok && index < PARTS; index++) {
         ok = (argc > first_part && !chosen[index]) ||
-             (parts[index].run(csv.stream) && output_flush(&csv));
+             (rows_begin_part(parts[index].name, parts[index].title) && parts[index].run());
     }
-    return output_close(&csv) && ok ? STATUS_OK : STATUS_FAILED;
+    return rows_close() && ok ? STATUS_OK : STATUS_FAILED;
 }

@@ -61,23 +61,16 @@ static double worst_merge_ns(void) {
     return (double)elapsed_ns;
 }
 
-bool bench_latency(FILE *csv) {
-    printf("\n%-23s", "latency, ns");
-    for (unsigned figure = 0; figure < FIGURES; figure++) {
-        printf(" %10s", figure_names[figure]);
-    }
+bool bench_latency(void) {
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         Samples samples[MODES][FIGURES] = {0};
         if (!take_latencies(*workload, samples)) {
             return false;
         }
         for (unsigned mode = 0; mode < MODES; mode++) {
-            printf("\n  %-9s %-11s", (*workload)->name, modes[mode]);
             for (unsigned figure = 0; figure < FIGURES; figure++) {
                 const Summary ns = summarise(samples[mode][figure]);
-                printf(" %10.0f", ns.median);
-                record(csv, (Row){"latency", (*workload)->name, modes[mode], figure_names[figure],
-                                  ns, no_ratio});
+                record((Row){(*workload)->name, modes[mode], figure_names[figure], ns, no_ratio});
             }
         }
     }
@@ -86,15 +79,13 @@ bool bench_latency(FILE *csv) {
         samples_add(&merges, worst_merge_ns());
     }
     const Summary ns = summarise(merges);
-    printf("\n  a request that must merge 9 full stacks first: %.0f\n", ns.median);
-    record(csv, (Row){"latency", "full merge", modes[0], figure_names[ALLOC_MAX], ns, no_ratio});
+    record((Row){"full merge", modes[0], figure_names[ALLOC_MAX], ns, no_ratio});
     return ns.min > 0;
 }
 
-bool bench_fit(FILE *csv) {
+bool bench_fit(void) {
     double sum = 0;
     double count = 0;
-    printf("\n%-23s %12s %12s %8s\n", "bytes for one pass", modes[0], modes[1], "ratio");
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
         double sizes[MODES];
         for (unsigned mode = 0; mode < MODES; mode++) {
@@ -105,14 +96,12 @@ bool bench_fit(FILE *csv) {
             sizes[mode] = (double)job.geometry.memory_size;
         }
         for (unsigned mode = 0; mode < MODES; mode++) {
-            record(csv, (Row){"fit", (*workload)->name, modes[mode], "bytes", single(sizes[mode]),
-                              fixed_ratio(sizes[mode] / sizes[1])});
+            record((Row){(*workload)->name, modes[mode], "bytes", single(sizes[mode]),
+                         fixed_ratio(sizes[mode] / sizes[1])});
         }
-        printf("  %-21s %12.0f %12.0f %8.3f\n", (*workload)->name, sizes[0], sizes[1],
-               sizes[0] / sizes[1]);
         sum += sizes[0] / sizes[1];
         count++;
     }
-    at_most(csv, "arena of buddy / buddy-eager: mean", fixed_ratio(sum / count), 1.05);
+    at_most("arena of buddy / buddy-eager: mean", fixed_ratio(sum / count), 1.05);
     return true;
 }

@@ -52,7 +52,7 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     return result;
 }
 
-static bool profile(FILE *csv, const char *name) {
+static bool profile(const char *name) {
     real_engine = engine_named(name);
     Engine engine = *real_engine;
     Workload workload = ackerman_workload;
@@ -67,24 +67,16 @@ static bool profile(FILE *csv, const char *name) {
     }
     const double total =
         samples[DRAWING] + samples[FILLING] + samples[ALLOCATING] + samples[FREEING];
-    printf("  %-18s", name);
     for (Layer each = 0; each < LAYERS; each++) {
         const double percent = 100 * samples[each] / total;
-        printf(" %14.1f", percent);
-        record(csv, (Row){"profile", layer_names[each], name, "%", single(percent), no_ratio});
+        record((Row){layer_names[each], name, "%", single(percent), no_ratio});
         samples[each] = 0;
     }
-    putchar('\n');
     return true;
 }
 
-bool bench_profile(FILE *csv) {
+bool bench_profile(void) {
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = take_sample, .sa_flags = SA_RESTART},
               NULL);
-    printf("\n%-20s", "verified run, %");
-    for (Layer each = 0; each < LAYERS; each++) {
-        printf(" %14s", layer_names[each]);
-    }
-    putchar('\n');
-    return profile(csv, "knuth") && profile(csv, "buddy-eager") && profile(csv, "buddy");
+    return profile("knuth") && profile("buddy-eager") && profile("buddy");
 }

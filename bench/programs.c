@@ -27,13 +27,11 @@ static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Sample
     return true;
 }
 
-bool bench_programs(FILE *csv) {
+bool bench_programs(void) {
     Ratio time_to_libc[LONG_PROGRAMS];
     Ratio time_to_mimalloc[LONG_PROGRAMS];
     Ratio rss_to_libc[LONG_PROGRAMS];
     const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
-    printf("\n%-23s %7s %14s   %-21s %7s   %s\n", "programs", "wall s", "min .. max ", "/ libc",
-           "RSS MiB", "/ libc");
     for (size_t index = 0; index < count; index++) {
         const Program *const program = first_program() + index;
         Samples seconds[MALLOCS] = {0};
@@ -47,23 +45,19 @@ bool bench_programs(FILE *csv) {
             const Summary rss = summarise(mib[which]);
             const Ratio time_ratio = ratio_of(seconds[which], seconds[GLIBC]);
             const Ratio rss_ratio = ratio_of(mib[which], mib[GLIBC]);
-            printf("  %-8s %-12s %7.2f %5.2f .. %-5.2f   %-21s %7.1f   %s\n", program->name, name,
-                   time.median, time.min, time.max, ratio_text(time_ratio).text, rss.median,
-                   ratio_text(rss_ratio).text);
-            record(csv, (Row){"programs", program->name, name, "s", time, time_ratio});
-            record(csv, (Row){"programs", program->name, name, "MiB", rss, rss_ratio});
+            record((Row){program->name, name, "s", time, time_ratio});
+            record((Row){program->name, name, "MiB", rss, rss_ratio});
         }
         time_to_libc[index] = ratio_of(seconds[OURS], seconds[GLIBC]);
         time_to_mimalloc[index] = ratio_of(seconds[OURS], seconds[MIMALLOC]);
         rss_to_libc[index] = ratio_of(mib[OURS], mib[GLIBC]);
     }
-    at_most(csv, "real programs: wall time of buddy-malloc / libc",
-            geometric_mean(time_to_libc, count), 1);
-    at_most(csv, "real programs: wall time of buddy-malloc / mimalloc",
+    at_most("real programs: wall time of buddy-malloc / libc", geometric_mean(time_to_libc, count),
+            1);
+    at_most("real programs: wall time of buddy-malloc / mimalloc",
             geometric_mean(time_to_mimalloc, count), 1.05);
-    at_most(csv, "real programs: peak RSS of buddy-malloc / libc",
-            geometric_mean(rss_to_libc, count), 1.1);
-    at_most(csv, "real programs: the same for the worst of them", worst_of(rss_to_libc, count),
-            1.25);
+    at_most("real programs: peak RSS of buddy-malloc / libc", geometric_mean(rss_to_libc, count),
+            1.1);
+    at_most("real programs: the same for the worst of them", worst_of(rss_to_libc, count), 1.25);
     return true;
 }

@@ -76,20 +76,9 @@ Samples race_best_peer(const Race *race) {
     return best;
 }
 
-static const char *threads_served(const Engine *engine) {
-    return engine == &floor_engine ? "" : engine->has_arena ? "one" : "many";
-}
-
-void race_report(const Race *race, FILE *csv, const char *part, const char *name, Samples baseline,
-                 const char *baseline_name) {
-    printf("\n%-28s %-7s %8s %17s   / %s\n", name, "threads", "ns/pair", "min .. max  ",
-           baseline_name);
+void race_report(const Race *race, const char *name, Samples baseline) {
     for (size_t index = 0; index < race->count; index++) {
-        const Engine *const engine = race->engines[index];
-        const Summary ns = summarise(race->ns[index]);
-        const Ratio ratio = ratio_of(race->ns[index], baseline);
-        printf("  %-26s %-7s %8.1f %6.1f .. %-7.1f   %s\n", engine->name, threads_served(engine),
-               ns.median, ns.min, ns.max, ratio_text(ratio).text);
-        record(csv, (Row){part, name, engine->name, "ns/pair", ns, ratio});
+        record((Row){name, race->engines[index]->name, "ns/pair", summarise(race->ns[index]),
+                     ratio_of(race->ns[index], baseline)});
     }
 }

@@ -28,8 +28,7 @@ Samples race_samples(const Race *race, const char *name);
 /* Of the production malloc with the lowest median. */
 Samples race_best_peer(const Race *race);
 
-/* Prints and records the last run, with each engine's ratio to `baseline`. */
-void race_report(const Race *race, FILE *csv, const char *part, const char *name, Samples baseline,
-                 const char *baseline_name);
+/* Records the last run, with each engine's ratio to `baseline`. */
+void race_report(const Race *race, const char *name, Samples baseline);
 
 #endif

@@ -4,6 +4,8 @@
 #include "bench/bench.h"
 #include "workloads/random.h"
 
+#include <stdio.h>
+
 enum { MAX_SLOTS = 1024, STEPS = 4000, RUNS = 1000, BRIEF_RUNS = 20, KIB = 1024 };
 
 /* Each step frees a random slot, or fills it with a block of 16 << (0 .. doublings) bytes. The
@@ -45,9 +47,8 @@ static bool count_refusals(Load load, BuddyMergeMode mode, double *count) {
     return true;
 }
 
-bool bench_refusals(FILE *csv) {
+bool bench_refusals(void) {
     Ratio ratios[COUNT(loads)];
-    printf("\n%-36s %12s %12s\n", "runs of 1000 with a refusal", "buddy", "buddy-eager");
     for (size_t index = 0; index < COUNT(loads); index++) {
         const Load load = loads[index];
         double deferred = 0;
@@ -59,11 +60,10 @@ bool bench_refusals(FILE *csv) {
         char name[64];
         snprintf(name, sizeof name, "%u KiB; %u slots up to %u B", load.arena_kib, load.slots,
                  16U << load.doublings);
-        printf("  %-34s %12.0f %12.0f\n", name, deferred, eager);
         ratios[index] = fixed_ratio(deferred / (eager > 0 ? eager : 1));
-        record(csv, (Row){"refusals", name, "buddy", "runs", single(deferred), ratios[index]});
-        record(csv, (Row){"refusals", name, "buddy-eager", "runs", single(eager), no_ratio});
+        record((Row){name, "buddy", "runs", single(deferred), ratios[index]});
+        record((Row){name, "buddy-eager", "runs", single(eager), no_ratio});
     }
-    at_most(csv, "refusals of buddy / buddy-eager: the worst", worst_of(ratios, COUNT(loads)), 1.5);
+    at_most("refusals of buddy / buddy-eager: the worst", worst_of(ratios, COUNT(loads)), 1.5);
     return true;
 }

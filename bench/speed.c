@@ -14,8 +14,7 @@ static const char *subject(void) {
     return effort.only != NULL ? effort.only->name : "buddy";
 }
 
-static bool run_cases(FILE *csv, const char *part, const Case *cases, size_t count, unsigned rounds,
-                      Ratios *ratios) {
+static bool run_cases(const Case *cases, size_t count, unsigned rounds, Ratios *ratios) {
     Race race;
     if (!race_start(&race, TASK_TIME)) {
         return false;
@@ -25,14 +24,14 @@ static bool run_cases(FILE *csv, const char *part, const Case *cases, size_t cou
             return false;
         }
         const Samples ours = race_samples(&race, subject());
-        race_report(&race, csv, part, cases[index].name, race_best_peer(&race), "best peer");
+        race_report(&race, cases[index].name, race_best_peer(&race));
         ratios->to_best_peer[index] = ratio_of(ours, race_best_peer(&race));
         ratios->to_libc[index] = ratio_of(ours, race_samples(&race, "libc"));
     }
     return true;
 }
 
-bool bench_speed(FILE *csv) {
+bool bench_speed(void) {
     static const Case cases[] = {
         {.name = "ackerman 512K", .workload = "ackerman", .max_request = 512 << 10},
         {.name = "ackerman 1K", .workload = "ackerman", .max_request = 1 << 10},
@@ -42,24 +41,22 @@ bool bench_speed(FILE *csv) {
     };
     const size_t count = COUNT(cases);
     Ratios ratios;
-    if (!run_cases(csv, "speed", cases, count, effort.headline_rounds, &ratios)) {
+    if (!run_cases(cases, count, effort.headline_rounds, &ratios)) {
         return false;
     }
-    putchar('\n');
     if (strcmp(subject(), "buddy") != 0) {
         return true;
     }
-    at_most(csv, "buddy / best peer: geometric mean", geometric_mean(ratios.to_best_peer, count),
-            1);
-    at_most(csv, "buddy / best peer: the course's workload", ratios.to_best_peer[0], 1.0 / 3);
-    at_most(csv, "buddy / best peer: small Ackerman requests", ratios.to_best_peer[1], 1);
-    at_most(csv, "buddy / best peer: the worst", worst_of(ratios.to_best_peer, count), 2);
-    at_most(csv, "buddy / libc: the worst", worst_of(ratios.to_libc, count), 1);
+    at_most("buddy / best peer: geometric mean", geometric_mean(ratios.to_best_peer, count), 1);
+    at_most("buddy / best peer: the course's workload", ratios.to_best_peer[0], 1.0 / 3);
+    at_most("buddy / best peer: small Ackerman requests", ratios.to_best_peer[1], 1);
+    at_most("buddy / best peer: the worst", worst_of(ratios.to_best_peer, count), 2);
+    at_most("buddy / libc: the worst", worst_of(ratios.to_libc, count), 1);
     return true;
 }
 
 /* Gains that came from recognising a benchmark would not survive these. */
-bool bench_variations(FILE *csv) {
+bool bench_variations(void) {
     const size_t tenfold = (size_t)10 * FULL_ARENA;
     const Case cases[] = {
         {.name = "grow", .workload = "grow"},
@@ -73,5 +70,5 @@ bool bench_variations(FILE *csv) {
         {"fill with 10x the blocks", "fill", 0, {0, tenfold}, tenfold, 0},
     };
     Ratios ratios;
-    return run_cases(csv, "variations", cases, COUNT(cases), effort.rounds, &ratios);
+    return run_cases(cases, COUNT(cases), effort.rounds, &ratios);
 }

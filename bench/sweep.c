@@ -3,11 +3,13 @@
 #include "harness/base/messages.h"
 #include "harness/measure/pass.h"
 
+#include <stdio.h>
+
 enum { MAX_N = 3, MAX_M = 7 };
 
 static const char *const engines[] = {"knuth", "buddy-eager", "buddy"};
 
-static bool measure(FILE *csv, unsigned n, unsigned m) {
+static bool measure(unsigned n, unsigned m) {
     Samples seconds[COUNT(engines)] = {0};
     Tally tally = {0};
     JobLabel label;
@@ -24,26 +26,21 @@ static bool measure(FILE *csv, unsigned n, unsigned m) {
         samples_add(&seconds[which], tally.seconds);
     }
     const double requests = (double)tally.allocations;
-    printf("  %-18s %12.0f", label.text, requests);
-    record(csv, (Row){"sweep", label.text, "", "requests", single(requests), no_ratio});
+    record((Row){label.text, "", "requests", single(requests), no_ratio});
     for (size_t which = 0; which < COUNT(engines); which++) {
         for (unsigned round = 0; round < seconds[which].count; round++) {
             seconds[which].values[round] *= 1000;
         }
         const Summary ms = summarise(seconds[which]);
-        printf(" %12.3f", ms.median);
-        record(csv, (Row){"sweep", label.text, engines[which], "ms", ms, no_ratio});
+        record((Row){label.text, engines[which], "ms", ms, no_ratio});
     }
-    putchar('\n');
     return true;
 }
 
-bool bench_sweep(FILE *csv) {
-    printf("\n%-20s %12s %12s %12s %12s\n", "verified run, ms", "requests", engines[0], engines[1],
-           engines[2]);
+bool bench_sweep(void) {
     for (unsigned n = 1; n <= MAX_N; n++) {
         for (unsigned m = 1; m <= (effort.brief ? 2 : MAX_M); m++) {
-            if (!measure(csv, n, m)) {
+            if (!measure(n, m)) {
                 return false;
             }
         }

@@ -6,6 +6,7 @@
 #include "harness/measure/sizing.h"
 #include "workloads/trace.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 
 enum { TRACE_BLOCK = 16, TRACE_ARENA = 512 << 20, MIB = 1 << 20 };
@@ -41,7 +42,7 @@ static bool load(const Program *program, Trace *trace) {
     return true;
 }
 
-static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
+static bool fit_each(const Race *race, Job job, Results *results) {
     Tally tally = {0};
     for (size_t index = 0; index < race->count; index++) {
         job.engine = race->engines[index];
@@ -53,10 +54,7 @@ static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
         }
         const double mib = (double)job.geometry.memory_size / (double)MIB;
         const Ratio ratio = fixed_ratio(job_fit_ratio(&job, &tally));
-        printf("  %-26s fits one pass in %.2f MiB; with metadata, %.3f x peak requested\n",
-               job.engine->name, mib, ratio.value);
-        record(csv,
-               (Row){"traces", job.workload->name, job.engine->name, "MiB", single(mib), ratio});
+        record((Row){job.workload->name, job.engine->name, "MiB", single(mib), ratio});
         results->fit[index][results->count] = ratio;
     }
     if (tally.allocations == 0) {
@@ -64,13 +62,12 @@ static bool fit_each(FILE *csv, const Race *race, Job job, Results *results) {
     }
     const double peak = (double)tally.peak_requested_bytes / (double)MIB;
     const double requests = (double)tally.allocations;
-    printf("  %.0f requests, with a peak of %.2f MiB\n", requests, peak);
-    record(csv, (Row){"traces", job.workload->name, "", "peak MiB", single(peak), no_ratio});
-    record(csv, (Row){"traces", job.workload->name, "", "requests", single(requests), no_ratio});
+    record((Row){job.workload->name, "", "peak MiB", single(peak), no_ratio});
+    record((Row){job.workload->name, "", "requests", single(requests), no_ratio});
     return true;
 }
 
-static bool replay(FILE *csv, Race *race, const Program *program, Results *results) {
+static bool replay(Race *race, const Program *program, Results *results) {
     Trace trace = {0};
     const Workload workload = trace_workload(program->name);
     const Job job = {.geometry = {TRACE_BLOCK, TRACE_ARENA},
@@ -80,90 +77,78 @@ static bool replay(FILE *csv, Race *race, const Program *program, Results *resul
     bool ok = load(program, &trace) && race_run(race, job, program->name, effort.rounds);
     if (ok) {
         const Samples mimalloc = race_samples(race, "mimalloc");
-        race_report(race, csv, "traces", program->name, mimalloc, "mimalloc");
+        race_report(race, program->name, mimalloc);
         for (size_t index = 0; index < race->count; index++) {
             results->to_mimalloc[index][results->count] = ratio_of(race->ns[index], mimalloc);
             results->to_libc[index][results->count] =
                 ratio_of(race->ns[index], race_samples(race, "libc"));
         }
-        ok = fit_each(csv, race, job, results);
+        ok = fit_each(race, job, results);
         results->count++;
     }
     trace_free(&trace);
     return ok;
 }
 
-static void report_means(FILE *csv, const Race *race, const Results *results) {
-    printf("\n%-28s %-7s %-21s %-21s %s\n", "real traces: geometric mean", "threads",
-           "time / mimalloc", "time / libc", "memory / requested");
+static void report_means(const Race *race, const Results *results) {
     for (size_t index = 1; index < race->count; index++) { /* past the floor */
         const Engine *const engine = race->engines[index];
         const Ratio to_mimalloc = geometric_mean(results->to_mimalloc[index], results->count);
         const Ratio to_libc = geometric_mean(results->to_libc[index], results->count);
-        printf("  %-26s %-7s %-21s %-21s", engine->name, engine->has_arena ? "one" : "many",
-               ratio_text(to_mimalloc).text, ratio_text(to_libc).text);
-        record(csv, (Row){"traces", "mean", engine->name, "/ mimalloc", single(to_mimalloc.value),
-                          to_mimalloc});
-        record(csv,
-               (Row){"traces", "mean", engine->name, "/ libc", single(to_libc.value), to_libc});
+        record((Row){"mean", engine->name, "/ mimalloc", single(to_mimalloc.value), to_mimalloc});
+        record((Row){"mean", engine->name, "/ libc", single(to_libc.value), to_libc});
         if (engine->has_arena) {
             const Ratio fit = geometric_mean(results->fit[index], results->count);
-            printf(" %s", ratio_text(fit).text);
-            record(csv,
-                   (Row){"traces", "mean", engine->name, "/ requested", single(fit.value), fit});
+            record((Row){"mean", engine->name, "/ requested", single(fit.value), fit});
         }
-        putchar('\n');
     }
 }
 
 /* What TLSF needed on the long programs, measured apart from this benchmark in the same way. */
 static const double tlsf_fit[LONG_PROGRAMS] = {1.07, 1.17, 1.10, 1.06, 1.09};
 
-static void judge_exact(FILE *csv, const Results *results, size_t place) {
+static void judge_exact(const Results *results, size_t place) {
     const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
     Ratio excess[LONG_PROGRAMS];
     for (size_t index = 0; index < count; index++) {
-        record(csv, (Row){"traces", programs[index].name, "TLSF", "cited", single(tlsf_fit[index]),
-                          no_ratio});
+        record((Row){programs[index].name, "TLSF", "cited", single(tlsf_fit[index]), no_ratio});
         excess[index] = fixed_ratio(results->fit[place][index].value - tlsf_fit[index]);
     }
-    at_most(csv, "long programs: memory of exact / requested",
+    at_most("long programs: memory of exact / requested",
             geometric_mean(results->fit[place], count), 1.1);
-    at_most(csv, "long programs: the most by which that is above TLSF's", worst_of(excess, count),
-            0.03);
-    at_most(csv, "real traces: time of exact / libc",
+    at_most("long programs: the most by which that is above TLSF's", worst_of(excess, count), 0.03);
+    at_most("real traces: time of exact / libc",
             geometric_mean(results->to_libc[place], results->count), 0.7);
 }
 
-static void judge(FILE *csv, const Race *race, const Results *results) {
+static void judge(const Race *race, const Results *results) {
     const size_t buddy = race_place(race, "buddy");
     const size_t replacement = race_place(race, "buddy-malloc");
-    putchar('\n');
     if (buddy != race->count) {
-        at_most(csv, "real traces: time of buddy / mimalloc",
+        at_most("real traces: time of buddy / mimalloc",
                 geometric_mean(results->to_mimalloc[buddy], results->count), 1.4);
     }
     if (race_place(race, "exact") != race->count) {
-        judge_exact(csv, results, race_place(race, "exact"));
+        judge_exact(results, race_place(race, "exact"));
     }
     if (replacement != race->count) {
-        at_most(csv, "real traces: time of buddy-malloc / mimalloc",
+        at_most("real traces: time of buddy-malloc / mimalloc",
                 geometric_mean(results->to_mimalloc[replacement], results->count), 1.1);
     }
 }
 
-bool bench_traces(FILE *csv) {
+bool bench_traces(void) {
     static Results results;
     Race race;
     if (!race_start(&race, TASK_MEASURE)) {
         return false;
     }
     for (const Program *program = first_program(); program != programs + PROGRAMS; program++) {
-        if (!replay(csv, &race, program, &results)) {
+        if (!replay(&race, program, &results)) {
             return false;
         }
     }
-    report_means(csv, &race, &results);
-    judge(csv, &race, &results);
+    report_means(&race, &results);
+    judge(&race, &results);
     return true;
 }

@@ -49,7 +49,7 @@ static double run_bare_loop(const Script *script) {
     return equal ? seconds : 0;
 }
 
-bool bench_verified(FILE *csv) {
+bool bench_verified(void) {
     static Script script = {.sink = {.serve = note}};
     const Job job = case_job(&assignment_case, engine_named("buddy"));
     script.sizes = calloc(2 * ackerman_calls(job.params.n, job.params.m), sizeof *script.sizes);
@@ -73,13 +73,10 @@ bool bench_verified(FILE *csv) {
     }
     const Summary ours = summarise(verified);
     const Summary loop = summarise(bare);
-    printf("\n-s 128M -n 3 -m 8: verified %.2f s (%.2f .. %.2f), bare loop %.2f s (%.2f .. %.2f)\n",
-           ours.median, ours.min, ours.max, loop.median, loop.min, loop.max);
     const char *const name = assignment_case.name;
-    record(csv,
-           (Row){"verified", name, "", "requests", single((double)script.count / 2), no_ratio});
-    record(csv, (Row){"verified", name, "buddy", "s", ours, ratio_of(verified, bare)});
-    record(csv, (Row){"verified", name, "bare loop", "s", loop, ratio_of(bare, bare)});
-    at_most(csv, "verified run / bare loop", ratio_of(verified, bare), 1.2);
+    record((Row){name, "", "requests", single((double)script.count / 2), no_ratio});
+    record((Row){name, "buddy", "s", ours, ratio_of(verified, bare)});
+    record((Row){name, "bare loop", "s", loop, ratio_of(bare, bare)});
+    at_most("verified run / bare loop", ratio_of(verified, bare), 1.2);
     return true;
 }

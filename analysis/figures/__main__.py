@@ -6,7 +6,7 @@ Fills the README and the manual from RUN/bench.csv, and leaves the report's data
 import sys
 from pathlib import Path
 
-from manual import filled
+from pages import filled
 from report import write_graph_data, write_strings
 from run import FigureError, Run
 

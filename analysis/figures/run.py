@@ -20,6 +20,9 @@ class Figure:
     low: float
     high: float
 
+    def __format__(self, spec: str) -> str:
+        return self.with_range() if spec == "range" else format(self.value, spec)
+
     def with_range(self, digits: int = 2) -> str:
         value, low, high = (f"{number:.{digits}f}" for number in (self.value, self.low, self.high))
         return value if low == high else f"{value} ({low}–{high})"
