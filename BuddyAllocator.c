@@ -1,19 +1,24 @@
 /* The buddy allocator. BuddyAllocator.h says what each function does; this file says how.
  *
- * A block of order k has 2^k bytes, and is named by its offset in the arena. The table has one tag
- * per basic block: the state and order of the block that starts there, or 0 inside a block.
+ * Every block has 2^k bytes, and k is its order. A request gets the smallest such block that holds
+ * it. If none of that size is free, a larger one is split into two halves, which are each other's
+ * buddies. Here a request for 9K gets 16K of an arena of 64K:
  *
- * Each order has two lists, both linked through the blocks themselves:
- *   - the free list: fully merged blocks, doubly linked so that a buddy can be unlinked at once;
- *   - the deferred stack: freed blocks that wait, unmerged, for the next request of their size.
- * The fast paths only pop and push that stack. All else is in alloc_slow and free_slow.
+ *     0               16K             32K                             64K
+ *     |                           free 64K                            |
+ *     |              32K              |           free 32K            |   split 64K
+ *     |    live 16K   |    free 16K   |           free 32K            |   split 32K
  *
- * A long stream of allocations empties the stack, and one of frees fills it. Such a stream tends to
- * move through neighbouring blocks, so the slow paths work on a run of them: a range that is cut or
- * merged in one go, and that needs no links, so its memory is not touched.
+ * A freed block merges with its buddy if that is free and whole, and then the result tries again:
  *
- * Links lie in freed memory, where a program may still write by mistake. So the table is the truth:
- * a link is followed only if it leads to a block with the tag of its list.
+ *     |            free 32K           |           free 32K            |   buddy: 0 ^ 16K = 16K
+ *     |                           free 64K                            |   buddy: 0 ^ 32K = 32K
+ *
+ * A block starts at a multiple of its size, so its address and its buddy's differ in just one bit.
+ * That is why finding the buddy takes no search.
+ *
+ * Part 1 is this algorithm, whole. If you came to learn the buddy system, you can stop after it.
+ * Part 2 makes it faster, and parts 3 to 6 add the rest of the header's functions.
  */
 #ifndef _DEFAULT_SOURCE
 #define _DEFAULT_SOURCE /* NOLINT(bugprone-reserved-identifier,cert-dcl*): for madvise */
@@ -22,165 +27,89 @@
 
 #include <limits.h>
 
-/* ---- The platform --------------------------------------------------------------------------- */
-
-#if CHAR_BIT != 8 || UINTPTR_MAX < SIZE_MAX || UINTPTR_MAX > 0xffffffffffffffff ||                 \
-    (SIZE_MAX != 0xffff && SIZE_MAX != 0xffffffff && SIZE_MAX != 0xffffffffffffffff)
-#error "BuddyAllocator needs 8-bit bytes, sizes of 16, 32 or 64 bits, and pointers of up to 64"
-#endif
-
-#ifdef BUDDY_FREESTANDING
-void *memset(void *destination, int byte, size_t size);
-void *memcpy(void *destination, const void *source, size_t size);
-#else
-#include <inttypes.h>
-#include <stdlib.h>
-#include <string.h>
-#endif
-
-#if defined(__linux__) && !defined(BUDDY_FREESTANDING)
-#include <sys/mman.h>
-#endif
-#ifdef MADV_HUGEPAGE
-#define ADVISE_HUGE_PAGES(start, size) ((void)madvise(start, size, MADV_HUGEPAGE))
-#else
-#define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
-#endif
-
 #ifndef BUDDY_ASSERT
 #define BUDDY_ASSERT(condition) ((void)0)
 #endif
 
-enum { WORD_BITS = sizeof(size_t) * CHAR_BIT };
-
+/* Hints that keep rare work out of the fast paths. They change no result. */
 #ifdef __GNUC__
 #define SLOW_PATH __attribute__((noinline))
-#define MAY_ALIAS __attribute__((may_alias))
 #define RARELY(condition) __builtin_expect((condition), 0)
-static inline unsigned highest_bit(size_t word) {
-    return (unsigned)__builtin_clzll(word) ^ 63U;
-}
 #else
 #define SLOW_PATH
-#define MAY_ALIAS
 #define RARELY(condition) (condition)
-static inline unsigned highest_bit(size_t word) {
-    unsigned bit = 0;
-    while (word >>= 1) {
-        bit++;
-    }
-    return bit;
-}
 #endif
 
-#ifdef __has_feature
-#if __has_feature(address_sanitizer)
-#define BUDDY_ASAN
-#endif
-#endif
+/* These depend on the compiler, and are defined in part 7. */
+static inline unsigned highest_bit(size_t word); /* the number of a bit that is set, from 0 */
+static inline unsigned lowest_bit(size_t word);
+static inline void *load_link(void *const *link); /* *link, though it lies in free memory */
+static inline void store_link(void **link, void *value);
 
-/* Memory checkers: HIDE forbids access, EXPOSE allows it again to the bytes as they are, and
- * HAND_OUT allows it to bytes that count as uninitialised. */
-#if defined(BUDDY_ASAN) || defined(__SANITIZE_ADDRESS__)
-#include <sanitizer/asan_interface.h>
-#define HIDE(start, size) __asan_poison_memory_region(start, size)
-#define EXPOSE(start, size) __asan_unpoison_memory_region(start, size)
-#define HAND_OUT(start, size) __asan_unpoison_memory_region(start, size)
-#elif defined(BUDDY_VALGRIND)
-#include <valgrind/memcheck.h>
-#define HIDE(start, size) ((void)VALGRIND_MAKE_MEM_NOACCESS(start, size))
-#define EXPOSE(start, size) ((void)VALGRIND_MAKE_MEM_DEFINED(start, size))
-#define HAND_OUT(start, size) ((void)VALGRIND_MAKE_MEM_UNDEFINED(start, size))
-#else
-#define HIDE(start, size) ((void)0)
-#define EXPOSE(start, size) ((void)0)
-#define HAND_OUT(start, size) ((void)0)
-#endif
-
-/* ---- State ---------------------------------------------------------------------------------- */
+/* ==== 1. The plain buddy system ============================================================== */
 
 enum {
-    STATE_SHIFT = 6, /* a tag is state << 6 | order; a live block's tag is just its order */
-    NO_BLOCK = 0,    /* no block has order 0, so this tag is free to mean "inside a block" */
+    WORD_BITS = sizeof(size_t) * CHAR_BIT,
     MAX_ORDER = WORD_BITS - 2, /* larger blocks would overflow ptrdiff_t */
-    BATCH_LEVELS = 6,          /* log2(BUDDY_BATCH): a batch is a block cut into equal pieces */
-    LARGE_HEAP =
-        BUDDY_MAX_ALIGNMENT,         /* bytes in use, beside which a page for each size is little */
-    PAGE_ORDER = 12,                 /* a large heap cuts small blocks a page at a time */
-    TIGHT_BLOCKS = 32,               /* with room for fewer of a size, deferring causes refusals */
-    TIGHT_SHARE = 16,                /* and so it does with less than 1/16 of the arena free */
-    PAUSE_FREES = 1024,              /* enough to spread the cost of merging everything */
-    GUARD_BYTES = sizeof(void *),    /* so that a short overrun of the arena misses the table */
-    STATE_ALIGNMENT = sizeof(void *) /* no member of BuddyAllocator is wider */
+    STATE_SHIFT = 6,           /* six bits hold any order */
+    NO_BLOCK = 0               /* no block has order 0, so this tag can mean "inside a block" */
 };
 
-typedef struct MAY_ALIAS Links {
+/* The first bytes of a free block link it into the list of its order, so the lists take no memory
+ * of their own. With two links, a buddy can be unlinked without walking the list. */
+typedef struct Links {
     void *next;
-    void *prev; /* free lists only */
+    void *prev;
 } Links;
 
-/* Deferred blocks of one order that lie side by side, and are on no stack. The table calls them
- * reserved, so that no link can lead to one. */
-typedef struct Run {
-    size_t start, end;
-    unsigned order;
-    unsigned cut_levels; /* the last cut for this order made up to 2^cut_levels pieces */
-} Run;
-
-typedef enum Source {
-    FROM_SYSTEM, /* buddy_create */
-    ONE_BUFFER,  /* buddy_init: this struct, the arena, GUARD_BYTES, and the table */
-    TWO_BUFFERS  /* the table follows this struct, and the arena is elsewhere */
-} Source;
+typedef enum Source { FROM_SYSTEM, ONE_BUFFER, TWO_BUFFERS } Source; /* see part 4 */
 
 struct BuddyAllocator {
     unsigned char *arena;
+    size_t memory_size;
+    size_t skew;        /* offset + skew is aligned as the real address is; 0 in an aligned arena */
+    size_t block_mask;  /* the basic block size - 1 */
+    unsigned min_order; /* of a basic block */
+    unsigned order_limit; /* the first order whose blocks are larger than the arena */
+
+    /* The table has a tag for each basic block: the state and the order of the block that starts
+     * there. It does the job of a header in each block, but a request of 2^k bytes still fits. */
     uint8_t *tags;
-    size_t tag_count, memory_size;
-    size_t block_mask; /* the basic block size - 1 */
-    unsigned min_order;
+    size_t tag_count;
+
+    size_t bytes_in_use, peak_bytes_in_use, refusals;
+    size_t nonempty;            /* bit k is set when free[k] has a block */
+    Links *free[MAX_ORDER + 1]; /* a list for each order */
+    size_t free_count[MAX_ORDER + 1];
+    bool damaged; /* a write after free has broken a list */
     Source source;
-    size_t bytes_in_use, peak_bytes_in_use, reserved_bytes, refusals;
-    size_t nonempty;     /* bit k is set when the free list of order k has a block */
-    size_t skew;         /* offset + skew is congruent to the real address, modulo 2 MiB */
+
+    /* For part 2. */
+    unsigned defer_limit;        /* of each stack; 0 in eager mode, and during a pause */
+    unsigned pause;              /* the frees until deferring goes on; 0 if it is not paused */
+    Links *stack[WORD_BITS + 1]; /* for each order that a request can round up to */
+    size_t room[MAX_ORDER + 1];  /* how many more blocks each stack may take */
+    struct Bitmap *bitmap;       /* NULL if this allocator has none */
+
+    /* For parts 3 and 4. */
+    size_t reserved_bytes;
     size_t lead_bytes;   /* from the start of the buffer to the arena */
     size_t tag_capacity; /* how many tags a table that cannot move has room for */
-    Run run;
-    unsigned defer_limit;           /* 0 in eager mode, and during a pause */
-    unsigned pause;                 /* the frees until deferring goes on; 0 if it is not paused */
-    bool damaged;                   /* a bad link was cut */
-    Links *deferred[WORD_BITS + 1]; /* by order, for any size that a request can round up to */
-    size_t room[MAX_ORDER + 1];     /* how many more blocks each deferred stack may take */
-    Links *free[MAX_ORDER + 1];
-    size_t free_count[MAX_ORDER + 1];
 };
 
-/* ---- Orders, addresses and tags ------------------------------------------------------------- */
+/* ---- Sizes and addresses. A block is named by its offset in the arena. ----------------------- */
 
 static inline size_t size_of(unsigned order) {
     return (size_t)1 << order;
-}
-
-static inline unsigned lowest_bit(size_t word) {
-    return highest_bit(word & -word);
 }
 
 static inline size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-static inline bool is_power_of_two(size_t value) {
-    return value != 0 && (value & (value - 1)) == 0;
-}
-
 /* The order that holds `size` bytes in blocks larger than `mask`. It can exceed MAX_ORDER. */
 static inline unsigned order_for(size_t size, size_t mask) {
     return highest_bit((size - (size != 0)) | mask) + 1;
-}
-
-/* The first order whose blocks are larger than the arena. */
-static inline unsigned order_limit(const BuddyAllocator *self) {
-    return highest_bit(self->memory_size) + 1;
 }
 
 static inline size_t offset_of(const BuddyAllocator *self, const void *address) {
@@ -191,37 +120,31 @@ static inline Links *links_at(const BuddyAllocator *self, size_t offset) {
     return (Links *)(void *)(self->arena + offset);
 }
 
-/* This and the next wrap around to a huge offset when the answer lies before the arena. */
+/* The same address with the bit of the block's size flipped. It may lie outside the arena. */
 static inline size_t buddy_of(const BuddyAllocator *self, size_t offset, unsigned order) {
     return ((offset + self->skew) ^ size_of(order)) - self->skew;
 }
 
+/* The start of the block of `order` that would hold this byte. It too may lie outside. */
 static inline size_t align_down(const BuddyAllocator *self, size_t offset, unsigned order) {
-    return ((offset + self->skew) & -size_of(order)) - self->skew;
+    return ((offset + self->skew) & (0 - size_of(order))) - self->skew;
 }
 
-static inline bool in_arena(const BuddyAllocator *self, size_t offset, size_t size) {
-    return offset <= self->memory_size && size <= self->memory_size - offset;
-}
+/* ---- The table ------------------------------------------------------------------------------ */
 
+/* A live block's tag is just its order, since BUDDY_BLOCK_LIVE is 0. */
 static inline uint8_t make_tag(BuddyBlockState state, unsigned order) {
     return (uint8_t)((unsigned)state << STATE_SHIFT | order);
 }
 
-static inline unsigned tag_order(uint8_t tag) {
-    return tag & ((1U << STATE_SHIFT) - 1);
-}
-
-static inline BuddyBlockState tag_state(uint8_t tag) {
-    return (BuddyBlockState)(tag >> STATE_SHIFT);
-}
-
-/* A rotation, so that the low bits of a misaligned offset put it past the end of the table. */
+/* offset / basic block size, but as a rotation: a remainder lands in the top bits, and so puts a
+ * misaligned offset past the end of the table. */
 static inline size_t tag_index(const BuddyAllocator *self, size_t offset) {
-    return offset >> self->min_order | offset << (-self->min_order % WORD_BITS);
+    return offset >> self->min_order | offset << ((0 - self->min_order) % WORD_BITS);
 }
 
 static inline uint8_t *tag_at(const BuddyAllocator *self, size_t offset) {
+    BUDDY_ASSERT(tag_index(self, offset) < self->tag_count);
     return &self->tags[tag_index(self, offset)];
 }
 
@@ -230,58 +153,10 @@ static inline uint8_t checked_tag(const BuddyAllocator *self, size_t offset) {
     return RARELY(tag_index(self, offset) >= self->tag_count) ? NO_BLOCK : *tag_at(self, offset);
 }
 
-static inline bool is_live(uint8_t tag) {
-    return tag - 1U < (1U << STATE_SHIFT) - 1; /* just an order, and not NO_BLOCK: one comparison */
-}
-
-static inline BuddyBlockState state_at(const BuddyAllocator *self, size_t offset) {
-    const BuddyBlockState state = tag_state(*tag_at(self, offset));
-    const bool in_run = offset - self->run.start < self->run.end - self->run.start;
-    return state == BUDDY_BLOCK_RESERVED && in_run ? BUDDY_BLOCK_DEFERRED : state;
-}
-
-static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
-    return offset + size_of(tag_order(*tag_at(self, offset)));
-}
-
-/* The start of the block that holds the byte at `offset`. */
-static size_t block_around(const BuddyAllocator *self, size_t offset) {
-    for (unsigned order = self->min_order; checked_tag(self, offset) == NO_BLOCK; order++) {
-        offset = align_down(self, offset, order);
-    }
-    return offset;
-}
-
-/* ---- The lists ------------------------------------------------------------------------------ */
-
-/* Links lie in free memory, which a memory checker must see opened and closed around each use. */
-static inline Links *load_link(void *const *link) {
-    EXPOSE(link, sizeof(void *));
-    Links *const value = *link;
-    HIDE(link, sizeof(void *));
-    return value;
-}
-
-static inline void store_link(void **link, Links *value) {
-    EXPOSE(link, sizeof(void *));
-    *link = value;
-    HIDE(link, sizeof(void *));
-}
-
-static inline bool leads_to(const BuddyAllocator *self, const Links *link, uint8_t tag) {
-    return checked_tag(self, offset_of(self, link)) == tag;
-}
-
-/* Returns a link if it leads to a block with `tag`. Otherwise its list ends here. */
-static inline Links *checked_link(BuddyAllocator *self, Links *link, uint8_t tag) {
-    if (link != NULL && RARELY(!leads_to(self, link, tag))) {
-        self->damaged = true;
-        return NULL;
-    }
-    return link;
-}
+/* ---- The free lists ------------------------------------------------------------------------- */
 
 static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order) {
+    BUDDY_ASSERT(*tag_at(self, offset) == NO_BLOCK && align_down(self, offset, order) == offset);
     Links *const block = links_at(self, offset);
     Links *const head = self->free[order];
     store_link(&block->next, head);
@@ -295,13 +170,24 @@ static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order
     *tag_at(self, offset) = make_tag(BUDDY_BLOCK_FREE, order);
 }
 
+/* A program may write to freed memory by mistake, so the table is the truth: a link counts only if
+ * it leads to a block with the tag of its list. Otherwise the list ends there. */
+static inline Links *follow(BuddyAllocator *self, void *const *link, uint8_t tag) {
+    Links *const block = load_link(link);
+    if (block != NULL && RARELY(checked_tag(self, offset_of(self, block)) != tag)) {
+        self->damaged = true;
+        return NULL;
+    }
+    return block;
+}
+
 static inline void unlink_free(BuddyAllocator *self, size_t offset, unsigned order) {
     const uint8_t tag = make_tag(BUDDY_BLOCK_FREE, order);
-    BUDDY_ASSERT(*tag_at(self, offset) == tag);
+    BUDDY_ASSERT(*tag_at(self, offset) == tag && self->free_count[order] > 0);
     *tag_at(self, offset) = NO_BLOCK; /* first, so that a link to this block itself is bad */
     Links *const block = links_at(self, offset);
-    Links *const next = checked_link(self, load_link(&block->next), tag);
-    Links *const prev = checked_link(self, load_link(&block->prev), tag);
+    Links *const next = follow(self, &block->next, tag);
+    Links *const prev = follow(self, &block->prev, tag);
     if (next != NULL) {
         store_link(&next->prev, prev);
     }
@@ -314,44 +200,246 @@ static inline void unlink_free(BuddyAllocator *self, size_t offset, unsigned ord
     self->free_count[order]--;
 }
 
-static inline void push_deferred(BuddyAllocator *self, size_t offset, unsigned order) {
-    BUDDY_ASSERT(self->room[order] > 0);
-    Links *const block = links_at(self, offset);
-    uint8_t *const tag = tag_at(self, offset);
-    store_link(&block->next, self->deferred[order]);
-    self->deferred[order] = block;
-    self->room[order]--;
-    *tag = make_tag(BUDDY_BLOCK_DEFERRED, order);
+static inline size_t pop_free(BuddyAllocator *self, unsigned order) {
+    const size_t offset = offset_of(self, self->free[order]);
+    unlink_free(self, offset, order);
+    return offset;
 }
 
-static inline bool has_deferred(const BuddyAllocator *self, unsigned order) {
-    return leads_to(self, self->deferred[order], make_tag(BUDDY_BLOCK_DEFERRED, order));
+/* The smallest order from `order` on that has a free block, or else order_limit. */
+static inline unsigned smallest_free(const BuddyAllocator *self, unsigned order) {
+    BUDDY_ASSERT(order < self->order_limit);
+    return order + lowest_bit((self->nonempty | size_of(self->order_limit)) >> order);
 }
 
-static inline size_t pop_deferred(BuddyAllocator *self, unsigned order) {
-    Links *const block = self->deferred[order];
-    self->deferred[order] = load_link(&block->next);
-    self->room[order]++;
-    return offset_of(self, block);
+/* ---- Split, merge, alloc and free ----------------------------------------------------------- */
+
+/* Halves a block until it has the wanted order. The lower half is kept, and the upper is free. */
+static inline void split(BuddyAllocator *self, size_t offset, unsigned order, unsigned wanted) {
+    while (order > wanted) {
+        order--;
+        push_free(self, offset + size_of(order), order);
+    }
 }
 
-/* ---- Merging -------------------------------------------------------------------------------- */
-
+/* The tag has the order too, so a buddy that is split does not count, even if its start is free. */
 static inline bool buddy_is_free(const BuddyAllocator *self, size_t offset, unsigned order) {
     const size_t buddy = buddy_of(self, offset, order);
     return buddy < self->memory_size && *tag_at(self, buddy) == make_tag(BUDDY_BLOCK_FREE, order);
 }
 
-/* Puts an untagged block on a free list, merged with its buddies as far up as they are free. */
-static void merge_block(BuddyAllocator *self, size_t offset, unsigned order) {
-    BUDDY_ASSERT(*tag_at(self, offset) == NO_BLOCK && align_down(self, offset, order) == offset);
+/* Joins a block with its buddy for as long as that is free, and lists the result. */
+static void merge(BuddyAllocator *self, size_t offset, unsigned order) {
     for (; buddy_is_free(self, offset, order); order++) {
         const size_t buddy = buddy_of(self, offset, order);
         unlink_free(self, buddy, order);
-        offset = smaller(offset, buddy);
+        offset = smaller(offset, buddy); /* the pair starts where its lower half does */
     }
     push_free(self, offset, order);
 }
+
+static inline void *make_live(BuddyAllocator *self, size_t offset, unsigned order) {
+    self->bytes_in_use += size_of(order);
+    if (RARELY(self->bytes_in_use > self->peak_bytes_in_use)) {
+        self->peak_bytes_in_use = self->bytes_in_use;
+    }
+    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_LIVE, order);
+    return self->arena + offset;
+}
+
+static void *refuse(BuddyAllocator *self) {
+    self->refusals++;
+    return NULL;
+}
+
+/* buddy_alloc rounds the request up with order_for, and in eager mode comes here. */
+static void *plain_alloc(BuddyAllocator *self, unsigned order) {
+    const unsigned found = smallest_free(self, order);
+    if (found == self->order_limit) {
+        return refuse(self);
+    }
+    const size_t offset = pop_free(self, found);
+    split(self, offset, found, order);
+    return make_live(self, offset, order);
+}
+
+/* buddy_free reads the order from the block's tag, and in eager mode comes here. */
+static inline void plain_free(BuddyAllocator *self, size_t offset, unsigned order) {
+    *tag_at(self, offset) = NO_BLOCK;
+    merge(self, offset, order);
+}
+
+/* ==== 2. Deferred merging ====================================================================
+ *
+ * Programs ask for the same sizes again and again, so most merges are undone by the next split.
+ * We save both by letting a freed block wait as it is, with the tag BUDDY_BLOCK_DEFERRED. It waits
+ * in one of two places:
+ *   - on the stack of its order. The block that was freed last is reused first, while it is still
+ *     in the cache. Nearly every call is one push or one pop;
+ *   - if that stack is full, as a mark in the bitmap. So a mass free touches no block, and its
+ *     blocks come back in address order, which is how the processor reads memory fastest.
+ */
+
+enum {
+    BATCH_SHARE = 64,  /* a batch is at most 1/64 of the bytes in use, and of the bytes free */
+    WAITING_SHARE = 8, /* marks may hold 1/8 of the used part... */
+    MOST_SPREAD = 2,   /* ...until that is twice the peak bytes in use */
+    TIGHT_BLOCKS = 32, /* with room for fewer of a size, deferring causes refusals... */
+    TIGHT_SHARE = 16,  /* ...and so it does with less than 1/16 of the arena free */
+    PAUSE_FREES = 1024 /* enough to spread the cost of merging everything */
+};
+
+/* For memory checkers, and defined in part 7. `hide` forbids access, `expose` allows it again to
+ * the bytes as they are, and `hand_out` allows it to bytes that count as uninitialised. */
+static inline void hide(const void *start, size_t size);
+static inline void expose(const void *start, size_t size);
+static inline void *hand_out(void *start, size_t size);
+
+/* ---- The stacks ----------------------------------------------------------------------------- */
+
+static inline bool is_deferred(const BuddyAllocator *self, size_t offset, unsigned order) {
+    return checked_tag(self, offset) == make_tag(BUDDY_BLOCK_DEFERRED, order);
+}
+
+/* One test finds both an empty stack and a bad link. */
+static inline bool can_pop(const BuddyAllocator *self, unsigned order) {
+    return is_deferred(self, offset_of(self, self->stack[order]), order);
+}
+
+static inline void push_stack(BuddyAllocator *self, size_t offset, unsigned order) {
+    BUDDY_ASSERT(self->room[order] > 0);
+    Links *const block = links_at(self, offset);
+    uint8_t *const tag = tag_at(self, offset);
+    store_link(&block->next, self->stack[order]);
+    self->stack[order] = block;
+    self->room[order]--;
+    *tag = make_tag(BUDDY_BLOCK_DEFERRED, order);
+}
+
+static inline size_t pop_stack(BuddyAllocator *self, unsigned order) {
+    BUDDY_ASSERT(can_pop(self, order));
+    Links *const block = self->stack[order];
+    self->stack[order] = load_link(&block->next);
+    self->room[order]++;
+    return offset_of(self, block);
+}
+
+/* ---- The bitmap ----------------------------------------------------------------------------- */
+
+/* The marks of one order. The block at `offset` has bit number offset >> order. */
+typedef struct Marks {
+    size_t *words;
+    size_t words_in_use; /* those that are not 0 */
+    size_t *current;     /* the lowest of those, or NULL... */
+    size_t start;        /* ...and the offset of the block that its first bit stands for */
+} Marks;
+
+/* A bit of `groups` says that a word is in use, and a bit of `top` says that of a word of `groups`.
+ * So a search skips 262,144 blocks at a step. */
+typedef struct Bitmap {
+    size_t *words, *groups, *top;
+    size_t marked_bytes;
+    size_t allowance; /* see merge_before_growing */
+    Marks marks[];    /* by order */
+} Bitmap;
+
+static inline size_t bit_for(size_t number) {
+    return (size_t)1 << number % WORD_BITS;
+}
+
+static inline size_t *word_for(const BuddyAllocator *self, size_t offset, unsigned order) {
+    return &self->bitmap->marks[order].words[(offset >> order) / WORD_BITS];
+}
+
+static inline bool has_marks(const BuddyAllocator *self, unsigned order) {
+    return self->bitmap != NULL && self->bitmap->marks[order].current != NULL;
+}
+
+static bool is_marked(const BuddyAllocator *self, size_t offset, unsigned order) {
+    return has_marks(self, order) && (*word_for(self, offset, order) & bit_for(offset >> order));
+}
+
+static void make_current(const BuddyAllocator *self, size_t *word, unsigned order) {
+    Marks *const marks = &self->bitmap->marks[order];
+    marks->current = word;
+    marks->start = ((size_t)(word - marks->words) * WORD_BITS << order) +
+                   ((0 - self->skew) & (size_of(order) - 1));
+}
+
+SLOW_PATH static void open_word(BuddyAllocator *self, size_t *word, unsigned order) {
+    Bitmap *const bitmap = self->bitmap;
+    const size_t index = (size_t)(word - bitmap->words);
+    bitmap->groups[index / WORD_BITS] |= bit_for(index);
+    bitmap->top[index / WORD_BITS / WORD_BITS] |= bit_for(index / WORD_BITS);
+    if (bitmap->marks[order].words_in_use++ == 0 || word < bitmap->marks[order].current) {
+        make_current(self, word, order);
+    }
+}
+
+/* The first word after number `index` that is in use. There must be one. */
+static size_t *next_word(const Bitmap *bitmap, size_t index) {
+    size_t group = index / WORD_BITS;
+    size_t words = bitmap->groups[group] & (0 - bit_for(index));
+    if (words == 0) {
+        size_t at = ++group / WORD_BITS;
+        size_t groups = bitmap->top[at] & (0 - bit_for(group));
+        while (groups == 0) {
+            groups = bitmap->top[++at];
+        }
+        group = at * WORD_BITS + lowest_bit(groups);
+        words = bitmap->groups[group];
+    }
+    return &bitmap->words[group * WORD_BITS + lowest_bit(words)];
+}
+
+SLOW_PATH static void close_word(BuddyAllocator *self, const size_t *word, unsigned order) {
+    Bitmap *const bitmap = self->bitmap;
+    const size_t index = (size_t)(word - bitmap->words);
+    if ((bitmap->groups[index / WORD_BITS] &= ~bit_for(index)) == 0) {
+        bitmap->top[index / WORD_BITS / WORD_BITS] &= ~bit_for(index / WORD_BITS);
+    }
+    if (--bitmap->marks[order].words_in_use == 0) {
+        bitmap->marks[order].current = NULL;
+    } else if (word == bitmap->marks[order].current) {
+        make_current(self, next_word(bitmap, index), order);
+    }
+}
+
+/* Marks `count` blocks that lie side by side, and whose bits share a word. */
+static inline void mark(BuddyAllocator *self, size_t offset, unsigned order, size_t count) {
+    BUDDY_ASSERT(count > 0 && (offset >> order) % WORD_BITS + count <= WORD_BITS);
+    size_t *const word = word_for(self, offset, order);
+    const size_t before = *word;
+    *word = before | SIZE_MAX >> (WORD_BITS - count) << (offset >> order) % WORD_BITS;
+    self->bitmap->marked_bytes += count << order;
+    if (RARELY(before == 0)) {
+        open_word(self, word, order);
+    }
+}
+
+/* Takes a mark away, by leaving only `rest` in its word. */
+static inline void unmark(BuddyAllocator *self, size_t *word, size_t rest, unsigned order) {
+    *word = rest;
+    self->bitmap->marked_bytes -= size_of(order);
+    if (RARELY(rest == 0)) {
+        close_word(self, word, order);
+    }
+}
+
+/* Takes the lowest mark. False if its block has gone, as it can after a bad link on a stack. */
+static inline bool take_mark(BuddyAllocator *self, unsigned order, size_t *offset) {
+    const Marks *const marks = &self->bitmap->marks[order];
+    const size_t bits = *marks->current;
+    *offset = marks->start + ((size_t)lowest_bit(bits) << order);
+    unmark(self, marks->current, bits & (bits - 1), order);
+    if (RARELY(!is_deferred(self, *offset, order))) {
+        self->damaged = true;
+        return false;
+    }
+    return true;
+}
+
+/* ---- Merging what waits --------------------------------------------------------------------- */
 
 /* Lays an untagged range out as the fewest blocks, either free or reserved. */
 static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
@@ -359,7 +447,7 @@ static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
         /* The largest block that both fits the range and is aligned where it starts. */
         const unsigned order = lowest_bit((start + self->skew) | size_of(highest_bit(end - start)));
         if (state == BUDDY_BLOCK_FREE) {
-            merge_block(self, start, order);
+            merge(self, start, order);
         } else {
             *tag_at(self, start) = make_tag(state, order);
             self->reserved_bytes += size_of(order);
@@ -368,59 +456,42 @@ static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
     }
 }
 
-static inline void tag_run(BuddyAllocator *self, Run run, uint8_t tag) {
-    uint8_t *const tags = tag_at(self, run.start);
-    const size_t count = (run.end - run.start) >> self->min_order;
-    const size_t stride = size_of(run.order) >> self->min_order;
-    for (size_t index = 0; index < count; index += stride) {
-        tags[index] = tag;
-    }
-}
-
-static inline void merge_run(BuddyAllocator *self) {
-    const Run run = self->run;
-    if (run.start != run.end) {
-        self->run.end = run.start;
-        tag_run(self, run, NO_BLOCK);
-        lay_out(self, run.start, run.end, BUDDY_BLOCK_FREE);
-    }
-}
-
-SLOW_PATH static void restart_run(BuddyAllocator *self, size_t offset, unsigned order) {
-    merge_run(self);
-    self->run = (Run){offset, offset + size_of(order), order, 0};
-}
-
-/* Adds a block to the run if it adjoins that, and otherwise starts a new run with it. */
-static inline void join_run(BuddyAllocator *self, size_t offset, unsigned order) {
-    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_RESERVED, order);
-    Run *const run = &self->run;
-    const bool has_room = order == run->order && (run->end - run->start) >> order < BUDDY_BATCH;
-    if (has_room && offset == run->end) {
-        run->end += size_of(order);
-    } else if (has_room && offset + size_of(order) == run->start) {
-        run->start = offset;
-    } else {
-        restart_run(self, offset, order);
-    }
-}
-
-/* Merges the run, and every deferred block of the orders whose bits are set. */
-static void merge_orders(BuddyAllocator *self, size_t orders) {
-    for (; orders != 0; orders &= orders - 1) {
-        const unsigned order = lowest_bit(orders);
-        while (has_deferred(self, order)) {
-            join_run(self, pop_deferred(self, order), order);
+/* Marks come in address order, so each stretch of neighbours merges as one range. */
+static void merge_marks(BuddyAllocator *self, unsigned order) {
+    size_t start = 0;
+    size_t end = 0;
+    for (size_t offset; has_marks(self, order);) {
+        if (take_mark(self, order, &offset)) {
+            *tag_at(self, offset) = NO_BLOCK;
+            if (offset != end) {
+                lay_out(self, start, end, BUDDY_BLOCK_FREE);
+                start = offset;
+            }
+            end = offset + size_of(order);
         }
-        self->damaged |= self->deferred[order] != NULL;
-        self->deferred[order] = NULL;
     }
-    merge_run(self);
+    lay_out(self, start, end, BUDDY_BLOCK_FREE);
+}
+
+/* Turns a stack's blocks into marks, or merges them if there is no bitmap. */
+static void empty_stack(BuddyAllocator *self, unsigned order) {
+    while (can_pop(self, order) && !is_marked(self, offset_of(self, self->stack[order]), order)) {
+        const size_t offset = pop_stack(self, order);
+        if (self->bitmap != NULL) {
+            mark(self, offset, order, 1);
+        } else {
+            plain_free(self, offset, order);
+        }
+    }
+    self->damaged |= self->stack[order] != NULL;
+    self->stack[order] = NULL;
 }
 
 void buddy_merge_deferred(BuddyAllocator *allocator) {
-    if (allocator->defer_limit != 0) {
-        merge_orders(allocator, size_of(order_limit(allocator)) - size_of(allocator->min_order));
+    const unsigned limit = allocator->defer_limit == 0 ? 0 : allocator->order_limit;
+    for (unsigned order = allocator->min_order; order < limit; order++) {
+        empty_stack(allocator, order);
+        merge_marks(allocator, order);
     }
 }
 
@@ -433,172 +504,201 @@ void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
     }
 }
 
-/* ---- Ranges --------------------------------------------------------------------------------- */
-
-/* Whether no block in the range is live or reserved. Sets the orders of the deferred ones. */
-static bool is_vacant(const BuddyAllocator *self, size_t start, size_t end, size_t *deferred) {
-    for (size_t at = start; at < end; at = block_end(self, at)) {
-        at = block_around(self, at);
-        const BuddyBlockState state = state_at(self, at);
-        if (state == BUDDY_BLOCK_LIVE || state == BUDDY_BLOCK_RESERVED) {
-            return false;
+/* Memory that waits for one size is of no use to the others. So before the used part of the arena
+ * grows, we merge the marks if they are a good share of it, or if it has become far larger than the
+ * live blocks ever were. After a merge it may grow a little unasked, so that a program that goes
+ * round and round does not pay for a merge in each round. */
+static void merge_before_growing(BuddyAllocator *self, unsigned order) {
+    Bitmap *const bitmap = self->bitmap;
+    size_t used = self->memory_size - self->reserved_bytes; /* all but what could serve `order` */
+    for (size_t lists = self->nonempty >> order << order; lists != 0; lists &= lists - 1) {
+        used -= self->free_count[lowest_bit(lists)] << lowest_bit(lists);
+    }
+    const size_t most = MOST_SPREAD * self->peak_bytes_in_use;
+    if (used > bitmap->allowance && (bitmap->marked_bytes > used / WAITING_SHARE || used > most)) {
+        bitmap->allowance = smaller(used + used / WAITING_SHARE, most);
+        for (order = self->min_order; order < self->order_limit; order++) {
+            merge_marks(self, order);
         }
-        *deferred |= state == BUDDY_BLOCK_DEFERRED ? block_end(self, at) - at : 0;
     }
-    return true;
-}
-
-/* Untags a range whose blocks are all in `state`. Their parts outside it stay in that state. */
-static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
-    if (start == end) {
-        return;
-    }
-    const size_t first = block_around(self, start);
-    size_t at = first;
-    while (at < end) {
-        const unsigned order = tag_order(*tag_at(self, at));
-        if (state_at(self, at) == BUDDY_BLOCK_FREE) { /* one that a bad link lost is deferred */
-            unlink_free(self, at, order);
-        }
-        self->reserved_bytes -= state == BUDDY_BLOCK_RESERVED ? size_of(order) : 0;
-        *tag_at(self, at) = NO_BLOCK;
-        at += size_of(order);
-    }
-    lay_out(self, first, start, state);
-    lay_out(self, end, at, state);
-}
-
-/* Takes a range away from the allocator, if all of it is vacant. */
-static bool claim(BuddyAllocator *self, size_t start, size_t end) {
-    size_t deferred = 0;
-    if (!is_vacant(self, start, end, &deferred)) {
-        return false;
-    }
-    if (deferred != 0) {
-        merge_orders(self, deferred);
-    }
-    cut_out(self, start, end, BUDDY_BLOCK_FREE);
-    HAND_OUT(self->arena + start, end - start);
-    return true;
-}
-
-/* Gives an untagged range to the allocator. */
-static void donate(BuddyAllocator *self, size_t start, size_t end) {
-    HIDE(self->arena + start, end - start);
-    lay_out(self, start, end, BUDDY_BLOCK_FREE);
 }
 
 /* ---- Allocating and freeing ----------------------------------------------------------------- */
 
-static inline void mark_live(BuddyAllocator *self, size_t offset, unsigned order) {
-    self->bytes_in_use += size_of(order);
-    if (RARELY(self->bytes_in_use > self->peak_bytes_in_use)) {
-        self->peak_bytes_in_use = self->bytes_in_use;
-    }
-    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_LIVE, order);
+static inline size_t vacant_bytes(const BuddyAllocator *self) {
+    return self->memory_size - self->reserved_bytes - self->bytes_in_use;
 }
 
-static void *refuse(BuddyAllocator *self) {
-    self->refusals++;
-    return NULL;
-}
-
-static inline void *hand_out(BuddyAllocator *self, size_t offset, unsigned order) {
-    mark_live(self, offset, order);
-    HAND_OUT(self->arena + offset, size_of(order));
-    return self->arena + offset;
-}
-
-/* Halves a block down to `order`, listing the upper halves. */
-static inline void halve(BuddyAllocator *self, size_t offset, unsigned from, unsigned order) {
-    while (from > order) {
-        from--;
-        push_free(self, offset + size_of(from), from);
-    }
-}
-
-/* The smallest order from `order` on that has a free block, or else order_limit. */
-static inline unsigned smallest_free(const BuddyAllocator *self, unsigned order) {
-    return order + lowest_bit((self->nonempty | size_of(order_limit(self))) >> order);
-}
-
-static inline size_t pop_free(BuddyAllocator *self, unsigned order) {
-    const size_t offset = offset_of(self, self->free[order]);
-    unlink_free(self, offset, order);
-    return offset;
-}
-
-/* The plain buddy system. */
-SLOW_PATH static void *split_free_block(BuddyAllocator *self, unsigned order) {
-    const unsigned found = smallest_free(self, order);
-    if (found == order_limit(self)) {
-        return refuse(self);
-    }
-    const size_t offset = pop_free(self, found);
-    halve(self, offset, found, order);
-    return hand_out(self, offset, order);
-}
-
-/* Splits the smallest block that is free or deferred, which keeps the memory in use compact. Each
- * time that one size comes here again, twice as many of the pieces that follow become the run.
- * Another size merges those back first, so it gets the place that it would have had without them.
- * A large heap puts them on their stack instead, so that sizes that alternate get batches too. */
-SLOW_PATH static void *cut_batch(BuddyAllocator *self, unsigned order) {
-    Run *const run = &self->run;
-    unsigned levels = order == run->order ? run->cut_levels + 1 : 0;
-    if (self->bytes_in_use > LARGE_HEAP) {
-        levels = order + levels < PAGE_ORDER ? PAGE_ORDER - order : levels;
-        while (run->start != run->end && run->order < PAGE_ORDER && self->room[run->order] != 0) {
-            run->end -= size_of(run->order);
-            push_deferred(self, run->end, run->order);
+/* When memory is tight, where each block goes matters more than speed. */
+static void pause_if_tight(BuddyAllocator *self, unsigned order) {
+    const size_t vacant = vacant_bytes(self);
+    if (vacant / TIGHT_BLOCKS < size_of(order) ||
+        vacant < (vacant + self->bytes_in_use) / TIGHT_SHARE) {
+        if (self->pause == 0) {
+            buddy_set_merge_mode(self, BUDDY_MERGE_EAGER);
         }
-    }
-    levels = (unsigned)smaller(levels, BATCH_LEVELS);
-    merge_run(self);
-    const unsigned listed = smallest_free(self, order);
-    unsigned found = order;
-    while (found < listed && !has_deferred(self, found)) {
-        found++;
-    }
-    if (found == order_limit(self)) {
-        buddy_merge_deferred(self);
-        return split_free_block(self, order);
-    }
-    const size_t offset = found >= listed ? pop_free(self, found) : pop_deferred(self, found);
-    const unsigned batch_order = (unsigned)smaller(found, order + levels);
-    halve(self, offset, found, batch_order);
-    *run = (Run){offset + size_of(order), offset + size_of(batch_order), order, levels};
-    tag_run(self, *run, make_tag(BUDDY_BLOCK_RESERVED, order));
-    return hand_out(self, offset, order);
-}
-
-SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
-    const size_t offset = self->run.start;
-    if (offset != self->run.end && order == self->run.order) {
-        self->run.start += size_of(order);
-        return hand_out(self, offset, order);
-    }
-    if (order >= order_limit(self)) {
-        return refuse(self);
-    }
-    /* When memory is tight, where each block goes matters more than speed: pause deferring. */
-    const size_t usable = self->memory_size - self->reserved_bytes;
-    const size_t vacant = usable - self->bytes_in_use;
-    const bool tight = vacant / TIGHT_BLOCKS < size_of(order) || vacant < usable / TIGHT_SHARE;
-    if (tight && self->defer_limit != 0) {
-        buddy_set_merge_mode(self, BUDDY_MERGE_EAGER);
         self->pause = PAUSE_FREES;
     }
-    self->pause = tight && self->pause != 0 ? PAUSE_FREES : self->pause;
-    return self->defer_limit == 0 ? split_free_block(self, order) : cut_batch(self, order);
+}
+
+/* Takes the smallest block from `order` on, free or deferred, which keeps the memory in use
+ * compact. Returns its order, or order_limit if there is none. */
+static unsigned take_smallest(BuddyAllocator *self, unsigned order, size_t *offset) {
+    const unsigned listed = smallest_free(self, order);
+    for (; order < listed; order++) {
+        if (can_pop(self, order)) {
+            *offset = pop_stack(self, order);
+            return order;
+        }
+        if (has_marks(self, order) && take_mark(self, order, offset)) {
+            return order;
+        }
+    }
+    *offset = listed == self->order_limit ? 0 : pop_free(self, listed);
+    return listed;
+}
+
+/* A size that needs a split will likely need more. So one split makes a batch of blocks, of which
+ * all but the first wait. */
+static void *cut_batch(BuddyAllocator *self, unsigned order) {
+    if (self->bitmap != NULL) {
+        merge_before_growing(self, order);
+    }
+    size_t offset;
+    const unsigned found = take_smallest(self, order, &offset);
+    if (found == self->order_limit) {
+        buddy_merge_deferred(self);
+        return plain_alloc(self, order);
+    }
+    const size_t bytes = smaller(self->bytes_in_use, vacant_bytes(self)) / BATCH_SHARE;
+    const size_t places = self->bitmap != NULL ? WORD_BITS - (offset >> order) % WORD_BITS
+                                               : smaller(BUDDY_BATCH, self->room[order]);
+    const unsigned levels =
+        highest_bit(smaller(smaller(bytes, size_of(found)) >> order, places) | 1);
+    split(self, offset, found, order + levels);
+    uint8_t *const tags = tag_at(self, offset);
+    const unsigned stride = order - self->min_order;
+    for (size_t index = size_of(levels) - 1; index > 0; index--) {
+        if (self->bitmap == NULL) {
+            push_stack(self, offset + (index << order), order);
+        }
+        tags[index << stride] = make_tag(BUDDY_BLOCK_DEFERRED, order);
+    }
+    if (self->bitmap != NULL && levels > 0) {
+        mark(self, offset + size_of(order), order, size_of(levels) - 1);
+    }
+    return make_live(self, offset, order);
+}
+
+SLOW_PATH static void *alloc_by_splitting(BuddyAllocator *self, unsigned order) {
+    if (self->defer_limit != 0 || self->pause != 0) {
+        pause_if_tight(self, order);
+    }
+    void *const block = self->defer_limit == 0 ? plain_alloc(self, order) : cut_batch(self, order);
+    return block == NULL ? NULL : hand_out(block, size_of(order));
+}
+
+/* The stack is empty, as it always is in eager mode. */
+SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
+    size_t offset;
+    if (RARELY(order >= self->order_limit)) {
+        return refuse(self);
+    }
+    if (RARELY(!has_marks(self, order) || !take_mark(self, order, &offset))) {
+        return alloc_by_splitting(self, order);
+    }
+    return hand_out(make_live(self, offset, order), size_of(order));
 }
 
 void *buddy_alloc(BuddyAllocator *allocator, size_t size) {
     const unsigned order = order_for(size, allocator->block_mask);
-    if (RARELY(!has_deferred(allocator, order))) {
+    if (RARELY(!can_pop(allocator, order))) {
         return alloc_slow(allocator, order);
     }
-    return hand_out(allocator, pop_deferred(allocator, order), order);
+    return hand_out(make_live(allocator, pop_stack(allocator, order), order), size_of(order));
+}
+
+SLOW_PATH static BuddyStatus free_by_merging(BuddyAllocator *self, size_t offset, unsigned order) {
+    plain_free(self, offset, order);
+    if (self->pause != 0 && --self->pause == 0) {
+        buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
+    }
+    return BUDDY_OK;
+}
+
+/* The stack has no room: it is full, or this is eager mode. */
+SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsigned order) {
+    if (self->defer_limit == 0 || self->bitmap == NULL) {
+        return free_by_merging(self, offset, order);
+    }
+    *tag_at(self, offset) = make_tag(BUDDY_BLOCK_DEFERRED, order);
+    mark(self, offset, order, 1);
+    return BUDDY_OK;
+}
+
+static inline bool is_live(uint8_t tag) {
+    return tag - 1U < (1U << STATE_SHIFT) - 1; /* just an order, and not NO_BLOCK: one comparison */
+}
+
+static BuddyStatus name_misuse(const BuddyAllocator *self, const void *block);
+
+BuddyStatus buddy_free(BuddyAllocator *allocator, void *block) {
+    const size_t offset = offset_of(allocator, block);
+    const uint8_t tag = checked_tag(allocator, offset);
+    if (RARELY(!is_live(tag))) {
+        return name_misuse(allocator, block);
+    }
+    const unsigned order = tag;
+    allocator->bytes_in_use -= size_of(order);
+    hide(block, size_of(order));
+    if (RARELY(allocator->room[order] == 0)) {
+        return free_slow(allocator, offset, order);
+    }
+    push_stack(allocator, offset, order);
+    return BUDDY_OK;
+}
+
+/* ==== 3. Ranges, and the rest of the malloc family ===========================================
+ *
+ * Taking any range of the arena, whatever blocks it is in, lets realloc grow a block where it
+ * stands, and lets a kernel keep the holes of a memory map out of use.
+ */
+
+#ifdef BUDDY_FREESTANDING
+void *memset(void *destination, int byte, size_t size);
+void *memcpy(void *destination, const void *source, size_t size);
+#else
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#endif
+
+static inline bool is_power_of_two(size_t value) {
+    return value != 0 && (value & (value - 1)) == 0;
+}
+
+static inline bool in_arena(const BuddyAllocator *self, size_t offset, size_t size) {
+    return offset <= self->memory_size && size <= self->memory_size - offset;
+}
+
+static inline unsigned order_at(const BuddyAllocator *self, size_t offset) {
+    return *tag_at(self, offset) & ((1U << STATE_SHIFT) - 1);
+}
+
+static inline BuddyBlockState state_at(const BuddyAllocator *self, size_t offset) {
+    return (BuddyBlockState)(*tag_at(self, offset) >> STATE_SHIFT);
+}
+
+static inline size_t block_end(const BuddyAllocator *self, size_t offset) {
+    return offset + size_of(order_at(self, offset));
+}
+
+/* The start of the block that holds the byte at `offset`. */
+static size_t block_around(const BuddyAllocator *self, size_t offset) {
+    for (unsigned order = self->min_order; checked_tag(self, offset) == NO_BLOCK; order++) {
+        offset = align_down(self, offset, order);
+    }
+    return offset;
 }
 
 SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void *block) {
@@ -613,34 +713,62 @@ SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void 
     return state == BUDDY_BLOCK_RESERVED ? BUDDY_FOREIGN_POINTER : BUDDY_DOUBLE_FREE;
 }
 
-/* The deferred stack has no room: it is full, or this is eager mode. */
-SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsigned order) {
-    if (self->defer_limit == 0) {
-        *tag_at(self, offset) = NO_BLOCK;
-        merge_block(self, offset, order);
-        if (self->pause != 0 && --self->pause == 0) {
-            buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
+/* Whether no block in the range is live or reserved. Sets the orders of those on a stack. */
+static bool is_vacant(const BuddyAllocator *self, size_t start, size_t end, size_t *stacked) {
+    for (size_t at = start; at < end; at = block_end(self, at)) {
+        at = block_around(self, at);
+        const BuddyBlockState state = state_at(self, at);
+        if (state == BUDDY_BLOCK_LIVE || state == BUDDY_BLOCK_RESERVED) {
+            return false;
         }
-    } else {
-        join_run(self, offset, order);
+        if (state == BUDDY_BLOCK_DEFERRED && !is_marked(self, at, order_at(self, at))) {
+            *stacked |= size_of(order_at(self, at));
+        }
     }
-    return BUDDY_OK;
+    return true;
 }
 
-BuddyStatus buddy_free(BuddyAllocator *allocator, void *block) {
-    const size_t offset = offset_of(allocator, block);
-    const uint8_t tag = checked_tag(allocator, offset);
-    if (RARELY(!is_live(tag))) {
-        return name_misuse(allocator, block);
+/* Untags a range of vacant blocks, or of reserved ones. Their parts outside it get `state`. */
+static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
+    if (start == end) {
+        return;
     }
-    const unsigned order = tag;
-    allocator->bytes_in_use -= size_of(order);
-    HIDE(block, size_of(order));
-    if (RARELY(allocator->room[order] == 0)) {
-        return free_slow(allocator, offset, order);
+    const size_t first = block_around(self, start);
+    size_t at = first;
+    while (at < end) {
+        const unsigned order = order_at(self, at);
+        if (state_at(self, at) == BUDDY_BLOCK_FREE) {
+            unlink_free(self, at, order);
+        } else if (is_marked(self, at, order)) {
+            size_t *const word = word_for(self, at, order);
+            unmark(self, word, *word & ~bit_for(at >> order), order);
+        }
+        self->reserved_bytes -= state == BUDDY_BLOCK_RESERVED ? size_of(order) : 0;
+        *tag_at(self, at) = NO_BLOCK;
+        at += size_of(order);
     }
-    push_deferred(allocator, offset, order);
-    return BUDDY_OK;
+    lay_out(self, first, start, state);
+    lay_out(self, end, at, state);
+}
+
+/* Takes a range away from the allocator, if all of it is vacant. */
+static bool claim(BuddyAllocator *self, size_t start, size_t end) {
+    size_t stacked = 0;
+    if (!is_vacant(self, start, end, &stacked)) {
+        return false;
+    }
+    for (; stacked != 0; stacked &= stacked - 1) { /* no block can leave the middle of a stack */
+        empty_stack(self, lowest_bit(stacked));
+    }
+    cut_out(self, start, end, BUDDY_BLOCK_FREE);
+    hand_out(self->arena + start, end - start);
+    return true;
+}
+
+/* Gives an untagged range to the allocator. */
+static void donate(BuddyAllocator *self, size_t start, size_t end) {
+    hide(self->arena + start, end - start);
+    lay_out(self, start, end, BUDDY_BLOCK_FREE);
 }
 
 void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size) {
@@ -669,9 +797,9 @@ size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block) {
 static void *absorb_buddies(BuddyAllocator *self, size_t offset, size_t old_size, unsigned order) {
     const size_t start = align_down(self, offset, order);
     const size_t end = start + size_of(order);
-    size_t deferred = 0;
+    size_t stacked = 0;
     if (!in_arena(self, start, size_of(order)) ||
-        !is_vacant(self, offset + old_size, end, &deferred) || !claim(self, start, offset)) {
+        !is_vacant(self, offset + old_size, end, &stacked) || !claim(self, start, offset)) {
         return NULL;
     }
     claim(self, offset + old_size, end);
@@ -680,8 +808,7 @@ static void *absorb_buddies(BuddyAllocator *self, size_t offset, size_t old_size
     }
     *tag_at(self, offset) = NO_BLOCK;
     self->bytes_in_use -= old_size;
-    mark_live(self, start, order);
-    return self->arena + start;
+    return make_live(self, start, order);
 }
 
 void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size) {
@@ -696,7 +823,7 @@ void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size) {
     }
     if (size_of(order) <= old_size) {
         allocator->bytes_in_use -= old_size;
-        mark_live(allocator, offset, order);
+        make_live(allocator, offset, order);
         donate(allocator, offset + size_of(order), offset + old_size);
         return block;
     }
@@ -706,194 +833,6 @@ void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size) {
         buddy_free(allocator, block);
     }
     return grown;
-}
-
-/* ---- Setting up, resizing and reserving ----------------------------------------------------- */
-
-static unsigned basic_order(size_t basic_block_size) {
-    return order_for(basic_block_size, BUDDY_MIN_BLOCK_SIZE - 1);
-}
-
-/* The bytes from `address` up to the next multiple of `alignment`. */
-static size_t padding(uintptr_t address, size_t alignment) {
-    return (size_t)-address & (alignment - 1);
-}
-
-static size_t block_padding(uintptr_t address, unsigned order) {
-    return padding(address, smaller(size_of(order), BUDDY_MAX_ALIGNMENT));
-}
-
-/* The basic blocks in a buffer of `size` bytes at `start`, when each takes `stride` bytes and
- * `overhead` bytes hold none. 0 if there are none, or if no such buffer can exist. */
-static size_t blocks_in(uintptr_t start, size_t size, size_t overhead, size_t stride) {
-    const bool possible = size <= PTRDIFF_MAX && size <= UINTPTR_MAX - start;
-    return possible && size > overhead ? (size - overhead) / stride : 0;
-}
-
-/* Fills in an allocator whose table follows it, and whose arena has no blocks laid out yet. */
-static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigned min_order) {
-    BuddyAllocator *const self = memset(place, 0, sizeof *self);
-    self->arena = arena;
-    self->tags = (uint8_t *)(self + 1);
-    self->memory_size = blocks << min_order;
-    self->tag_count = blocks;
-    self->block_mask = size_of(min_order) - 1;
-    self->min_order = min_order;
-    self->skew = -padding((uintptr_t)arena, BUDDY_MAX_ALIGNMENT);
-    buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
-    return self;
-}
-
-#ifndef BUDDY_FREESTANDING
-/* Huge pages spare a large arena most of its page faults and TLB misses. The first split writes
- * links at each power of two, so those places keep small pages: an arena that is hardly used stays
- * small. */
-static void ask_for_huge_pages(unsigned char *arena, size_t size) {
-    const size_t huge_page = BUDDY_MAX_ALIGNMENT;
-    const bool large = size / huge_page >= 32; /* mapped on its own, so the advice ends with it */
-    for (size_t at = 2 * huge_page; large && at + huge_page < size; at *= 2) {
-        ADVISE_HUGE_PAGES(arena + at + huge_page, smaller(at, size - at) - huge_page);
-    }
-}
-
-BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
-    const unsigned order = basic_order(basic_block_size);
-    if (order > MAX_ORDER || memory_size == 0 || memory_size > size_of(MAX_ORDER)) {
-        return NULL;
-    }
-    const size_t size = memory_size + padding(memory_size, size_of(order));
-    const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
-    unsigned char *const memory = malloc(size + alignment - 1);
-    /* calloc gets a large table as untouched pages. */
-    void *const place = memory == NULL ? NULL : calloc(1, sizeof(BuddyAllocator) + (size >> order));
-    if (place == NULL) {
-        free(memory);
-        return NULL;
-    }
-    unsigned char *const arena = memory + padding((uintptr_t)memory, alignment);
-    BuddyAllocator *const self = start_up(place, arena, size >> order, order);
-    self->source = FROM_SYSTEM;
-    self->lead_bytes = (size_t)(arena - memory);
-    self->tag_capacity = size >> order;
-    donate(self, 0, size);
-    ask_for_huge_pages(arena, size);
-    return self;
-}
-
-void buddy_destroy(BuddyAllocator *allocator) {
-    if (allocator == NULL) {
-        return;
-    }
-    EXPOSE(allocator->arena, allocator->memory_size);
-    if (allocator->source == FROM_SYSTEM) {
-        free(allocator->arena - allocator->lead_bytes);
-        free(allocator);
-    }
-}
-#endif
-
-BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size) {
-    const unsigned order = basic_order(basic_block_size);
-    if (buffer == NULL || order > MAX_ORDER) {
-        return NULL;
-    }
-    const uintptr_t start = (uintptr_t)buffer;
-    const size_t gap = padding(start, STATE_ALIGNMENT);
-    const size_t header_end = gap + sizeof(BuddyAllocator);
-    const size_t lead_bytes = header_end + block_padding(start + header_end, order);
-    const size_t blocks =
-        blocks_in(start, buffer_size, lead_bytes + GUARD_BYTES, size_of(order) + 1);
-    if (blocks == 0) {
-        return NULL;
-    }
-    unsigned char *const bytes = buffer;
-    HAND_OUT(bytes, buffer_size); /* it may have held an allocator before */
-    BuddyAllocator *const self = start_up(bytes + gap, bytes + lead_bytes, blocks, order);
-    self->source = ONE_BUFFER;
-    self->lead_bytes = lead_bytes;
-    self->tags = memset(self->arena + self->memory_size + GUARD_BYTES, NO_BLOCK, blocks);
-    donate(self, 0, self->memory_size);
-    return self;
-}
-
-size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size) {
-    const unsigned order = basic_order(basic_block_size);
-    if (order > MAX_ORDER) {
-        return 0;
-    }
-    return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + (memory_size >> order);
-}
-
-BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
-                                    size_t memory_size, size_t basic_block_size) {
-    const unsigned order = basic_order(basic_block_size);
-    if (metadata == NULL || memory == NULL || order > MAX_ORDER) {
-        return NULL;
-    }
-    const size_t gap = padding((uintptr_t)metadata, STATE_ALIGNMENT);
-    const size_t tag_capacity =
-        blocks_in((uintptr_t)metadata, metadata_size, gap + sizeof(BuddyAllocator), 1);
-    const size_t lead_bytes = block_padding((uintptr_t)memory, order);
-    const size_t blocks = blocks_in((uintptr_t)memory, memory_size, lead_bytes, size_of(order));
-    if (blocks == 0 || blocks > tag_capacity) {
-        return NULL;
-    }
-    HAND_OUT(metadata, gap + sizeof(BuddyAllocator) + blocks);
-    BuddyAllocator *const self = start_up((unsigned char *)metadata + gap,
-                                          (unsigned char *)memory + lead_bytes, blocks, order);
-    self->source = TWO_BUFFERS;
-    self->lead_bytes = lead_bytes;
-    self->tag_capacity = tag_capacity;
-    memset(self->tags, NO_BLOCK, blocks);
-    lay_out(self, 0, self->memory_size, BUDDY_BLOCK_RESERVED);
-    return self;
-}
-
-BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *memory,
-                                 size_t memory_size, size_t basic_block_size) {
-    BuddyAllocator *const self =
-        buddy_init_reserved(metadata, metadata_size, memory, memory_size, basic_block_size);
-    if (self != NULL) {
-        buddy_release(self, self->arena, self->memory_size);
-    }
-    return self;
-}
-
-/* A memmove of the table, since a freestanding build is promised to need none. */
-static void move_table(BuddyAllocator *self, uint8_t *destination, size_t count) {
-    const uint8_t *const source = self->tags;
-    for (size_t done = 0; done < count; done++) {
-        const size_t index = destination < source ? done : count - 1 - done;
-        destination[index] = source[index];
-    }
-    self->tags = destination;
-}
-
-BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
-    const bool table_moves = allocator->source == ONE_BUFFER;
-    const unsigned order = allocator->min_order;
-    const size_t lead_bytes = allocator->source == FROM_SYSTEM ? 0 : allocator->lead_bytes;
-    const size_t blocks =
-        blocks_in((uintptr_t)allocator->arena - lead_bytes, size,
-                  lead_bytes + (table_moves ? GUARD_BYTES : 0), size_of(order) + table_moves);
-    if (blocks == 0 || (!table_moves && blocks > allocator->tag_capacity)) {
-        return BUDDY_BAD_RANGE;
-    }
-    const size_t old_end = allocator->memory_size;
-    const size_t new_end = blocks << order;
-    if (!claim(allocator, smaller(new_end, old_end), old_end)) {
-        return BUDDY_BUSY;
-    }
-    const size_t kept = smaller(new_end, old_end) >> order;
-    if (table_moves) {
-        EXPOSE(allocator->arena + new_end, GUARD_BYTES + blocks);
-        move_table(allocator, allocator->arena + new_end + GUARD_BYTES, kept);
-    }
-    memset(allocator->tags + kept, NO_BLOCK, blocks - kept);
-    allocator->memory_size = new_end;
-    allocator->tag_count = blocks;
-    donate(allocator, kept << order, new_end);
-    return BUDDY_OK;
 }
 
 /* Widens a range to whole basic blocks, as offsets. False if it leaves the arena. */
@@ -935,7 +874,278 @@ BuddyStatus buddy_release(BuddyAllocator *allocator, void *start, size_t size) {
     return BUDDY_OK;
 }
 
-/* ---- Looking inside ------------------------------------------------------------------------- */
+/* ==== 4. Setting up and resizing =============================================================
+ *
+ * The metadata is the struct, the table and the bitmap. Where it lies depends on the Source:
+ *     FROM_SYSTEM   [struct table bitmap] from calloc, and [arena] from malloc
+ *     TWO_BUFFERS   the same, in the caller's memory
+ *     ONE_BUFFER    [struct arena guard table bitmap]
+ */
+
+enum {
+    GUARD_BYTES = sizeof(void *),     /* so that a short overrun of the arena misses the table */
+    STATE_ALIGNMENT = sizeof(void *), /* no member of the struct or the bitmap is wider */
+    ROOMY_BUFFER_SHIFT = 22           /* below 4 MiB, buddy_init spends no memory on a bitmap */
+};
+
+static unsigned basic_order(size_t basic_block_size) {
+    return order_for(basic_block_size, BUDDY_MIN_BLOCK_SIZE - 1);
+}
+
+/* The bytes from `address` up to the next multiple of `alignment`. */
+static size_t padding(uintptr_t address, size_t alignment) {
+    return (size_t)(0 - address) & (alignment - 1);
+}
+
+static size_t block_padding(uintptr_t address, unsigned order) {
+    return padding(address, smaller(size_of(order), BUDDY_MAX_ALIGNMENT));
+}
+
+/* The basic blocks in a buffer of `size` bytes at `start`, when each takes `stride` bytes and
+ * `overhead` bytes hold none. 0 if there are none, or if no such buffer can exist. */
+static size_t blocks_in(uintptr_t start, size_t size, size_t overhead, size_t stride) {
+    const bool possible = size <= PTRDIFF_MAX && size <= UINTPTR_MAX - start;
+    return possible && size > overhead ? (size - overhead) / stride : 0;
+}
+
+/* Each order needs half as many words as the one below, and one more for rounding. */
+static size_t bitmap_words(size_t blocks) {
+    return 2 * (blocks / WORD_BITS) + highest_bit(blocks) + 1;
+}
+
+/* With its padding. 0 for an arena of so few blocks that a stack can take them all. */
+static size_t bitmap_size(size_t blocks, unsigned min_order) {
+    if (blocks <= BUDDY_DEFER_LIMIT) {
+        return 0;
+    }
+    const size_t groups = bitmap_words(blocks) / WORD_BITS + 1;
+    return STATE_ALIGNMENT - 1 + sizeof(Bitmap) +
+           (min_order + highest_bit(blocks) + 1) * sizeof(Marks) +
+           (bitmap_words(blocks) + groups + groups / WORD_BITS + 1) * sizeof(size_t);
+}
+
+/* Sets the bitmap up in memory that holds zeros. */
+static void start_bitmap(BuddyAllocator *self, uint8_t *place) {
+    Bitmap *const bitmap = (void *)(place + padding((uintptr_t)place, STATE_ALIGNMENT));
+    size_t *words = bitmap->words = (void *)&bitmap->marks[self->order_limit];
+    bitmap->groups = words + bitmap_words(self->tag_count);
+    bitmap->top = bitmap->groups + bitmap_words(self->tag_count) / WORD_BITS + 1;
+    for (unsigned order = self->min_order; order < self->order_limit; order++) {
+        bitmap->marks[order].words = words;
+        words += (self->memory_size >> order) / WORD_BITS + 1;
+    }
+    self->bitmap = bitmap;
+}
+
+/* Puts a bitmap after the table, if the caller's `room` there holds one. */
+static void add_bitmap(BuddyAllocator *self, size_t room) {
+    const size_t size = bitmap_size(self->tag_count, self->min_order);
+    if (size != 0 && size <= room) {
+        start_bitmap(self, memset(hand_out(self->tags + self->tag_count, size), 0, size));
+    }
+}
+
+/* Fills in an allocator whose table follows it, and whose arena has no blocks laid out yet. */
+static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigned min_order) {
+    BuddyAllocator *const self = memset(place, 0, sizeof *self);
+    self->arena = arena;
+    self->tags = (uint8_t *)(self + 1);
+    self->memory_size = blocks << min_order;
+    self->tag_count = blocks;
+    self->order_limit = highest_bit(self->memory_size) + 1;
+    self->block_mask = size_of(min_order) - 1;
+    self->min_order = min_order;
+    self->skew = 0 - padding((uintptr_t)arena, BUDDY_MAX_ALIGNMENT);
+    buddy_set_merge_mode(self, BUDDY_MERGE_DEFERRED);
+    return self;
+}
+
+#ifndef BUDDY_FREESTANDING
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+#ifdef MADV_HUGEPAGE
+#define ADVISE_HUGE_PAGES(start, size) ((void)madvise(start, size, MADV_HUGEPAGE))
+#else
+#define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
+#endif
+
+/* Huge pages spare a large arena most of its page faults and TLB misses. The first split writes
+ * links at each power of two, so those places keep small pages: an arena that is hardly used stays
+ * small. */
+static void ask_for_huge_pages(unsigned char *arena, size_t size) {
+    const size_t huge_page = BUDDY_MAX_ALIGNMENT;
+    const bool large = size / huge_page >= 32; /* mapped on its own, so the advice ends with it */
+    for (size_t at = 2 * huge_page; large && at + huge_page < size; at *= 2) {
+        ADVISE_HUGE_PAGES(arena + at + huge_page, smaller(at, size - at) - huge_page);
+    }
+}
+
+BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (order > MAX_ORDER || memory_size == 0 || memory_size > size_of(MAX_ORDER)) {
+        return NULL;
+    }
+    const size_t size = memory_size + padding(memory_size, size_of(order));
+    const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
+    unsigned char *const memory = malloc(size + alignment - 1);
+    /* calloc gets a large table as untouched pages. */
+    void *const place =
+        memory == NULL ? NULL : calloc(1, buddy_metadata_size(basic_block_size, size));
+    if (place == NULL) {
+        free(memory);
+        return NULL;
+    }
+    unsigned char *const arena = memory + padding((uintptr_t)memory, alignment);
+    BuddyAllocator *const self = start_up(place, arena, size >> order, order);
+    self->source = FROM_SYSTEM;
+    self->lead_bytes = (size_t)(arena - memory);
+    self->tag_capacity = size >> order;
+    if (bitmap_size(self->tag_count, order) != 0) {
+        start_bitmap(self, self->tags + self->tag_count);
+    }
+    donate(self, 0, size);
+    ask_for_huge_pages(arena, size);
+    return self;
+}
+
+void buddy_destroy(BuddyAllocator *allocator) {
+    if (allocator == NULL) {
+        return;
+    }
+    expose(allocator->arena, allocator->memory_size);
+    if (allocator->source == FROM_SYSTEM) {
+        free(allocator->arena - allocator->lead_bytes);
+        free(allocator);
+    }
+}
+#endif
+
+BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (buffer == NULL || order > MAX_ORDER) {
+        return NULL;
+    }
+    const uintptr_t start = (uintptr_t)buffer;
+    const size_t gap = padding(start, STATE_ALIGNMENT);
+    const size_t header_end = gap + sizeof(BuddyAllocator);
+    const size_t lead_bytes = header_end + block_padding(start + header_end, order);
+    const bool is_roomy = (uint64_t)buffer_size >> ROOMY_BUFFER_SHIFT != 0;
+    const size_t bitmap_bytes = is_roomy ? bitmap_size(buffer_size >> order, order) : 0;
+    const size_t blocks =
+        blocks_in(start, buffer_size, lead_bytes + GUARD_BYTES + bitmap_bytes, size_of(order) + 1);
+    if (blocks == 0) {
+        return NULL;
+    }
+    unsigned char *const bytes = buffer;
+    hand_out(bytes, buffer_size); /* it may have held an allocator before */
+    BuddyAllocator *const self = start_up(bytes + gap, bytes + lead_bytes, blocks, order);
+    self->source = ONE_BUFFER;
+    self->lead_bytes = lead_bytes;
+    self->tags = memset(self->arena + self->memory_size + GUARD_BYTES, NO_BLOCK, blocks);
+    add_bitmap(self, bitmap_bytes);
+    donate(self, 0, self->memory_size);
+    return self;
+}
+
+size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (order > MAX_ORDER) {
+        return 0;
+    }
+    const size_t blocks = memory_size >> order;
+    return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + blocks + bitmap_size(blocks, order);
+}
+
+BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
+                                    size_t memory_size, size_t basic_block_size) {
+    const unsigned order = basic_order(basic_block_size);
+    if (metadata == NULL || memory == NULL || order > MAX_ORDER) {
+        return NULL;
+    }
+    const size_t gap = padding((uintptr_t)metadata, STATE_ALIGNMENT);
+    const size_t tag_capacity =
+        blocks_in((uintptr_t)metadata, metadata_size, gap + sizeof(BuddyAllocator), 1);
+    const size_t lead_bytes = block_padding((uintptr_t)memory, order);
+    const size_t blocks = blocks_in((uintptr_t)memory, memory_size, lead_bytes, size_of(order));
+    if (blocks == 0 || blocks > tag_capacity) {
+        return NULL;
+    }
+    hand_out(metadata, gap + sizeof(BuddyAllocator) + blocks);
+    BuddyAllocator *const self = start_up((unsigned char *)metadata + gap,
+                                          (unsigned char *)memory + lead_bytes, blocks, order);
+    self->source = TWO_BUFFERS;
+    self->lead_bytes = lead_bytes;
+    self->tag_capacity = tag_capacity;
+    memset(self->tags, NO_BLOCK, blocks);
+    add_bitmap(self, tag_capacity - blocks);
+    lay_out(self, 0, self->memory_size, BUDDY_BLOCK_RESERVED);
+    return self;
+}
+
+BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *memory,
+                                 size_t memory_size, size_t basic_block_size) {
+    if ((uintptr_t)metadata - (uintptr_t)memory < memory_size ||
+        (uintptr_t)memory - (uintptr_t)metadata < metadata_size) {
+        return NULL; /* they overlap */
+    }
+    BuddyAllocator *const self =
+        buddy_init_reserved(metadata, metadata_size, memory, memory_size, basic_block_size);
+    if (self != NULL) {
+        buddy_release(self, self->arena, self->memory_size);
+    }
+    return self;
+}
+
+/* A memmove of the table, since a freestanding build is promised to need none. */
+static void move_table(BuddyAllocator *self, uint8_t *destination, size_t count) {
+    const uint8_t *const source = self->tags;
+    for (size_t done = 0; done < count; done++) {
+        const size_t index = destination < source ? done : count - 1 - done;
+        destination[index] = source[index];
+    }
+    self->tags = destination;
+}
+
+BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
+    const bool table_moves = allocator->source == ONE_BUFFER;
+    const unsigned order = allocator->min_order;
+    const size_t lead_bytes = allocator->source == FROM_SYSTEM ? 0 : allocator->lead_bytes;
+    const size_t blocks =
+        blocks_in((uintptr_t)allocator->arena - lead_bytes, size,
+                  lead_bytes + (table_moves ? GUARD_BYTES : 0), size_of(order) + table_moves);
+    if (blocks == 0 || (!table_moves && blocks > allocator->tag_capacity)) {
+        return BUDDY_BAD_RANGE;
+    }
+    const size_t old_end = allocator->memory_size;
+    const size_t new_end = blocks << order;
+    if (!claim(allocator, smaller(new_end, old_end), old_end)) {
+        return BUDDY_BUSY;
+    }
+    if (allocator->source != FROM_SYSTEM && allocator->bitmap != NULL) { /* it is in the way */
+        buddy_merge_deferred(allocator);
+        allocator->bitmap = NULL;
+    }
+    const size_t kept = smaller(new_end, old_end) >> order;
+    if (table_moves) {
+        expose(allocator->arena + new_end, GUARD_BYTES + blocks);
+        move_table(allocator, allocator->arena + new_end + GUARD_BYTES, kept);
+    }
+    memset(allocator->tags + kept, NO_BLOCK, blocks - kept);
+    allocator->memory_size = new_end;
+    allocator->tag_count = blocks;
+    allocator->order_limit = highest_bit(new_end) + 1;
+    if (allocator->source == TWO_BUFFERS) {
+        add_bitmap(allocator, allocator->tag_capacity - blocks);
+    }
+    donate(allocator, kept << order, new_end);
+    return BUDDY_OK;
+}
+
+/* ==== 5. Looking inside ======================================================================
+ *
+ * The figures are those of the plain buddy system, so what waits is merged first.
+ */
 
 BuddyLayout buddy_layout(const BuddyAllocator *allocator) {
     return (BuddyLayout){allocator->arena, allocator->memory_size, allocator->block_mask + 1};
@@ -965,7 +1175,7 @@ size_t buddy_free_block_count(BuddyAllocator *allocator, size_t block_size) {
 #ifndef BUDDY_FREESTANDING
 void buddy_print_free_lists(BuddyAllocator *allocator, FILE *out) {
     buddy_merge_deferred(allocator);
-    for (unsigned order = allocator->min_order; order < order_limit(allocator); order++) {
+    for (unsigned order = allocator->min_order; order < allocator->order_limit; order++) {
         fprintf(out, "%" PRIuPTR ": %" PRIuPTR "\n", /* small C libraries know no %zu */
                 (uintptr_t)size_of(order), (uintptr_t)allocator->free_count[order]);
     }
@@ -997,13 +1207,16 @@ const char *buddy_status_text(BuddyStatus status) {
     return (unsigned)status <= BUDDY_CORRUPT ? texts[status] : "unknown status";
 }
 
-/* ---- Checking ------------------------------------------------------------------------------- */
+/* ==== 6. Checking ============================================================================
+ *
+ * The table, the lists and the counters each say what is free. They must agree.
+ */
 
 /* Whether the tag at `offset` describes an aligned block inside the arena, with no tag inside it
  * and, if it is free, no free buddy. */
 static bool block_is_sound(const BuddyAllocator *self, size_t offset) {
     const uint8_t *const tags = tag_at(self, offset);
-    const unsigned order = tag_order(tags[0]);
+    const unsigned order = order_at(self, offset);
     if (order < self->min_order || order > highest_bit(self->memory_size - offset) ||
         align_down(self, offset, order) != offset) {
         return false;
@@ -1013,14 +1226,14 @@ static bool block_is_sound(const BuddyAllocator *self, size_t offset) {
             return false;
         }
     }
-    return tag_state(tags[0]) != BUDDY_BLOCK_FREE || !buddy_is_free(self, offset, order);
+    return state_at(self, offset) != BUDDY_BLOCK_FREE || !buddy_is_free(self, offset, order);
 }
 
 /* Whether a list holds exactly `count` blocks, all tagged `tag`. A cycle makes it too long. */
 static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count, uint8_t tag) {
     for (const Links *prev = NULL; count > 0; count--) {
-        if (!leads_to(self, block, tag) ||
-            (tag_state(tag) == BUDDY_BLOCK_FREE && load_link(&block->prev) != prev)) {
+        if (checked_tag(self, offset_of(self, block)) != tag ||
+            (tag >> STATE_SHIFT == BUDDY_BLOCK_FREE && load_link(&block->prev) != prev)) {
             return false;
         }
         prev = block;
@@ -1031,7 +1244,8 @@ static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count
 
 BuddyStatus buddy_check(const BuddyAllocator *allocator) {
     size_t live_bytes = 0;
-    size_t vacant_bytes = 0;
+    size_t unmarked_bytes = 0; /* of vacant blocks */
+    size_t marked_bytes = 0;
     for (size_t at = 0; at < allocator->memory_size; at = block_end(allocator, at)) {
         if (!block_is_sound(allocator, at)) {
             return BUDDY_CORRUPT;
@@ -1040,10 +1254,11 @@ BuddyStatus buddy_check(const BuddyAllocator *allocator) {
         if (state == BUDDY_BLOCK_LIVE) {
             live_bytes += block_end(allocator, at) - at;
         } else if (state != BUDDY_BLOCK_RESERVED) {
-            vacant_bytes += block_end(allocator, at) - at;
+            const bool marked = is_marked(allocator, at, order_at(allocator, at));
+            *(marked ? &marked_bytes : &unmarked_bytes) += block_end(allocator, at) - at;
         }
     }
-    size_t listed_bytes = allocator->run.end - allocator->run.start;
+    size_t listed_bytes = 0;
     size_t nonempty = 0;
     for (unsigned order = 1; order <= MAX_ORDER; order++) {
         const size_t merged = allocator->free_count[order];
@@ -1051,15 +1266,110 @@ BuddyStatus buddy_check(const BuddyAllocator *allocator) {
         if (allocator->room[order] > allocator->defer_limit ||
             !list_is_sound(allocator, allocator->free[order], merged,
                            make_tag(BUDDY_BLOCK_FREE, order)) ||
-            !list_is_sound(allocator, allocator->deferred[order], deferred,
+            !list_is_sound(allocator, allocator->stack[order], deferred,
                            make_tag(BUDDY_BLOCK_DEFERRED, order))) {
             return BUDDY_CORRUPT;
         }
         listed_bytes += (merged + deferred) << order;
         nonempty |= (size_t)(merged != 0) << order;
     }
-    const bool sums_agree = listed_bytes == vacant_bytes && nonempty == allocator->nonempty &&
-                            live_bytes == allocator->bytes_in_use &&
-                            live_bytes <= allocator->peak_bytes_in_use;
+    const bool sums_agree =
+        listed_bytes == unmarked_bytes &&
+        marked_bytes == (allocator->bitmap == NULL ? 0 : allocator->bitmap->marked_bytes) &&
+        nonempty == allocator->nonempty && live_bytes == allocator->bytes_in_use &&
+        live_bytes <= allocator->peak_bytes_in_use;
     return sums_agree && !allocator->damaged ? BUDDY_OK : BUDDY_CORRUPT;
+}
+
+/* ==== 7. The platform ======================================================================== */
+
+#if CHAR_BIT != 8 || UINTPTR_MAX < SIZE_MAX || UINTPTR_MAX > 0xffffffffffffffff ||                 \
+    (SIZE_MAX != 0xffff && SIZE_MAX != 0xffffffff && SIZE_MAX != 0xffffffffffffffff)
+#error "BuddyAllocator needs 8-bit bytes, sizes of 16, 32 or 64 bits, and pointers of up to 64"
+#endif
+
+#if defined(__GNUC__) && SIZE_MAX > UINT_MAX
+#define HIGHEST_BIT(word) ((unsigned)__builtin_clzll(word) ^ 63U)
+#define LOWEST_BIT(word) ((unsigned)__builtin_ctzll(word))
+#elif defined(__GNUC__)
+#define HIGHEST_BIT(word) ((unsigned)__builtin_clz(word) ^ (WORD_BITS - 1U))
+#elif defined(_MSC_VER) && defined(_WIN64)
+#include <intrin.h>
+static inline unsigned HIGHEST_BIT(size_t word) {
+    unsigned long bit;
+    _BitScanReverse64(&bit, word);
+    return (unsigned)bit;
+}
+#else
+/* Halves the word down to its top four bits. A constant holds the answers for those, in two bits
+ * each. */
+static inline unsigned HIGHEST_BIT(uint64_t word) {
+    unsigned bit = (unsigned)(word > 0xffffffff) << 5;
+    bit += (unsigned)(word >> bit > 0xffff) << 4;
+    bit += (unsigned)(word >> bit > 0xff) << 3;
+    bit += (unsigned)(word >> bit > 0xf) << 2;
+    return bit + (unsigned)(0xffffaa50 >> 2 * (word >> bit) & 3);
+}
+#endif
+#ifndef LOWEST_BIT
+#define LOWEST_BIT(word) HIGHEST_BIT((word) & (0 - (word)))
+#endif
+
+static inline unsigned highest_bit(size_t word) {
+    BUDDY_ASSERT(word != 0);
+    return HIGHEST_BIT(word);
+}
+
+static inline unsigned lowest_bit(size_t word) {
+    BUDDY_ASSERT(word != 0);
+    return LOWEST_BIT(word);
+}
+
+#ifdef __has_feature
+#if __has_feature(address_sanitizer)
+#define BUDDY_ASAN
+#endif
+#endif
+
+#if defined(BUDDY_ASAN) || defined(__SANITIZE_ADDRESS__)
+#include <sanitizer/asan_interface.h>
+#define TELL_CHECKER(asan, valgrind) __asan_##asan##_memory_region(start, size)
+#elif defined(BUDDY_VALGRIND)
+#include <valgrind/memcheck.h>
+#define TELL_CHECKER(asan, valgrind) ((void)VALGRIND_MAKE_MEM_##valgrind(start, size))
+#else
+#define TELL_CHECKER(asan, valgrind) ((void)start, (void)size)
+#endif
+
+static inline void hide(const void *start, size_t size) {
+    TELL_CHECKER(poison, NOACCESS);
+}
+
+static inline void expose(const void *start, size_t size) {
+    TELL_CHECKER(unpoison, DEFINED);
+}
+
+static inline void *hand_out(void *start, size_t size) {
+    TELL_CHECKER(unpoison, UNDEFINED);
+    return start;
+}
+
+/* The program may have used a link's bytes as any type. */
+#ifdef __GNUC__
+typedef void *__attribute__((may_alias)) Link;
+#else
+typedef void *Link;
+#endif
+
+static inline void *load_link(void *const *link) {
+    expose(link, sizeof *link);
+    void *const value = *(const Link *)link;
+    hide(link, sizeof *link);
+    return value;
+}
+
+static inline void store_link(void **link, void *value) {
+    expose(link, sizeof *link);
+    *(Link *)link = value;
+    hide(link, sizeof *link);
 }

@@ -2,7 +2,8 @@
  *
  * An allocator hands out blocks of one arena. Every block is the basic block size times a power of
  * two, has no header, and lies at an address that is a multiple of its size (of 2 MiB, if it is
- * larger). Metadata is about 2 KiB (700 bytes with 32-bit pointers) plus a byte per basic block.
+ * larger). Metadata is about 2 KiB (600 bytes with 32-bit pointers) plus a byte per basic block.
+ * An arena of over 1024 basic blocks also has a bitmap, of up to 1 KiB plus 2 bits per basic block.
  *
  * Rounding up to a power of two wastes up to half of each block, and about a quarter on average.
  *
@@ -15,9 +16,11 @@
  *
  * Costs are worst cases, in steps of constant time, with
  *     L  the number of block sizes: log2(memory size / basic block size) + 1;
- *     D  the number of deferred blocks: at most BUDDY_DEFER_LIMIT * L + BUDDY_BATCH,
- *        and 0 in eager mode.
- * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER.
+ *     D  the number of deferred blocks. Each free adds one at most, and each split a batch; a merge
+ *        takes them away. So one call can be long, but all calls together do no more merging than
+ *        that. Without a bitmap, D is at most BUDDY_DEFER_LIMIT * L.
+ * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER. Finding the
+ * next block in the bitmap also takes a step for each 262,144 basic blocks that it skips.
  *
  * It is C99, for any machine with 8-bit bytes and with sizes of 16, 32 or 64 bits.
  *
@@ -52,8 +55,8 @@ extern "C" {
 
 enum {
     BUDDY_MIN_BLOCK_SIZE = 16, /* room for the two links of a free block */
-    BUDDY_DEFER_LIMIT = 1024,  /* the most freed blocks of one size that wait for reuse */
-    BUDDY_BATCH = 64           /* the most blocks that are cut or merged in one batch */
+    BUDDY_DEFER_LIMIT = 1024,  /* the most freed blocks of one size that wait on its stack */
+    BUDDY_BATCH = 64           /* the most blocks that are cut in one batch */
 };
 
 typedef struct BuddyAllocator BuddyAllocator;
@@ -90,15 +93,15 @@ void buddy_destroy(BuddyAllocator *allocator);
 
 /* Returns the smallest block that holds `size` bytes. Size 0 gets a basic block.
  * Fails: NULL, counted as a refusal, if no free block is large enough once all are merged.
- * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH + L to split one, and D * L only when
- * the request cannot be served without merging, or starts a pause (see BuddyMergeMode). */
+ * Cost: eager, L. Deferred, 1 to reuse a block, BUDDY_BATCH + L to split one, and D * L when it
+ * merges first (see BuddyMergeMode). */
 void *buddy_alloc(BuddyAllocator *allocator, size_t size);
 
 /* Frees a block. NULL is fine.
  * Fails: BUDDY_FOREIGN_POINTER, BUDDY_INTERIOR_POINTER or BUDDY_DOUBLE_FREE, in every build. One
  * table read catches the misuse, and at most L more name it. A stale pointer to a block that has
  * been handed out again looks like the new owner's, and frees it.
- * Cost: eager, L. Deferred, 1, or BUDDY_BATCH + L when that size is at BUDDY_DEFER_LIMIT. */
+ * Cost: eager, L. Deferred, 1; without a bitmap, L when that size is at BUDDY_DEFER_LIMIT. */
 BuddyStatus buddy_free(BuddyAllocator *allocator, void *block);
 
 /* ---- The rest of the malloc family ---------------------------------------------------------- */
@@ -132,7 +135,9 @@ size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block);
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
-/* Deferred blocks are all merged before a request is refused. But while they wait, other blocks
+/* A freed block waits on the stack of its size or, if that is full, in the bitmap. Those in the
+ * bitmap are merged before the used part of the arena grows, if they are over an eighth of it.
+ * All deferred blocks are merged before a request is refused. But while they wait, other blocks
  * are put elsewhere than eager mode would put them, and that can cost a later request its room.
  * So deferring pauses when memory is tight: when a request finds no deferred block of its size, and
  * the free bytes are less than 32 such blocks or 1/16 of the arena. The allocator then works in
@@ -156,25 +161,28 @@ void buddy_merge_deferred(BuddyAllocator *allocator);
  * out of the buffer, and the arena is the whole basic blocks that are left. Blocks are aligned by
  * real address and the metadata takes both ends, so the largest block may be only a quarter of the
  * buffer, or a little less. For one block of a whole aligned buffer, use buddy_init_split.
+ * A buffer of less than 4 MiB does without the bitmap, and so does one after buddy_resize.
  * Fails: NULL if `buffer` is NULL or has no room for one basic block.
  * Cost: L, plus zeroing the table. */
 BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size);
 
 /* Returns the bytes of metadata, at any address, that an arena of up to `memory_size` needs.
+ * A buffer that lacks only the bitmap's share works too, but is slower after a mass free.
  * Fails: 0 if the basic block size is too large to round up.
  * Cost: 1. */
 size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size);
 
-/* As buddy_init, with the metadata in a second buffer, which must not overlap `memory`. Metadata
+/* As buddy_init, with the metadata in a second buffer, which has no byte of `memory`. Metadata
  * beyond what `memory_size` needs stays untouched until buddy_resize grows into it.
- * Fails: NULL if a buffer is NULL, `memory` holds no aligned basic block, or `metadata` is too
- * small.
+ * Fails: NULL if a buffer is NULL, they overlap, `memory` holds no aligned basic block, or
+ * `metadata` is too small.
  * Cost: L, plus zeroing the table. */
 BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *memory,
                                  size_t memory_size, size_t basic_block_size);
 
 /* As buddy_init_split, but all of the arena starts reserved and none of it is read or written.
- * For a memory map whose holes must never be touched: buddy_release the usable ranges. */
+ * For a memory map whose holes must never be touched: buddy_release the usable ranges. The
+ * metadata may lie in a range that is never released. */
 BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,
                                     size_t memory_size, size_t basic_block_size);
 
@@ -183,7 +191,8 @@ BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *
  * basic blocks. The caller must own the memory that it grows into.
  * Fails: BUDDY_BUSY if a live or reserved block would be cut off. BUDDY_BAD_RANGE if no basic block
  * would be left, if a separate metadata buffer is too small, or past buddy_create's first size.
- * Cost: (D + 1) * L, plus zeroing the table's new part; after buddy_init, plus moving the table. */
+ * Cost: (D + 1) * L, plus zeroing the bitmap and the table's new part; after buddy_init, plus
+ * moving the table. */
 BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size);
 
 /* Takes every basic block that the range touches out of use. The allocator does not read or write

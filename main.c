@@ -99,7 +99,7 @@ static ExitStatus clean_up(Call *call, ExitStatus status) {
 
 int main(int argc, char **argv) {
     if (is_worker(argv[0])) {
-        return (int)worker_main(NULL);
+        return (int)worker_main((const Engine *[]){NULL});
     }
     Call call = {0};
     const Options *const options = &call.options;

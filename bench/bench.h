@@ -36,6 +36,9 @@ Job case_job(const Case *test, const Engine *engine);
 /* Does nothing, so its time is that of the loop around it. */
 extern const Engine floor_engine;
 
+/* The least that any allocator with a list for each size must do. */
+extern const Engine free_list_engine;
+
 /* Each returns false if it could not measure, having said why. */
 bool bench_speed(void);
 bool bench_variations(void);

@@ -37,9 +37,8 @@ static bool take_latencies(const Workload *workload, Samples samples[MODES][FIGU
     return true;
 }
 
-/* The longest call that deferring can cause, which no workload here provokes: the stacks of nine
- * sizes are full, no two blocks adjoin, and a request needs them all merged. Returns 0 without
- * memory. */
+/* A long call that deferring can cause, which no workload here provokes: the stacks of nine sizes
+ * are full, no two blocks adjoin, and a request needs them all merged. Returns 0 without memory. */
 static double worst_merge_ns(void) {
     enum { SIZES = 9, BLOCKS = 2 * BUDDY_DEFER_LIMIT };
     static void *blocks[SIZES][BLOCKS];

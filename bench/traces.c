@@ -126,7 +126,11 @@ static void judge(const Race *race, const Results *results) {
     const size_t replacement = race_place(race, "buddy-malloc");
     if (buddy != race->count) {
         at_most("real traces: time of buddy / mimalloc",
-                geometric_mean(results->to_mimalloc[buddy], results->count), 1.4);
+                geometric_mean(results->to_mimalloc[buddy], results->count), 1.1);
+        at_most("real traces: the same for the worst of them",
+                worst_of(results->to_mimalloc[buddy], results->count), 1.6);
+        at_most("real traces: memory of buddy / requested",
+                geometric_mean(results->fit[buddy], results->count), 1.52);
     }
     if (race_place(race, "exact") != race->count) {
         judge_exact(results, race_place(race, "exact"));

@@ -40,14 +40,26 @@ void *memcpy(void *destination, const void *source, size_t size);
 #define SLOW_PATH
 #define MAY_ALIAS
 #define RARELY(condition) (condition)
-#define LOWEST_BIT(word) HIGHEST_BIT((word) & -(word))
-static unsigned HIGHEST_BIT(uint64_t word) {
-    unsigned bit = 0;
-    while (word >>= 1) {
-        bit++;
-    }
-    return bit;
+#define LOWEST_BIT(word) HIGHEST_BIT((word) & (0 - (word)))
+#if defined(_MSC_VER) && defined(_WIN64)
+#include <intrin.h>
+static inline unsigned HIGHEST_BIT(uint64_t word) {
+    unsigned long bit;
+    _BitScanReverse64(&bit, word);
+    return (unsigned)bit;
 }
+#else
+/* Halves the word down to its top four bits. A constant has the answers for those, in two bits
+ * each.
+ */
+static inline unsigned HIGHEST_BIT(uint64_t word) {
+    unsigned bit = (unsigned)(word > 0xffffffff) << 5;
+    bit += (unsigned)(word >> bit > 0xffff) << 4;
+    bit += (unsigned)(word >> bit > 0xff) << 3;
+    bit += (unsigned)(word >> bit > 0xf) << 2;
+    return bit + (unsigned)(0xffffaa50 >> 2 * (word >> bit) & 3);
+}
+#endif
 #endif
 
 #ifdef __has_feature

@@ -21,9 +21,9 @@ bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures);
  * in a message that starts with `prefix`. */
 bool engine_is_available(const Engine *engine, const char *prefix);
 
-/* The main function of a program that starts workers must begin with these. `extra` is an engine of
- * its own that is not in the list and is never verified, or NULL. */
+/* The main function of a program that starts workers must begin with these. `extra` has engines of
+ * its own, which are not in the list and are never verified, and then NULL. */
 bool is_worker(const char *program_name);
-ExitStatus worker_main(const Engine *extra);
+ExitStatus worker_main(const Engine *const *extra);
 
 #endif

@@ -46,10 +46,13 @@ static bool malloc_is_preloaded(void) {
            strcmp(basename(info.dli_fname), basename(library)) == 0;
 }
 
-static bool carry_out(Order *order, const Engine *extra) {
+static bool carry_out(Order *order, const Engine *const *extra) {
     Job job = order->job;
     job.engine = engine_named(order->engine_name.text);
-    job.engine = job.engine != NULL ? job.engine : extra;
+    const bool is_extra = job.engine == NULL;
+    for (; job.engine == NULL; extra++) {
+        job.engine = strcmp((*extra)->name, order->engine_name.text) == 0 ? *extra : NULL;
+    }
     if (job.engine->preload.library != NULL && !malloc_is_preloaded()) {
         message("%s: LD_PRELOAD did not take effect", job.engine->name);
         return false;
@@ -61,12 +64,11 @@ static bool carry_out(Order *order, const Engine *extra) {
     order->trace.requests = order->requests;
     job.params.trace = job.params.trace == NULL ? NULL : &order->trace;
     job.workload = job.params.trace == NULL ? workload_named(replay.name) : &replay;
-    return order->task == TASK_TIME || job.engine == extra
-               ? time_job(&job, clock_ns, &order->measures.timing)
-               : measure_job(&job, &order->measures);
+    return order->task == TASK_TIME || is_extra ? time_job(&job, clock_ns, &order->measures.timing)
+                                                : measure_job(&job, &order->measures);
 }
 
-ExitStatus worker_main(const Engine *extra) {
+ExitStatus worker_main(const Engine *const *extra) {
     struct stat status;
     if (fstat(STDIN_FILENO, &status) != 0 || (size_t)status.st_size < sizeof(Order)) {
         return STATUS_USAGE;

@@ -21,7 +21,7 @@ bool is_worker(const char *program_name) {
     return false;
 }
 
-ExitStatus worker_main(const Engine *extra) {
+ExitStatus worker_main(const Engine *const *extra) {
     (void)extra;
     return STATUS_USAGE;
 }

@@ -5,7 +5,7 @@
 
 #include <string.h>
 
-static unsigned char metadata[4096];
+static unsigned char metadata[8192];
 
 static size_t rounded(const Model *model, size_t size) {
     size_t block = model->block_size;
@@ -140,6 +140,7 @@ static void write_link(const Model *model, unsigned char *block, size_t target) 
 }
 
 static bool start(Model *model, Setup setup) {
+    defer_limit = setup.defer_limit != 0 ? setup.defer_limit : BUDDY_DEFER_LIMIT;
     model->allocator = setup.one_buffer ? buddy_init(model->buffer, setup.size, setup.block_size)
                                         : buddy_init_split(metadata + setup.misalignment % 16,
                                                            sizeof metadata - 16, model->buffer,

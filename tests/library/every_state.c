@@ -9,8 +9,8 @@ enum { BLOCK = 16, MAX_STATES = 1 << 18, MAX_OPS = 128, MAX_PATH = 64 };
 typedef struct Search {
     const Library *library;
     bool eager;
-    bool ranges;        /* reserve, release and resize too */
-    size_t defer_limit; /* 0 for the real one */
+    bool ranges;          /* reserve, release and resize too */
+    unsigned defer_limit; /* 0 for the real one; a lower one gives it a bitmap */
     size_t blocks;
     size_t misalignment;
     size_t pinned; /* bytes before those blocks that stay live */
@@ -40,13 +40,10 @@ static void rebuild(const Search *search, size_t state) {
     const size_t arena_size = search->pinned + search->blocks * BLOCK;
     const size_t size =
         search->library == &exact_library ? exact_buffer_size(arena_size) : arena_size;
-    REQUIRE(model_start(
-        &model, (Setup){search->library, search->eager, false, BLOCK, search->misalignment, size}));
+    REQUIRE(model_start(&model, (Setup){search->library, search->eager, false, BLOCK,
+                                        search->misalignment, size, false, search->defer_limit}));
     if (search->pinned != 0) {
         model_apply(&model, (Op){OP_ALLOC, 0, search->pinned});
-    }
-    if (search->defer_limit != 0) {
-        set_defer_limit(model.allocator, search->defer_limit);
     }
     Op path[MAX_PATH];
     size_t length = 0;
@@ -90,6 +87,7 @@ static const Search searches[] = {
     {&buddy_library, false, false, 0, 6, 0},
     {&buddy_library, false, false, 2, 6, BLOCK},
     {&buddy_library, false, true, 0, 4, 0},
+    {&buddy_library, false, true, 1, 4, BLOCK},
     {&exact_library, true, false, 0, 7, 0, 61 * BLOCK},
     {&exact_library, false, false, 0, 5, 3, 62 * BLOCK},
 };

@@ -18,27 +18,16 @@ static uint64_t hash_list(uint64_t hash, const BuddyAllocator *allocator, Links 
 }
 
 uint64_t buddy_fingerprint(const BuddyAllocator *allocator) {
-    const Run run = allocator->run;
-    uint64_t hash = allocator->memory_size;
-    if (allocator->defer_limit != 0) {
-        hash = random_mix(hash + (run.start != run.end ? run.start << 8 | run.end << 20 : 0));
-        hash = random_mix(hash + (run.order << 8 | smaller(run.cut_levels, 2))); /* 2 cuts all */
-    }
+    uint64_t hash = allocator->memory_size +
+                    (allocator->bitmap != NULL && allocator->bitmap->allowance == SIZE_MAX);
     for (size_t at = 0; at < allocator->memory_size; at += allocator->block_mask + 1) {
         hash = random_mix(hash + *tag_at(allocator, at) + 1);
     }
     for (unsigned order = 0; size_of(order) <= allocator->memory_size; order++) {
         hash = hash_list(hash, allocator, allocator->free[order]);
-        hash = hash_list(hash, allocator, allocator->deferred[order]);
+        hash = hash_list(hash, allocator, allocator->stack[order]);
     }
     return hash;
-}
-
-void set_defer_limit(BuddyAllocator *allocator, size_t limit) {
-    allocator->defer_limit = (unsigned)limit;
-    for (unsigned order = 0; order <= MAX_ORDER; order++) {
-        allocator->room[order] = limit;
-    }
 }
 
 LOOP_TEST(creation_fails_cleanly_without_memory, 2) {
@@ -95,9 +84,9 @@ TEST(check_survives_any_smashed_link) {
 
 TEST(check_sees_a_wrong_counter) {
     BuddyAllocator *const allocator = mixed_arena();
-    size_t *const counters[] = {&allocator->bytes_in_use,  &allocator->nonempty,
+    size_t *const counters[] = {&allocator->bytes_in_use, &allocator->nonempty,
                                 &allocator->free_count[4], &allocator->room[4],
-                                &allocator->room[5],       &allocator->run.end};
+                                &allocator->room[5]};
     for (int i = 0; i < COUNT(counters); i++) {
         ++*counters[i];
         ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
@@ -110,7 +99,7 @@ TEST(check_sees_a_wrong_counter) {
 
 TEST(check_sees_a_free_block_that_no_list_holds) {
     BuddyAllocator *const allocator = mixed_arena();
-    pop_deferred(allocator, 4);
+    pop_stack(allocator, 4);
     ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
     buddy_destroy(allocator);
 }
@@ -118,7 +107,38 @@ TEST(check_sees_a_free_block_that_no_list_holds) {
 TEST(check_sees_free_buddies_that_did_not_merge) {
     BuddyAllocator *const allocator = mixed_arena();
     allocator->bytes_in_use -= 16;
+    allocator->tags[0] = NO_BLOCK;
     push_free(allocator, 0, 4);
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    buddy_destroy(allocator);
+}
+
+TEST(check_sees_a_mark_that_is_missing_or_miscounted) {
+    defer_limit = 1;
+    BuddyAllocator *const allocator = mixed_arena();
+    *word_for(allocator, 112, 4) ^= bit_for(7);
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    *word_for(allocator, 112, 4) ^= bit_for(7);
+    allocator->bitmap->marked_bytes += 16;
+    ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
+    buddy_destroy(allocator);
+}
+
+LOOP_TEST(a_mark_whose_block_a_stale_link_has_taken_is_dropped, 2) {
+    defer_limit = 1;
+    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, 128);
+    never_pause(allocator);
+    while (buddy_alloc(allocator, 32) != NULL) {
+    }
+    buddy_free(allocator, allocator->arena);
+    buddy_free(allocator, allocator->arena + 64);
+    store_link(&links_at(allocator, 0)->next, links_at(allocator, 64));
+    ck_assert_ptr_eq(buddy_alloc(allocator, 32), allocator->arena);
+    ck_assert_ptr_eq(buddy_alloc(allocator, 32), allocator->arena + 64);
+    if (_i == 1) {
+        buddy_merge_deferred(allocator);
+    }
+    ck_assert_ptr_null(buddy_alloc(allocator, 16));
     ck_assert_int_eq(buddy_check(allocator), BUDDY_CORRUPT);
     buddy_destroy(allocator);
 }

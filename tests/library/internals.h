@@ -11,10 +11,11 @@
 uint64_t buddy_fingerprint(const BuddyAllocator *allocator);
 uint64_t exact_fingerprint(const ExactAllocator *allocator);
 
-/* Lowers the limit of a fresh allocator in deferred mode, so that a small arena can reach it. */
-void set_defer_limit(BuddyAllocator *allocator, size_t limit);
+/* Stands in for BUDDY_DEFER_LIMIT. A low one lets a small arena fill its stacks and get a bitmap.
+ */
+extern unsigned defer_limit;
 
-/* Makes memory look plentiful, so that a small arena goes on deferring. */
+/* Makes memory look plentiful, so that a small arena goes on deferring and keeps its marks. */
 void never_pause(BuddyAllocator *allocator);
 
 #endif

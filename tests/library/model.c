@@ -263,7 +263,8 @@ void model_run_bytes(const Library *library, const uint8_t *bytes, size_t size) 
     if (size < 4 ||
         !model_start(&model, (Setup){library, bytes[0] >> 1 & 1, bytes[0] & 1,
                                      (size_t)8 << (bytes[0] >> 2 & 3), (size_t)bytes[1] * 5,
-                                     (size_t)bytes[2] * 56 + bytes[3] % 56, bytes[3] >= 192})) {
+                                     (size_t)bytes[2] * 56 + bytes[3] % 56, bytes[3] >= 192,
+                                     bytes[0] >> 5 & 3})) {
         return;
     }
     const bool stale_writes = bytes[0] >> 4 & 1;

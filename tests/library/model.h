@@ -46,7 +46,8 @@ typedef struct Setup {
     const struct Library *library;
     bool eager, one_buffer;
     size_t block_size, misalignment, size;
-    bool may_pause; /* as it would in so small an arena, where little would be deferred */
+    bool may_pause;       /* as it would in so small an arena, where little would be deferred */
+    unsigned defer_limit; /* 0 for the real one */
 } Setup;
 
 typedef struct Model {

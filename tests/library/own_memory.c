@@ -80,6 +80,10 @@ TEST(unusable_buffers_are_refused) {
     ck_assert_ptr_null(buddy_init_split(metadata, needed, memory, 4096, SIZE_MAX));
     ck_assert_ptr_null(buddy_init_split(metadata, needed - 8, memory, 4096, 16));
     ck_assert_ptr_null(buddy_init_split(metadata, 10, memory, 4096, 16));
+    ck_assert_ptr_null(buddy_init_split(memory + 4095, needed, memory, 4096, 16));
+    ck_assert_ptr_null(buddy_init_split(memory, needed, memory + needed - 1, 4096, 16));
+    ck_assert_ptr_null(buddy_init_split(memory, needed, memory, 4096, 16));
+    ck_assert_ptr_nonnull(buddy_init_split(memory + 4096, needed, memory, 4096, 16));
     ck_assert_uint_eq(buddy_metadata_size(SIZE_MAX, 4096), 0);
 }
 

@@ -3,17 +3,18 @@
 #include "tests/library/model.h"
 #include "workloads/random.h"
 
-LOOP_TEST(random_calls_agree_with_the_model, 64) {
+LOOP_TEST(random_calls_agree_with_the_model, 96) {
     static uint8_t bytes[4 + 5 * 1000];
     Random random = {(uint64_t)_i};
     for (int round = 0; round < 4; round++) {
         for (size_t at = 0; at < sizeof bytes; at++) {
             bytes[at] = (uint8_t)random_below(&random, 256);
         }
-        bytes[0] =
-            (uint8_t)_i; /* every setup, merge mode and block size, with stale writes and without */
-        bytes[2] |= 64;  /* a buffer that is large enough */
-        model_run_bytes(_i < 32 ? &buddy_library : &exact_library, bytes, sizeof bytes);
+        /* Every setup, merge mode and block size, with stale writes and without; then again with
+         * stacks so low that the bitmap is used. */
+        bytes[0] = (uint8_t)(_i < 64 ? _i % 32 : _i % 32 | 32 * (1 + round % 3));
+        bytes[2] |= 64; /* a buffer that is large enough */
+        model_run_bytes(_i / 32 != 1 ? &buddy_library : &exact_library, bytes, sizeof bytes);
     }
 }
 
@@ -27,42 +28,9 @@ MODE_TEST(realloc_of_null_allocates_and_size_zero_keeps_a_block) {
     finish(allocator);
 }
 
-/* Batches are cut for a size that repeats. They must not show in where blocks go. */
-TEST(without_frees_both_modes_place_every_block_alike) {
-    BuddyAllocator *const deferred = create(BUDDY_MERGE_DEFERRED, 16, MIB);
-    BuddyAllocator *const eager = create(BUDDY_MERGE_EAGER, 16, MIB);
-    Random random = {1};
-    for (size_t size = 16; buddy_bytes_in_use(eager) < MIB;) {
-        size = random_below(&random, 100) == 0 ? (size_t)16 << random_below(&random, 6) : size;
-        const char *const one = buddy_alloc(deferred, size);
-        const char *const other = buddy_alloc(eager, size);
-        REQUIRE(other == NULL ? one == NULL : one - arena_of(deferred) == other - arena_of(eager));
-    }
-    finish(deferred);
-    finish(eager);
-}
-
 static bool count_deferred(void *count, const BuddyBlock *block) {
     *(size_t *)count += block->state == BUDDY_BLOCK_DEFERRED;
     return true;
-}
-
-LOOP_TEST(deferred_blocks_stay_within_their_bound_in_any_order_of_frees, 3) {
-    enum { BLOCKS = 4 * BUDDY_DEFER_LIMIT };
-    static const size_t strides[] = {1, BLOCKS - 1, 1237};
-    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, BLOCKS * 16);
-    while (buddy_alloc(allocator, 16) != NULL) {
-    }
-    for (size_t index = 0; index < BLOCKS; index++) {
-        char *const block = arena_of(allocator) + index * strides[_i] % BLOCKS * 16;
-        size_t deferred = 0;
-        REQUIRE(buddy_free(allocator, block) == BUDDY_OK);
-        REQUIRE(buddy_free(allocator, block) == BUDDY_DOUBLE_FREE);
-        buddy_walk(allocator, count_deferred, &deferred);
-        REQUIRE(deferred <= BUDDY_DEFER_LIMIT + BUDDY_BATCH);
-    }
-    ck_assert_ptr_nonnull(buddy_alloc(allocator, BLOCKS * 16));
-    finish(allocator);
 }
 
 TEST(a_deferred_block_is_split_before_a_larger_free_one) {
@@ -112,18 +80,7 @@ TEST(reserved_memory_does_not_count_as_room) {
     finish(allocator);
 }
 
-TEST(in_a_large_heap_sizes_that_alternate_each_fill_their_own_page) {
-    BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 16, 256 * MIB);
-    buddy_alloc(allocator, 4 * MIB);
-    const char *const first[] = {buddy_alloc(allocator, 64), buddy_alloc(allocator, 256)};
-    for (ptrdiff_t index = 1; index < 16; index++) {
-        ck_assert_ptr_eq(buddy_alloc(allocator, 64), first[0] + index * 64);
-        ck_assert_ptr_eq(buddy_alloc(allocator, 256), first[1] + index * 256);
-    }
-    finish(allocator);
-}
-
-TEST(a_large_heap_stays_sound_and_within_the_bound_on_deferred_blocks) {
+TEST(a_large_heap_stays_sound) {
     static void *blocks[1 << 14];
     BuddyAllocator *const allocator = create(BUDDY_MERGE_DEFERRED, 64, 128 * MIB);
     Random random = {2};
@@ -134,9 +91,6 @@ TEST(a_large_heap_stays_sound_and_within_the_bound_on_deferred_blocks) {
             blocks[index] =
                 random_below(&random, 6) < (unsigned)round ? NULL : buddy_alloc(allocator, size);
         }
-        size_t deferred = 0;
-        buddy_walk(allocator, count_deferred, &deferred);
-        ck_assert_uint_le(deferred, 8 * BUDDY_DEFER_LIMIT + BUDDY_BATCH);
         ck_assert_int_eq(buddy_check(allocator), BUDDY_OK);
     }
     finish(allocator);

@@ -29,6 +29,26 @@ LOOP_TEST(a_program_builds_and_runs, COUNT(compilers)) {
     sh_ok("%s user.c " LIBRARY " -o user && ./user", compilers[_i]);
 }
 
+static const char scans[] =
+    "int main(void) {\n"
+    "  for (unsigned high = 0; high < 64; high++)\n"
+    "    for (unsigned low = 0; low <= high; low++) {\n"
+    "      const uint64_t word = 1ULL << high | 1ULL << low;\n"
+    "      if (HIGHEST_BIT(word) != high || LOWEST_BIT(word) != low) return 1;\n"
+    "    }\n"
+    "  return 0;\n"
+    "}\n";
+
+LOOP_TEST(the_bit_scans_are_right_without_gnu_builtins, 2) {
+    const char *const source = _i == 0 ? "BuddyAllocator.c" : "exact/ExactAllocator.c";
+    write_text("scans.c", scans);
+    sh_ok("tcc -include \"$ROOT/%s\" scans.c -o scans && ./scans", source);
+    const Run windows = sh_ok("clang --target=x86_64-pc-windows-msvc -ffreestanding -Werror -O2 -S "
+                              "-DBUDDY_FREESTANDING -DEXACT_FREESTANDING -o - \"$ROOT/%s\"",
+                              source);
+    assert_has(windows.out, "\tbsrq\t");
+}
+
 TEST(a_program_links_for_windows) {
     write_text("user.c", program);
     sh_ok("x86_64-w64-mingw32-gcc" STRICT "user.c " LIBRARY " -o user.exe");
