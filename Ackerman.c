@@ -48,6 +48,7 @@ static uint64_t allocation_count(const WorkloadParams *params) {
 }
 
 const Workload ackerman_workload = {.name = "ackerman",
+                                    .other_name = "ackermann",
                                     .sweep = &ackerman_sweep,
                                     .slot_count = slot_count,
                                     .allocation_count = allocation_count,

@@ -86,7 +86,8 @@ FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
 $(BUILD)/fuzz-library: exact/ExactAllocator.c $(wildcard tests/library/*model.c)
-$(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c workloads/foreign.c
+$(BUILD)/fuzz-trace: workloads/trace.c workloads/lines.c workloads/ids.c workloads/foreign.c \
+        workloads/names.c harness/base/numbers.c
 
 $(BUILD)/fuzz-%: tests/fuzz/%.c tests/fuzz/require.c $(wildcard *.h */*.h tests/*/*.h) FORCE
 	@mkdir -p $@-corpus

@@ -20,7 +20,8 @@ _Static_assert(sizeof workload_list <= MAX_WORKLOADS * sizeof(void *), "raise MA
 
 const Workload *workload_named(const char *name) {
     const Workload *const *workload = workload_list;
-    while (*workload != NULL && strcasecmp(name, (*workload)->name) != 0) {
+    while (*workload != NULL && strcasecmp(name, (*workload)->name) != 0 &&
+           ((*workload)->other_name == NULL || strcasecmp(name, (*workload)->other_name) != 0)) {
         workload++;
     }
     return *workload;

@@ -1,5 +1,6 @@
 #include "workloads/trace.h"
 
+#include "harness/base/numbers.h"
 #include "workloads/foreign.h"
 #include "workloads/ids.h"
 #include "workloads/lines.h"
@@ -10,11 +11,12 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /* A header is the ids and the operations, with or without a heap size before and a weight after. */
 enum { SHORT_HEADER = 2, LONG_HEADER = 4 };
 
-enum { QUOTED_BYTES = 32, FIRST_CAPACITY = 1024 };
+enum { QUOTED_BYTES = 32, SIZE_BYTES = 64, FIRST_CAPACITY = 1024 };
 
 typedef struct Word {
     const char *text;
@@ -71,8 +73,14 @@ static Word next_word(Reader *reader) {
         reader->column += blank;
     }
     Word word = {reader->lines.text + reader->column, 0};
-    for (; !at_line_end(reader) && blank_length(reader) == 0; reader->column++) {
-        word.length++;
+    /* The last byte of a UTF-8 letter can look like a code page's no-break space. */
+    for (bool in_letter = false; !at_line_end(reader); reader->column++, word.length++) {
+        const unsigned char byte = (unsigned char)word.text[word.length];
+        in_letter = in_letter && (byte & 0xc0) == 0x80;
+        if (!in_letter && (byte <= ' ' || byte > '~') && blank_length(reader) != 0) {
+            break;
+        }
+        in_letter |= byte >= 0xc2;
     }
     return word;
 }
@@ -125,6 +133,56 @@ static bool read_number(Reader *reader, Word word, const char *what, uint64_t *v
     return !overflows || fail_on_word(reader, what, word, " is too large: it overflows 64 bits");
 }
 
+/* A number, or a name that starts with a letter. An exercise may print a colon after it. */
+static bool read_id(Reader *reader, Word word, uint64_t *id) {
+    const unsigned char first = word.length == 0 ? 0 : (unsigned char)word.text[0];
+    if (first < 'A' || (!isalpha(first) && first != '_' && first < 0x80)) {
+        return read_number(reader, word, "the id", id);
+    }
+    word.length -= word.text[word.length - 1] == ':' || word.text[word.length - 1] == ',';
+    for (size_t index = 0; index < word.length; index++) {
+        if (iscntrl((unsigned char)word.text[index]) || word.text[index] == '?') {
+            return fail_on_word(reader, "the name", word, " has a character that cannot be read");
+        }
+    }
+    if (word.length > MAX_NAME_BYTES) {
+        return fail(reader, "the name is too long; the limit is %d bytes", MAX_NAME_BYTES);
+    }
+    return names_add(&reader->trace->names, word.text, word.length, id) ||
+           fail(reader, "out of memory");
+}
+
+static bool ends_in_letter(Word word) {
+    return word.length != 0 && isalpha((unsigned char)word.text[word.length - 1]);
+}
+
+/* A plain number may be any up to 64 bits. One with a unit is read as the options' sizes are. */
+static bool read_size(Reader *reader, uint64_t *size) {
+    const Word number = next_word(reader);
+    const size_t column = reader->column;
+    Word unit = at_line_end(reader) ? (Word){"", 0} : next_word(reader);
+    if (!ends_in_letter(unit)) {
+        reader->column = column;
+        unit.length = 0;
+    }
+    const bool is_hex = number.length > 2 && tolower((unsigned char)number.text[1]) == 'x' &&
+                        digit_value(number.text[number.length - 1]) < 16;
+    if (unit.length == 0 && (!ends_in_letter(number) || is_hex)) {
+        return read_number(reader, number, "the size", size);
+    }
+    char text[SIZE_BYTES];
+    const int length = snprintf(text, sizeof text, "%.*s%s%.*s", (int)number.length, number.text,
+                                unit.length != 0 ? " " : "", (int)unit.length, unit.text);
+    size_t bytes = 1;
+    const char *const problem =
+        length < SIZE_BYTES ? parse_size(text, &bytes, &(bool){false}) : "it is too long";
+    char cause[2 * SIZE_BYTES];
+    snprintf(cause, sizeof cause, ": %s", problem != NULL ? problem : "");
+    *size = bytes;
+    return problem == NULL || bytes == 0 ||
+           fail_on_word(reader, "the size", (Word){text, strlen(text)}, cause);
+}
+
 static bool expect_line_end(Reader *reader, const char *where) {
     const Word word = next_word(reader);
     return word.length == 0 || fail_on_word(reader, "unexpected", word, where);
@@ -158,7 +216,8 @@ static bool count_as_adapted(Reader *reader) {
 static bool allocate_anew(Reader *reader, Request request) {
     const uint32_t note = reader->ids.records[request.slot].note;
     if (note == 0) {
-        return fail(reader, "id %" PRIu64 " is already live", request.id);
+        return fail(reader, "id %s is already live",
+                    name_of(&reader->trace->names, request.id).text);
     }
     reader->trace->requests[note - 1].kind = REQUEST_FREE;
     reader->trace->allocation_count--;
@@ -169,7 +228,8 @@ static bool add_request(Reader *reader, Request request) {
     const bool live = ids_find(&reader->ids, request.id, &request.slot);
     if (request.kind == REQUEST_FREE) {
         if (!live) {
-            return fail(reader, "id %" PRIu64 " is not live", request.id);
+            return fail(reader, "id %s is not live",
+                        name_of(&reader->trace->names, request.id).text);
         }
         ids_remove(&reader->ids, request.id);
         return append(reader, request);
@@ -191,13 +251,42 @@ static bool add_request(Reader *reader, Request request) {
     return append(reader, request);
 }
 
+/* The letter that an operation's word stands for, or 0. */
+static int letter_of(Word word) {
+    static const struct {
+        const char *word;
+        char letter;
+    } synonyms[] = {{"request", 'a'}, {"alloc", 'a'}, {"allocate", 'a'}, {"malloc", 'a'},
+                    {"release", 'f'}, {"free", 'f'},  {"realloc", 'r'}};
+    if (word.length == 1) {
+        return tolower((unsigned char)word.text[0]);
+    }
+    for (size_t index = 0; index < sizeof synonyms / sizeof *synonyms; index++) {
+        if (word.length == strlen(synonyms[index].word) &&
+            strncasecmp(word.text, synonyms[index].word, word.length) == 0) {
+            return synonyms[index].letter;
+        }
+    }
+    return 0;
+}
+
+/* Whether `id` is the start of a size, as in "request 100K" or "request 100 K". */
+static bool lacks_name(Reader *reader, Word id) {
+    const size_t column = reader->column;
+    const Word next = next_word(reader);
+    reader->column = column;
+    return id.length != 0 && isdigit((unsigned char)id.text[0]) &&
+           (next.length == 0 || isalpha((unsigned char)next.text[0]));
+}
+
 static bool read_operation(Reader *reader, Word name) {
-    const int letter = name.length == 1 ? tolower((unsigned char)name.text[0]) : 0;
+    const int letter = letter_of(name);
     if (reader->operations++ == MAX_TRACE_OPERATIONS) {
         return fail(reader, "too many operations; the limit is %d", MAX_TRACE_OPERATIONS);
     }
     if (letter != 'a' && letter != 'r' && letter != 'f' && letter != 'w') {
-        return fail_on_word(reader, "unknown operation", name, "; expected a, r or f");
+        return fail_on_word(reader, "unknown operation", name,
+                            "; expected request, release, realloc, a, f or r");
     }
     if (reader->header_lines % SHORT_HEADER != 0) {
         return fail(reader, "the header has %u number%s; give %d, %d or none", reader->header_lines,
@@ -209,8 +298,11 @@ static bool read_operation(Reader *reader, Word name) {
     const Word id = next_word(reader);
     const bool frees_null = letter == 'f' && id.length == 2 && memcmp(id.text, "-1", 2) == 0;
     uint64_t size = 0;
-    if ((!frees_null && !read_number(reader, id, "the id", &request.id)) ||
-        (letter != 'f' && !read_number(reader, next_word(reader), "the size", &size)) ||
+    if (letter == 'a' && name.length > 1 && lacks_name(reader, id)) {
+        return fail(reader, "the block needs a name and a size, as in 'request A 100K'");
+    }
+    if ((!frees_null && !read_id(reader, id, &request.id)) ||
+        (letter != 'f' && !read_size(reader, &size)) ||
         !expect_line_end(reader, " after the operation")) {
         return false;
     }
@@ -330,5 +422,6 @@ bool trace_read(Trace *trace, FILE *stream, const volatile sig_atomic_t *stop,
 
 void trace_free(Trace *trace) {
     free(trace->requests);
+    names_clear(&trace->names);
     *trace = (Trace){0};
 }

@@ -2,6 +2,7 @@
 #ifndef WORKLOADS_TRACE_H
 #define WORKLOADS_TRACE_H
 
+#include "workloads/names.h"
 #include "workloads/workload.h"
 
 #include <signal.h>
@@ -18,6 +19,7 @@ typedef struct Trace {
     size_t slot_count;
     size_t allocation_count;                    /* with the reallocs */
     uint64_t adapted_lines, first_adapted_line; /* in the forms that other courses use */
+    Names names;
 } Trace;
 
 typedef struct TraceRemark {

@@ -54,7 +54,7 @@ typedef struct Objection {
 
 /* What the harness must know of a workload that computes a function of n and m. */
 typedef struct Sweep {
-    const char *title;  /* as in "Ackerman's max request" */
+    const char *title;  /* as in "Ackerman makes requests" */
     const char *symbol; /* as in A(3,8) */
     Grid usual_grid;
     Grid small_grid; /* one run that is short enough to read step by step */
@@ -69,8 +69,9 @@ typedef struct Sweep {
 
 typedef struct Workload {
     const char *name;
-    const Sweep *sweep; /* NULL if it takes no n and m */
-    bool scales;        /* whether the requests depend on WorkloadParams.scale */
+    const char *other_name; /* that -w takes too; or NULL */
+    const Sweep *sweep;     /* NULL if it takes no n and m */
+    bool scales;            /* whether the requests depend on WorkloadParams.scale */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
     /* Optional: how many allocations and reallocs it makes, to foresee a long run. */

@@ -150,3 +150,16 @@ SizeText size_rough(size_t size) {
              units[unit]);
     return result;
 }
+
+SizeText time_rough(double seconds) {
+    static const char *const units[] = {"ns", "us", "ms", "s"};
+    SizeText result;
+    double value = seconds * 1e9;
+    size_t unit = 0;
+    for (; value >= 999.5 && unit + 1 < sizeof units / sizeof *units; unit++) {
+        value /= 1000;
+    }
+    snprintf(result.text, sizeof result.text, "%.*f %s", value < 9.995 ? 2 : value < 99.95, value,
+             units[unit]);
+    return result;
+}

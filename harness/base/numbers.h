@@ -30,4 +30,7 @@ SizeText size_exact(size_t size);
 /* The size to about three digits: 96 B, 1.5 KiB, 213 MiB. */
 SizeText size_rough(size_t size);
 
+/* The time to three digits, in a unit that suits it: 840 ns, 31.2 us, 1.50 ms. */
+SizeText time_rough(double seconds);
+
 #endif

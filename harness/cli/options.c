@@ -241,6 +241,31 @@ static void report_bad_option(int option, const char *word) {
     }
 }
 
+/* getopt would read -help as -h -e lp. */
+static bool lacks_a_dash(const char *word) {
+    for (const struct option *known = long_options; word != NULL && known->name != NULL; known++) {
+        if (word[0] == '-' && strcmp(word + 1, known->name) == 0) {
+            message("%s: this option has two dashes: -%s", word, word);
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_size(const char *word) {
+    return word != NULL && parse_size(word, &(size_t){0}, &(bool){false}) == NULL;
+}
+
+static void report_operands(char *const *words) {
+    if (is_size(words[0])) {
+        const bool has_both = is_size(words[1]);
+        message("stray operand '%s'; each size follows its option: memtest -b %s -s %s", words[0],
+                has_both ? words[0] : "BLOCKSIZE", has_both ? words[1] : "MEMSIZE");
+    } else {
+        message("stray operand '%s'; a value with a space in it needs quotes", words[0]);
+    }
+}
+
 /* ---- The options together ------------------------------------------------------------------- */
 
 static void notice_rounding(const char *option, size_t given, size_t rounded, const char *rule) {
@@ -326,8 +351,14 @@ bool options_parse(Options *options, int argc, char **argv) {
     *options = defaults;
     opterr = 0;
     int option_count = 0;
-    for (int option; (option = getopt_long(argc, argv, short_options, long_options, NULL)) != -1;
-         option_count++) {
+    for (;; option_count++) {
+        if (optind < argc && lacks_a_dash(argv[optind])) {
+            return false;
+        }
+        const int option = getopt_long(argc, argv, short_options, long_options, NULL);
+        if (option == -1) {
+            break;
+        }
         if (option == '?' || option == ':') {
             report_bad_option(option, argv[optind - 1]);
             return false;
@@ -343,7 +374,7 @@ bool options_parse(Options *options, int argc, char **argv) {
         return check_recording(options, option_count, argv + optind);
     }
     if (optind < argc) {
-        message("stray operand '%s'; a value with a space in it needs quotes", argv[optind]);
+        report_operands(argv + optind);
         return false;
     }
     if (options->engine_count == 0) {

@@ -2,6 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
+#include "workloads/trace.h"
 
 #include <stdio.h>
 
@@ -26,6 +27,10 @@ JobLabel job_label(const Job *job) {
         make_printable(label.text);
     }
     return label;
+}
+
+Name job_block_name(const Job *job, uint64_t id) {
+    return name_of(job->params.trace != NULL ? &job->params.trace->names : NULL, id);
 }
 
 JobLabel job_pinning_options(const Job *job) {

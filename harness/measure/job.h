@@ -3,6 +3,7 @@
 #define HARNESS_MEASURE_JOB_H
 
 #include "engines/engine.h"
+#include "workloads/names.h"
 #include "workloads/workload.h"
 
 typedef struct Job {
@@ -61,6 +62,9 @@ double job_fit_ratio(const Job *job, const Tally *tally);
 
 /* The workload as people name it, such as A(3,8). */
 JobLabel job_label(const Job *job);
+
+/* The name that the job's trace gives a block, or else the digits of its id. */
+Name job_block_name(const Job *job, uint64_t id);
 
 /* The options that keep the job's requests as they are under another -s, after a space; or "". */
 JobLabel job_pinning_options(const Job *job);

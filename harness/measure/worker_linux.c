@@ -62,6 +62,7 @@ static bool carry_out(Order *order, const Engine *const *extra) {
     }
     const Workload replay = trace_workload(order->workload_name.text);
     order->trace.requests = order->requests;
+    order->trace.names = (Names){0};
     job.params.trace = job.params.trace == NULL ? NULL : &order->trace;
     job.workload = job.params.trace == NULL ? workload_named(replay.name) : &replay;
     return order->task == TASK_TIME || is_extra ? time_job(&job, clock_ns, &order->measures.timing)

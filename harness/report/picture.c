@@ -17,7 +17,7 @@ static void add(Picture *picture, Piece piece) {
 }
 
 static void add_vacant(void *picture, Extent extent, Vacancy vacancy) {
-    add(picture, (Piece){extent, false, vacancy});
+    add(picture, (Piece){.extent = extent, .vacancy = vacancy});
 }
 
 static int by_offset(const void *one, const void *other) {
@@ -27,7 +27,7 @@ static int by_offset(const void *one, const void *other) {
 }
 
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
-                  const void *state, Extent gone, Extent placed) {
+                  const void *state, Extent gone, Piece placed) {
     picture->count = 0;
     if (shows_arena(engine)) {
         engine->visit_free(state, add_vacant, picture);
@@ -38,8 +38,8 @@ bool picture_take(Picture *picture, const Picture *previous, const Engine *engin
             add(picture, piece);
         }
     }
-    if (placed.size != 0) {
-        add(picture, (Piece){.extent = placed, .live = true});
+    if (placed.extent.size != 0) {
+        add(picture, placed);
     }
     if (picture->out_of_memory) {
         return false;

@@ -7,8 +7,14 @@
 typedef struct Piece {
     Extent extent;
     bool live;
-    Vacancy vacancy; /* if it is not live */
+    Vacancy vacancy;  /* if it is not live */
+    uint64_t id;      /* if it is... */
+    size_t requested; /* ...with the bytes that were asked for */
 } Piece;
+
+static inline bool piece_is_vacant_as(const Piece *piece, Vacancy vacancy) {
+    return !piece->live && piece->vacancy == vacancy;
+}
 
 /* Starts zeroed. */
 typedef struct Picture {
@@ -20,7 +26,7 @@ typedef struct Picture {
 /* Makes `picture` from the engine's free blocks and the live blocks of `previous`, of which `gone`
  * is left out and to which `placed` is added. Either may have size 0. False if out of memory. */
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
-                  const void *state, Extent gone, Extent placed);
+                  const void *state, Extent gone, Piece placed);
 
 /* The piece that holds the byte at `offset`. */
 const Piece *picture_at(const Picture *picture, size_t offset);

@@ -6,36 +6,39 @@
 
 typedef struct Placements {
     Watcher watcher;
-    const Engine *engine;
+    const Job *job;
     Output *output;
 } Placements;
 
 static bool see(Watcher *watcher, void *engine_state, const Event *event) {
     const Placements *const placements = (Placements *)watcher;
+    const Job *const job = placements->job;
     FILE *const out = placements->output->stream;
     (void)engine_state;
     if (output_begin(placements->output)) {
-        fputs("engine,step,op,id,size,offset,reserved_bytes\n", out);
+        fputs("engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size\n", out);
     }
     if (event == NULL || event->fate == FATE_SKIPPED) {
         return true;
     }
     const RequestKind kind = event->request->kind;
     const Extent extent = kind == REQUEST_FREE ? event->before : event->after;
-    fprintf(out, "%s,%" PRIu64 ",%c,%" PRIu64 ",%zu,", placements->engine->name, event->step,
-            request_letter(kind), event->request->id, event->size);
+    fprintf(out, "%s,%" PRIu64 ",%c,", job->engine->name, event->step, request_letter(kind));
+    csv_text(out, job_block_name(job, event->request->id).text);
+    fprintf(out, ",%zu,", event->size);
     if (event->fate == FATE_REFUSED) {
-        fputs(",\n", out);
-    } else if (placements->engine->hides_sizes) {
-        fprintf(out, "%td,\n", (ptrdiff_t)extent.offset);
+        fputs(",", out);
+    } else if (job->engine->hides_sizes) {
+        fprintf(out, "%td,", (ptrdiff_t)extent.offset);
     } else {
-        fprintf(out, "%zu,%zu\n", extent.offset, extent.size);
+        fprintf(out, "%zu,%zu", extent.offset, extent.size);
     }
+    fprintf(out, ",%zu,%zu\n", job->geometry.block_size, job->geometry.memory_size);
     return !ferror(out);
 }
 
 bool write_placements(const Job *job, Output *output) {
-    Placements placements = {{see}, job->engine, output};
+    Placements placements = {{see}, job, output};
     const bool finished = watch_pass(job, &placements.watcher);
     return output_flush(output) && finished;
 }

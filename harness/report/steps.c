@@ -6,30 +6,21 @@
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 #include "harness/measure/pass.h"
-#include "harness/report/picture.h"
+#include "harness/report/map.h"
 
+#include <ctype.h>
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
-
-enum { MAP_CELLS = 64, ORDERS = 64 };
 
 typedef struct Steps {
     Watcher watcher;
     const Job *job;
     FILE *out;
-    size_t map_bytes, cell_bytes;
-    bool colour;
-    bool explained_deferred;
+    Map map;
     Picture before, after;
 } Steps;
 
 /* ---- What happened -------------------------------------------------------------------------- */
-
-static bool is_vacant_as(const Piece *piece, Vacancy vacancy) {
-    return !piece->live && piece->vacancy == vacancy;
-}
 
 static void print_extent(FILE *out, const char *before, Extent extent) {
     fprintf(out, "%s%s at %s", before, size_exact(extent.size).text,
@@ -48,9 +39,16 @@ static void print_block(const Steps *steps, const char *before, Extent extent) {
 static void print_request(const Steps *steps, const Event *event) {
     FILE *const out = steps->out;
     const RequestKind kind = event->request->kind;
-    fprintf(out, "\nstep %" PRIu64 ": %c %" PRIu64, event->step, request_letter(kind),
-            event->request->id);
-    if (kind != REQUEST_FREE) {
+    const Name name = job_block_name(steps->job, event->request->id);
+    const char letter[] = {request_letter(kind), '\0'};
+    const char *const word = kind == REQUEST_ALLOC  ? "request"
+                             : kind == REQUEST_FREE ? "release"
+                                                    : "realloc";
+    const bool is_named = !isdigit((unsigned char)*name.text); /* as in an exercise */
+    fprintf(out, "\nstep %" PRIu64 ": %s %s", event->step, is_named ? word : letter, name.text);
+    if (kind != REQUEST_FREE && is_named) {
+        fprintf(out, " %s", size_exact(event->size).text);
+    } else if (kind != REQUEST_FREE) {
         fprintf(out, " %zu", event->size);
     }
     if (event->fate != FATE_SERVED) {
@@ -82,7 +80,7 @@ static void print_halving(FILE *out, Extent whole, const Picture *parts, bool sp
     }
     print_halving(out, low, parts, splits);
     print_halving(out, high, parts, splits);
-    if (!splits && !is_vacant_as(picture_at(parts, high.offset), VACANT_UNTOUCHED)) {
+    if (!splits && !piece_is_vacant_as(picture_at(parts, high.offset), VACANT_UNTOUCHED)) {
         print_extent(out, "  merge ", low);
         print_extent(out, " and ", high);
         print_extent(out, " into ", whole);
@@ -99,86 +97,67 @@ static void print_splits_and_merges(const Steps *steps) {
     }
 }
 
+/* Why the merging of a freed block stopped where it did. */
+static void print_why_not_merged(const Steps *steps, Extent freed) {
+    const Piece *const piece = picture_at(&steps->after, freed.offset);
+    const Extent whole = piece->extent;
+    const Extent buddy = {whole.offset ^ whole.size, whole.size};
+    const Piece *const other = picture_at(&steps->after, buddy.offset);
+    if (whole.size == steps->map.bytes || piece->vacancy == VACANT_UNTOUCHED ||
+        (other != NULL && piece_is_vacant_as(other, VACANT_UNTOUCHED))) {
+        return;
+    }
+    FILE *const out = steps->out;
+    fputs(whole.size == freed.size ? "  no merge: " : "  no further merge: ", out);
+    if (piece->vacancy == VACANT_DEFERRED) {
+        fputs("this engine defers it, in case the next request has this size\n", out);
+    } else if (other == NULL || buddy.offset + buddy.size > steps->map.bytes) {
+        print_extent(out, "its buddy, ", buddy);
+        fputs(", would end outside the arena\n", out);
+    } else {
+        print_extent(out, "its buddy, ", buddy);
+        const bool is_split = other->extent.size < buddy.size;
+        fprintf(out, ", is %s%s\n",
+                is_split      ? "split"
+                : other->live ? "in use by "
+                              : "deferred",
+                !is_split && other->live ? map_block_name(steps->job, other->id).text : "");
+    }
+}
+
+static void print_why_refused(const Steps *steps) {
+    size_t total = 0;
+    size_t largest = 0;
+    for (size_t index = 0; index < steps->after.count; index++) {
+        const Piece *const piece = &steps->after.pieces[index];
+        total += piece->live ? 0 : piece->extent.size;
+        largest = !piece->live && piece->extent.size > largest ? piece->extent.size : largest;
+    }
+    if (total == 0) {
+        fputs("  no room: nothing is free\n", steps->out);
+        return;
+    }
+    fprintf(steps->out, "  no room: %s is free, and the largest free block is %s",
+            size_exact(total).text, size_exact(largest).text);
+    const size_t header = steps->job->engine->header_bytes;
+    fprintf(steps->out, header != 0 ? ", of which a header takes %zu\n" : "\n", header);
+}
+
 /* ---- How things stand ----------------------------------------------------------------------- */
 
-static void print_legend(Steps *steps, const void *state) {
-    const Engine *const engine = steps->job->engine;
-    const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
-    steps->map_bytes = taken != 0 ? taken : steps->job->geometry.memory_size;
-    steps->cell_bytes = steps->job->geometry.block_size;
-    while (steps->cell_bytes * MAP_CELLS < steps->map_bytes) {
-        steps->cell_bytes *= 2;
-    }
-    fprintf(steps->out, "A cell of the map is %s: # in use, + partly in use, . %s.\n\nstart\n",
-            size_exact(steps->cell_bytes).text, shows_arena(engine) ? "free" : "no live byte");
-}
-
-static char live_symbol(const Picture *picture, size_t start, size_t end) {
-    size_t live_bytes = 0;
-    for (const Piece *piece = picture->pieces; piece != picture->pieces + picture->count; piece++) {
-        const size_t low = piece->extent.offset > start ? piece->extent.offset : start;
-        const size_t high = piece->extent.offset + piece->extent.size;
-        live_bytes += low < high && low < end ? (high < end ? high : end) - low : 0;
-    }
-    return (char)(live_bytes == 0 ? '.' : live_bytes < end - start ? '+' : '#');
-}
-
-static char cell_symbol(const Picture *picture, size_t start, size_t end) {
-    bool has_live = false;
-    bool has[VACANT_UNTOUCHED + 1] = {false};
-    for (const Piece *piece = picture_at(picture, start);
-         piece != picture->pieces + picture->count && piece->extent.offset < end; piece++) {
-        *(piece->live ? &has_live : &has[piece->vacancy]) = true;
-    }
-    if (has_live) {
-        return has[VACANT_FREE] || has[VACANT_DEFERRED] || has[VACANT_UNTOUCHED] ? '+' : '#';
-    }
-    return (char)(has[VACANT_DEFERRED] ? '~' : has[VACANT_FREE] ? '.' : ' ');
-}
-
-static void print_map(const Steps *steps) {
-    const size_t cell = steps->cell_bytes;
-    fputs("  map   [", steps->out);
-    for (size_t start = 0; start < steps->map_bytes; start += cell) {
-        const char symbol = (shows_arena(steps->job->engine) ? cell_symbol : live_symbol)(
-            &steps->after, start, start + cell);
-        if (steps->colour && (symbol == '#' || symbol == '+')) {
-            fprintf(steps->out, "\033[%sm%c\033[0m", symbol == '#' ? "1;34" : "33", symbol);
-        } else {
-            fputc(symbol, steps->out);
-        }
-    }
-    fputs("]\n", steps->out);
-}
-
-/* Returns whether there were any. */
-static bool print_counts(const Steps *steps, const char *title, Vacancy vacancy) {
-    size_t counts[ORDERS] = {0};
+static void print_loss(const Steps *steps, const Event *event) {
+    size_t lost = 0;
     for (size_t index = 0; index < steps->after.count; index++) {
-        const Piece piece = steps->after.pieces[index];
-        counts[ORDERS - 1 - __builtin_clzll(piece.extent.size)] += is_vacant_as(&piece, vacancy);
+        const Piece *const piece = &steps->after.pieces[index];
+        lost += piece->live ? piece->extent.size - piece->requested : 0;
     }
-    const char *separator = title;
-    for (unsigned order = 0; order < ORDERS; order++) {
-        if (counts[order] != 0) {
-            fprintf(steps->out, "%s%s%s: %zu", separator, size_exact((size_t)1 << order).text,
-                    steps->job->engine->takes_chunks ? "+" : "", counts[order]);
-            separator = ", ";
-        }
+    fprintf(steps->out, "  lost  %s to rounding%s", size_exact(lost).text,
+            steps->job->engine->header_bytes != 0 ? " and headers" : "");
+    if (event->fate == FATE_SERVED && event->after.size != 0) {
+        fprintf(steps->out, ", %s of it in %s", size_exact(event->after.size - event->size).text,
+                map_block_name(steps->job, event->request->id).text);
     }
-    fputs(separator != title ? "\n" : "", steps->out);
-    return separator != title;
-}
-
-static void print_free_lists(Steps *steps) {
-    if (!print_counts(steps, "  free  ", VACANT_FREE)) {
-        fputs("  free  none\n", steps->out);
-    }
-    if (print_counts(steps, "  deferred  ", VACANT_DEFERRED) && !steps->explained_deferred) {
-        steps->explained_deferred = true;
-        fputs("  (~ is deferred: free, but kept unmerged for the next request of its size)\n",
-              steps->out);
-    }
+    fputc('\n', steps->out);
 }
 
 static void print_description(const Steps *steps, const void *state) {
@@ -191,28 +170,62 @@ static void print_description(const Steps *steps, const void *state) {
     }
 }
 
-static bool see(Watcher *watcher, void *state, const Event *event) {
-    Steps *const steps = (Steps *)watcher;
-    const Engine *const engine = steps->job->engine;
-    const Event change = event != NULL ? *event : (Event){0};
+static bool take_picture(Steps *steps, const void *state, const Event *event) {
     const Picture stale = steps->before;
     steps->before = steps->after;
     steps->after = stale;
-    if (!picture_take(&steps->after, &steps->before, engine, state, change.before, change.after)) {
+    const bool changes = event != NULL && event->fate == FATE_SERVED;
+    const Piece placed =
+        changes ? (Piece){event->after, true, VACANT_FREE, event->request->id, event->size}
+                : (Piece){0};
+    return picture_take(&steps->after, &steps->before, steps->job->engine, state,
+                        changes ? event->before : (Extent){0}, placed);
+}
+
+static void print_start(Steps *steps, const void *state) {
+    const Engine *const engine = steps->job->engine;
+    const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
+    steps->map =
+        map_open(steps->out, steps->job, taken != 0 ? taken : steps->job->geometry.memory_size);
+    fputs(shows_arena(engine) ? "In the map, a block without a name is free.\n"
+                              : "The map names the bytes that were handed out. The rest is free, "
+                                "headers or rounding.\n",
+          steps->out);
+    fputs("\nstart\n", steps->out);
+}
+
+static void print_event(const Steps *steps, const Event *event) {
+    const Engine *const engine = steps->job->engine;
+    print_request(steps, event);
+    if (shows_arena(engine) && !engine->takes_chunks) {
+        print_splits_and_merges(steps);
+        if (event->fate == FATE_SERVED && event->request->kind == REQUEST_FREE) {
+            print_why_not_merged(steps, event->before);
+        }
+    }
+    if (shows_arena(engine) && event->fate == FATE_REFUSED) {
+        print_why_refused(steps);
+    }
+}
+
+static bool see(Watcher *watcher, void *state, const Event *event) {
+    Steps *const steps = (Steps *)watcher;
+    const Engine *const engine = steps->job->engine;
+    if (!take_picture(steps, state, event)) {
         message("out of memory");
         return false;
     }
     if (event == NULL) {
-        print_legend(steps, state);
+        print_start(steps, state);
     } else {
-        print_request(steps, event);
+        print_event(steps, event);
     }
-    if (event != NULL && shows_arena(engine) && !engine->takes_chunks) {
-        print_splits_and_merges(steps);
-    }
-    print_map(steps);
+    map_print(&steps->map, &steps->after);
     if (shows_arena(engine)) {
-        print_free_lists(steps);
+        map_print_free_lists(&steps->map, &steps->after);
+    }
+    if (event != NULL && !engine->hides_sizes) {
+        print_loss(steps, event);
     }
     if (engine->describe != NULL) {
         print_description(steps, state);
@@ -221,9 +234,7 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
 }
 
 bool show_steps(const Job *job, Output *output) {
-    const char *const no_colour = getenv("NO_COLOR");
     Steps steps = {.watcher = {see}, .job = job, .out = output->stream};
-    steps.colour = isatty(fileno(steps.out)) && (no_colour == NULL || *no_colour == '\0');
     progress_clear();
     fprintf(steps.out, "%s%s on %s: block %s, memory %s\n", output_begin(output) ? "" : "\n",
             job->engine->name, job_label(job).text, size_exact(job->geometry.block_size).text,

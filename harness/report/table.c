@@ -51,13 +51,13 @@ void table_header(FILE *out, const Settings *settings) {
             settings->fitted ? "fitted" : size_exact(settings->geometry.memory_size).text,
             settings->seed);
     if (settings->max_request != 0) {
-        fprintf(out, ", max request %s", size_exact(settings->max_request).text);
+        fprintf(out, ", requests of up to %s", size_exact(settings->max_request).text);
     }
     if (settings->sweep != NULL && settings->sweep_cap != settings->max_request) {
-        fprintf(out, ", %s's max request %s", settings->sweep->title,
+        fprintf(out, "\n%s makes requests of up to %s", settings->sweep->title,
                 size_exact(settings->sweep_cap).text);
         if (settings->max_request == 0) {
-            fprintf(out, " (for %s)", size_exact(settings->scale).text);
+            fprintf(out, ", so that they fit in %s", size_exact(settings->scale).text);
         }
     }
     if (settings->fitted) {
@@ -68,7 +68,7 @@ void table_header(FILE *out, const Settings *settings) {
     }
     fprintf(out, "\n\n%-*s %-*s %6s %9s %8s %9s %7s %7s\n", engine_width(settings), "engine",
             workload_width(settings), "workload", "result", "requests", "refused", "peak use",
-            "total s", "ns/pair");
+            "total", "ns/pair");
 }
 
 static void fit_line(FILE *out, const Job *job, const Tally *tally) {
@@ -104,10 +104,10 @@ void table_row(FILE *out, const Settings *settings, const Job *job, const Measur
     }
     fprintf(out, "%-*s ", engine_width(settings), job->engine->name);
     workload_cell(out, job, workload_width(settings));
-    fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7.*f %7.*f\n", result, tally->allocations,
+    fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7s %7.*f\n", result, tally->allocations,
             tally->refused,
             job->engine->hides_sizes ? "-" : size_rough(tally->peak_reserved_bytes).text,
-            tally->seconds < 10 ? 5 : 1, tally->seconds, timing->ns_per_pair < 10000 ? 1 : 0,
+            time_rough(tally->seconds).text, timing->ns_per_pair < 10000 ? 1 : 0,
             timing->ns_per_pair);
     if (job->fitted) {
         fit_line(out, job, tally);

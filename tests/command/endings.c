@@ -40,7 +40,7 @@ TEST(a_run_of_very_many_requests_says_so_before_it_starts) {
     const pid_t child = sh_start("exec memtest -e puttkamer-clocked,buddy -n 3 -m 10-11");
     wait_for_text(child, ".err", "\n");
     kill(child, SIGTERM);
-    assert_has(sh_finish(child).err, "each engine has 1564 million requests");
+    assert_has(sh_finish(child).err, "each engine has 1565 million requests");
 }
 
 TEST(a_closed_pipe_ends_the_run_quietly) {

@@ -1,11 +1,13 @@
 /* What memtest reports for the Ackerman workload. */
 #include "tests/support/shell.h"
 
+#include <stdlib.h>
+
 TEST(the_bare_command_sweeps_with_no_refusal_in_80_columns) {
     const Run run = sh_ok("memtest --repeat 1 -o out.csv");
     const char *const csv = read_file("out.csv");
     ck_assert_str_eq(run.err, "");
-    assert_has(run.out, "max request 1K");
+    assert_has(run.out, "Ackerman makes requests of up to 1K, so that they fit in 512K\n");
     assert_has(run.out, "A(3,8)       2045   2785999        0");
     for (const char *line = run.out; *line != '\0'; line = strchr(line, '\n') + 1) {
         ck_assert_uint_le(strcspn(line, "\n"), 80);
@@ -36,6 +38,21 @@ TEST(csv_has_the_fixed_columns_and_the_values_in_force) {
     assert_has(run.err, "--max-request 1000 rounded down to 512");
 }
 
+TEST(the_table_shows_the_figures_of_the_csv_in_units_that_fit) {
+    const Run run = sh_ok("memtest -w Ackermann -n 1 -m 1 --max-request 512 -b 1K -o csv");
+    const char *const peak = strstr(run.out, " 3 KiB ");
+    ck_assert_str_eq(cell(read_file("csv"), 0, "workload"), "ackerman");
+    ck_assert_ptr_nonnull(peak);
+    char *unit;
+    const double total = strtod(peak + strlen(" 3 KiB "), &unit);
+    const double seconds = number(read_file("csv"), 0, "total_seconds");
+    ck_assert_double_ge(total, 1);
+    ck_assert_double_eq_tol(total * (unit[1] == 'n'   ? 1e-9
+                                     : unit[1] == 'u' ? 1e-6
+                                                      : 1e-3),
+                            seconds, seconds / 100);
+}
+
 TEST(only_ackerman_rounds_the_cap) {
     const Run alone = sh_ok("memtest -w grow --max-request 3000 --repeat 1 -o -");
     ck_assert_str_eq(cell(alone.out, 0, "max_request"), "3000");
@@ -43,7 +60,7 @@ TEST(only_ackerman_rounds_the_cap) {
     const Run both = sh_ok("memtest -w ackerman,grow -n 1 -m 1 --max-request 3000 -o csv");
     ck_assert_str_eq(cell(read_file("csv"), 0, "max_request"), "2048");
     ck_assert_str_eq(cell(read_file("csv"), 1, "max_request"), "3000");
-    assert_has(both.out, "max request 3000, Ackerman's max request 2K\n");
+    assert_has(both.out, "requests of up to 3000\nAckerman makes requests of up to 2K\n");
 }
 
 TEST(every_engine_gets_the_same_requests_and_another_seed_changes_them) {

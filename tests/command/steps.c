@@ -11,25 +11,59 @@ TEST(steps_follow_the_assignments_example) {
                "step 1: a 0 16384 gets 16K at 0\n"
                "  split 64K at 0 into 32K at 0 and 32K at 32K\n"
                "  split 32K at 0 into 16K at 0 and 16K at 16K\n"
-               "  map   [####............]\n"
-               "  free  16K: 1, 32K: 1\n"
+               "  map   | #0 16K | 16K | 32K |\n"
+               "  free  16K at 16K; 32K at 32K\n"
+               "  lost  0 to rounding, 0 of it in #0\n"
                "\n"
                "step 2: f 0 frees 16K at 0\n"
                "  merge 16K at 0 and 16K at 16K into 32K at 0\n"
                "  merge 32K at 0 and 32K at 32K into 64K at 0\n"
-               "  map   [................]\n"
-               "  free  64K: 1\n");
+               "  map   | 64K |\n"
+               "  free  64K at 0\n");
+}
+
+TEST(an_exercise_is_worked_as_it_is_printed) {
+    write_text("t", "Request A 100K\nrequest B: 240 K\nrequest C 64KB\nrelease B\nrequest D 600K\n"
+                    "request E 64K\nrelease E\nrelease C\n");
+    const char *const out = sh_ok("memtest -s 1M -b 64K -t t --steps -e buddy-eager").out;
+    assert_has(out, "  map   | A 128K | C 64K | 64K | B 256K | 512K |\n"
+                    "  free  64K at 192K; 512K at 512K\n"
+                    "  lost  44K to rounding, 0 of it in C\n\n"
+                    "step 4: release B frees 256K at 256K\n"
+                    "  no merge: its buddy, 256K at 0, is split\n");
+    assert_has(out, "request D 600K is refused\n"
+                    "  no room: 832K is free, and the largest free block is 512K\n");
+    assert_has(out, "  no merge: its buddy, 64K at 128K, is in use by C\n");
+    assert_has(out, "  no further merge: its buddy, 128K at 0, is in use by A\n");
+    assert_has(sh_ok("memtest -s 1M -b 64K -t t --placements -").out, "\nbuddy,2,a,B,245760,");
+}
+
+TEST(a_block_at_the_end_of_an_odd_arena_has_no_buddy) {
+    assert_has(sh_ok("printf 'a 1 1K\\nf 1' | memtest -s 3K -t - --steps -e buddy-eager").out,
+               "  no merge: its buddy, 1K at 3K, would end outside the arena\n");
+}
+
+TEST(the_map_wraps_to_the_terminal_and_turns_to_cells_for_many_blocks) {
+    write_text("t", "a 0 1\n");
+    assert_has(sh_ok("COLUMNS=40 memtest -s 8K -t t --steps").out,
+               "  map   | #0 128 | 128 | 256 | 512 |\n        | 1K | 2K | 4K |\n");
+    const Run run = sh_ok("seq 100 | sed 's/.*/a & 1/' | memtest -s 16K -t - --steps");
+    assert_has(run.out, "a cell is 256;");
+    assert_has(run.out, "[##################################################..............]");
 }
 
 TEST(steps_show_deferred_blocks) {
     write_text("example.rep", "a 0 128\nf 0\n");
-    assert_has(sh_ok("memtest -t example.rep --steps").out, "  deferred  128: 1\n  (~ is deferred");
+    const char *const out = sh_ok("memtest -t example.rep --steps").out;
+    assert_has(out, "  no merge: this engine defers it");
+    assert_has(out, "  map   | ~128 | 128 |");
+    assert_has(out, "  deferred  128 at 0\n  (~ is deferred");
 }
 
 LOOP_TEST(steps_show_the_run_that_the_row_counts, 3) {
     write_text("t", "a 1 16\nf 1\na 2 32\na 1 32\na 3 64\n");
     const char *const options[] = {"-b 16 -s 128 -t t", "-w grow -s 64K --scale 160K",
-                                   "-w churn -s 1M --scale 16M"};
+                                   "-w churn -s 128K --scale 2M"};
     sh_ok("memtest %s --steps --placements p -o csv >steps", options[_i]);
     ck_assert_double_eq(strtod(sh("grep -c ' is refused' steps").out, NULL),
                         number(read_file("csv"), 0, "refused"));
@@ -40,16 +74,18 @@ LOOP_TEST(steps_show_the_run_that_the_row_counts, 3) {
 TEST(bare_steps_show_a_small_case) {
     const Run run = sh_ok("memtest --steps");
     assert_has(run.out, "step 28: f 0");
-    ck_assert_int_lt(line_count(run.out), 250);
+    ck_assert_int_lt(line_count(run.out), 300);
 }
 
 TEST(steps_show_reallocs_refusals_and_skips) {
     write_text("t", "a 0 128\nr 0 512\na 1 9999\nf 1\na 2 512\n");
     const char *const out = sh_ok("memtest -s 1K -t t --steps").out;
     assert_has(out, "step 2: r 0 512 turns 128 at 0 into 512 at 0\n  merge 128 at 0 and 128 at");
-    assert_has(out, "step 3: a 1 9999 is refused\n  map   [####....]");
+    assert_has(
+        out,
+        "step 3: a 1 9999 is refused\n  no room: 512 is free, and the largest free block is 512\n");
     assert_has(out, "step 4: f 1 is skipped");
-    assert_has(out, "[########]\n  free  none\n");
+    assert_has(out, "| #0 512 | #2 512 |\n  free  none\n");
 }
 
 TEST(steps_have_colour_only_on_a_terminal_without_no_color) {
@@ -69,13 +105,14 @@ TEST(steps_keep_out_of_csv_on_standard_output) {
 TEST(placements_list_each_engine_with_an_arena) {
     write_text("t", "a 5 200\na 6 1\nf 5\n");
     const Run run = sh_ok("memtest -s 1K -t t -e buddy,libc,buddy-eager --placements p.csv");
-    ck_assert_str_eq(read_file("p.csv"), "engine,step,op,id,size,offset,reserved_bytes\n"
-                                         "buddy,1,a,5,200,0,256\n"
-                                         "buddy,2,a,6,1,256,128\n"
-                                         "buddy,3,f,5,200,0,256\n"
-                                         "buddy-eager,1,a,5,200,0,256\n"
-                                         "buddy-eager,2,a,6,1,256,128\n"
-                                         "buddy-eager,3,f,5,200,0,256\n");
+    ck_assert_str_eq(read_file("p.csv"),
+                     "engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size\n"
+                     "buddy,1,a,5,200,0,256,128,1024\n"
+                     "buddy,2,a,6,1,256,128,128,1024\n"
+                     "buddy,3,f,5,200,0,256,128,1024\n"
+                     "buddy-eager,1,a,5,200,0,256,128,1024\n"
+                     "buddy-eager,2,a,6,1,256,128,128,1024\n"
+                     "buddy-eager,3,f,5,200,0,256,128,1024\n");
     assert_has(run.err, "libc has no arena to show");
 }
 

@@ -43,7 +43,7 @@ TEST(a_trace_is_fitted_placed_and_shown) {
     ck_assert_str_eq(cell(read_file("p"), 1, "size"), "1000");
     ck_assert_str_eq(cell(read_file("p"), 1, "reserved_bytes"), "");
     assert_has(run.out, "step 4: f 2");
-    assert_has(run.out, "map   [");
+    assert_has(run.out, "map   | 64 | #1 100 |");
 }
 
 TEST(what_it_prints_goes_to_standard_error) {

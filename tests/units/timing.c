@@ -95,6 +95,27 @@ TEST(refusals_in_the_timed_passes_alone_are_counted_and_warned_of) {
     assert_has(read_file("log"), "warning: fake refused 5 requests in the timed passes of pairs");
 }
 
+TEST(refusals_while_warming_up_do_not_count) {
+    refusing_pass = 0;
+    ck_assert_uint_eq(time_with((const unsigned[]){1, 1, 1, 1}).refused, 0);
+}
+
+TEST(each_measure_reaches_its_own_column) {
+    const Measures measures = {.timing = {.refused = 7, .alloc = {1, 2, 3}, .free = {4, 5, 6}}};
+    static const char *const columns[] = {"alloc_p50_ns", "alloc_p99_ns", "alloc_max_ns",
+                                          "free_p50_ns",  "free_p99_ns",  "free_max_ns",
+                                          "timed_refused"};
+    Report report;
+    job.latency = true;
+    write_text("csv", "");
+    REQUIRE(freopen("table", "w", stdout) != NULL &&
+            report_open(&report, "csv", NULL) == STATUS_OK);
+    REQUIRE(report_row(&report, &job, &measures) && report_close(&report));
+    for (int index = 0; index < COUNT(columns); index++) {
+        ck_assert_double_eq(number(read_file("csv"), 0, columns[index]), index + 1);
+    }
+}
+
 TEST(passes_that_lie_far_apart_get_one_warning) {
     const Measures measures = {.timing = time_with((const unsigned[]){1, 1, 4, 1})};
     Report report;

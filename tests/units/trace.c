@@ -47,6 +47,8 @@ static const Bytes forms[] = {
     BYTES("2\n4\na 7 100\na 12 0\nr 7 300\nf 7\n"),
     BYTES("2\n7\nf -1\na 7 100\nW 7 100\nr 12 0\nr 7 300\nf 7\nf -1\n"),
     BYTES("a 7 100\na 12 0\nr 7 300\nf 7"),
+    BYTES("Request 7 100 bytes\nMALLOC 12 0K\nrealloc 7 300B # !\nrelease 7"),
+    BYTES("allocate 7 0x64\nalloc 12 0\nr 7 0x12c\nfree 7"),
     BYTES("\xef\xbb\xbf"
           "1\n2\n4\n1\na 7 100\na 12 0\nr 7 300\nf 7\n"),
     BYTES("  a\t7   100 \n\n \t\nA 12 0\t\nR 7 300\n\nF 7\n\n\n"),
@@ -82,7 +84,13 @@ static const struct {
     const char *cause;
 } errors[] = {
     {BYTES("a 0 1\r\n\r\nx 0\r\n"), 3, "unknown operation 'x'"},
-    {BYTES("a 0 1\ralloc 1 1\r"), 2, "unknown operation 'alloc'"},
+    {BYTES("a 0 1\rtake 1 1\r"), 2, "unknown operation 'take'"},
+    {BYTES("request A 1K\nrelease a\n"), 2, "id a is not live"},
+    {BYTES("request A 1K\nrequest A 1K\n"), 2, "id A is already live"},
+    {BYTES("request 100 K\n"), 1, "needs a name and a size"},
+    {BYTES("request A 1,024K\n"), 1, "the size '1,024K': a comma is ambiguous"},
+    {BYTES("request A 10 apples\n"), 1, "the size '10 apples': after the number, only a unit"},
+    {BYTES("a this_name_has_more_than_forty_letters_in_it 1\n"), 1, "the limit is 40"},
     {BYTES("a\n"), 1, "the id is missing"},
     {BYTES("a 0 # 5\n"), 1, "the size is missing"},
     {BYTES("a -1 5\n"), 1, "the id '-1' is negative"},
@@ -144,6 +152,20 @@ TEST(a_realloc_to_zero_is_a_free_only_if_the_id_is_allocated_anew) {
         ck_assert_int_eq(trace.requests[index].kind, kinds[index]);
     }
     ck_assert_uint_eq(trace.allocation_count, 3);
+    trace_free(&trace);
+}
+
+TEST(names_stay_apart_from_numbers_and_sizes_take_units) {
+    static const char *const names[] = {"A", "0", "voil\xc3\xa0", "a"};
+    static const size_t sizes[] = {100 << 10, 3 << 19, 27, 2048};
+    Trace trace;
+    ck_assert(read_bytes(
+        &trace, (Bytes)BYTES("a A: 100K\na 0 1.5 MiB\na voil\xc3\xa0 0x1B\na a 2\xc2\xa0kb")));
+    for (int index = 0; index < COUNT(names); index++) {
+        const Name name = name_of(&trace.names, trace.requests[index].id);
+        ck_assert_str_eq(name.text, names[index]);
+        ck_assert_uint_eq(trace.requests[index].size, sizes[index]);
+    }
     trace_free(&trace);
 }
 
