@@ -17,7 +17,6 @@ Each call of Ackermann's function A(n,m) allocates, fills, checks and frees one 
 That is a pair.
 A(3,7) makes \*[pairs.A(3,7)] pairs in \*[seconds.A(3,7)]\~s,
 and A(3,8) makes \*[pairs.verified_run] in \*[seconds.verified_run]\~s.
-Short runs mostly pay for touching fresh memory.
 .I knuth
 is the assignment's plain design,
 .I buddy
@@ -78,13 +77,11 @@ What works, and what does not
 In every Ackerman run here, each request was served and each byte kept.
 The arenas had 128\~MiB or more.
 The default 512\~KiB cannot hold the assignment's request sizes, so memtest lowers them there.
-Each allocator serves one thread at a time.
 .SH
 What we would change next
 .LP
-When a program frees many scattered blocks,
-merging misses the cache on the list links inside each buddy.
-A bit for each free block, in place of the lists, should avoid that.
+Most frees in a large heap miss the cache on the table.
+One tag for a whole batch should avoid that.
 .SH
 The machine
 .LP

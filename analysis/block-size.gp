@@ -1,23 +1,23 @@
 # Time and memory against the basic block size, from one workload at several -b.
-call ARG0[1:strlen(ARG0) - strlen("block-size.gp")]."style.gp" (ARG1) (ARG2) \
-    "the CSV of memtest -o FILE, for an engine with an arena at several -b" \
-    "block_size ns_per_pair" 'filled("block_size")'
+here = ARG0[1:strlen(ARG0) - strlen("block-size.gp")]
+call here."style.gp" (ARG1) (ARG2) "block-size"
 
-set multiplot layout 1, 2 title "The effect of the basic block size on time and memory"
+width = 1200; height = 620
+heading = "The effect of the basic block size on time and memory (lower is better)"
+eval start
+set multiplot layout 1, 2 margins 0.07, 0.98, bottom + (3.5 + (|engines| + 4) / 5) * line, top spacing 0.09
 set xlabel "basic block size (bytes)"
 set logscale x 2
+set xrange [x_low / 1.3:x_high * 1.3]
 set xtics 1, 4
-set key below horizontal height 1
+@KEY_BELOW
 
 set ylabel "time per pair (ns)"
-set yrange [0:*]
-plot @EACH_ENGINE using (only(engine, column("block_size"))):"ns_per_pair" @AS_LINES
+set yrange [0:pair_high * headroom]
+plot @EACH_ENGINE $pair @AS_LINES, @CROSSES
 
+unset label; unset key
 set ylabel "peak bytes reserved / peak bytes requested"
-eval engines_with("peak_reserved_bytes")
-if (engines eq "") { unset multiplot; exit }
-set logscale y 2
-set yrange [1:*]
-plot @EACH_ENGINE using (only(engine, column("block_size"))):\
-    (column("peak_reserved_bytes") / column("peak_requested_bytes")) @AS_LINES
+set yrange [0:waste_high * headroom]
+plot @EACH_ENGINE $waste @AS_LINES, @CROSSES
 unset multiplot

@@ -1,9 +1,6 @@
 # The engines' smallest arenas side by side.
 here = ARG0[1:strlen(ARG0) - strlen("memory.gp")]
-call here."style.gp" (ARG1) (ARG2) "the CSV of memtest --fit -o FILE, for an engine with an arena" \
-    "workload fit_ratio" 'filled("fit_ratio")'
+call here."style.gp" (ARG1) (ARG2) "memory"
 
-set title "The memory that each workload needs (lower is better)"
-set ylabel "memory / peak requested"
-set yrange [0:*]
-call here."bars.gp" "fit_ratio" "linear"
+heading = "Memory needed, over the peak bytes requested (each panel has its own scale)"
+load here."panels.gp"

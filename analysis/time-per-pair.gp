@@ -1,11 +1,12 @@
 # The allocator's own time a pair against the number of operations, from Ackerman rows.
-call ARG0[1:strlen(ARG0) - strlen("time-per-pair.gp")]."style.gp" (ARG1) (ARG2) \
-    "the CSV of memtest -o FILE, with rows of the Ackerman workload" \
-    "workload allocations ns_per_pair" 'filled("n")'
+here = ARG0[1:strlen(ARG0) - strlen("time-per-pair.gp")]
+call here."style.gp" (ARG1) (ARG2) "time-per-pair"
 
-set title "The allocator's own time per operation as the Ackerman run grows"
-set xlabel "allocate and free pairs"
+width = 1100; height = 680
+heading = "The allocator's own time for one alloc and its free, as the Ackerman run grows"
+eval start
+load here."sweep.gp"
+
 set ylabel "time per pair (ns)"
-set logscale xy
-set format x "%.0s%c"
-plot @EACH_ENGINE using (only(engine, ackerman(column("allocations")))):"ns_per_pair" @AS_LINES
+set yrange [0:pair_high * headroom]
+plot @EACH_ENGINE $pair @AS_LINES, @CROSSES

@@ -1,12 +1,29 @@
-# The whole verified run against the number of operations, from Ackerman rows.
-call ARG0[1:strlen(ARG0) - strlen("time.gp")]."style.gp" (ARG1) (ARG2) \
-    "the CSV of memtest -o FILE, with rows of the Ackerman workload" \
-    "workload allocations total_seconds" 'filled("n")'
+# Time against the number of operations, from Ackerman rows: of the whole verified run, and of the
+# allocator alone. Each n has a line of its own, along which m grows.
+here = ARG0[1:strlen(ARG0) - strlen("time.gp")]
+call here."style.gp" (ARG1) (ARG2) "time"
 
-set title "Time of the verified Ackerman run against its number of operations"
-set xlabel "allocate and free pairs"
-set ylabel "time (s)"
-set logscale xy
-set format x "%.0s%c"
-set format y "%g"
-plot @EACH_ENGINE using (only(engine, ackerman(column("allocations")))):"total_seconds" @AS_LINES
+width = 1300; height = extension eq "eps" ? 560 : 680
+heading = "Time of the Ackerman run against its number of operations"
+eval start
+load here."sweep.gp"
+
+low = (has_own_time && own_low < total_low ? own_low : total_low) / 2
+set logscale y
+set yrange [low:low * (2 * total_high / low)**headroom]
+set format y "%.0s %cs"
+set multiplot
+
+set lmargin at screen 0.08
+set rmargin at screen has_own_time ? 0.49 : 0.98
+set ylabel "whole run: with filling and checking"
+plot @EACH_ENGINE $total @AS_LINES, @CROSSES
+
+if (has_own_time) {
+    unset label; unset key
+    set lmargin at screen 0.58
+    set rmargin at screen 0.99
+    set ylabel "the allocator alone: alloc and free"
+    plot @EACH_ENGINE $own @AS_LINES, @CROSSES
+}
+unset multiplot

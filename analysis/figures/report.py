@@ -8,33 +8,56 @@ from pathlib import Path
 
 from run import Run
 
-RIVALS = ("buddy", "exact", "buddy-malloc", "libc", "mimalloc")
+RIVALS = ("knuth", "buddy", "exact", "buddy-malloc", "libc", "mimalloc")
 
 
-def write_csv(path: Path, heading: str, rows: Iterable[tuple[object, ...]]) -> None:
+def write_csv(
+    path: Path, heading: str, sizes: tuple[int, int | str], rows: Iterable[tuple[object, ...]]
+) -> None:
+    """`sizes` are the -b and -s that the benchmark uses for these rows."""
     with path.open("w", newline="", encoding="utf-8") as stream:
-        csv.writer(stream, lineterminator="\n").writerows([heading.split(), *rows])
+        lines: list[list[object]] = [
+            [*heading.split(), "block_size", "memory_size"],
+            *([*row, *sizes] for row in rows),
+        ]
+        csv.writer(stream, lineterminator="\n").writerows(lines)
 
 
 def write_graph_data(run: Run, folder: Path) -> None:
     sweep = (
-        (row.engine, "ackerman", row.case[2], run.value("sweep", row.case), row.figure.value / 1000)
+        (
+            row.engine,
+            "ackerman",
+            row.case[2],
+            row.case[4],
+            int(run.value("sweep", row.case)),
+            f"{row.figure.value / 1000:.9f}",
+        )
         for row in run.select("sweep", "ms")
     )
-    write_csv(folder / "sweep.csv", "engine workload n allocations total_seconds", sweep)
-    for part, engines in ("speed", ("knuth", "buddy", *RIVALS[3:], "tcmalloc")), ("traces", RIVALS):
+    write_csv(
+        folder / "sweep.csv",
+        "engine workload n m allocations total_seconds",
+        (128, 128 << 20),
+        sweep,
+    )
+    for part, sizes, engines in ("speed", (128, 256 << 20), RIVALS[:2] + RIVALS[4:]), (
+        "traces",
+        (16, 512 << 20),
+        RIVALS,
+    ):
         times = (
-            (engine, case, run.value(part, case, engine, "ns/pair"))
+            (engine, case, f"{run.value(part, case, engine, 'ns/pair'):.4f}")
             for case in run.cases(part, "ns/pair")
             for engine in engines
         )
-        write_csv(folder / f"{part}.csv", "engine workload ns_per_pair", times)
+        write_csv(folder / f"{part}.csv", "engine workload ns_per_pair", sizes, times)
     fits = (
-        (engine, program, run.fit(program, engine))
-        for program in run.cases("traces", "MiB")
-        for engine in ("knuth", "buddy", "exact")
+        (engine, program, f"{run.fit(program, engine):.4f}")
+        for program in run.cases("traces", "MiB")[:5]
+        for engine in RIVALS[:3]
     )
-    write_csv(folder / "memory.csv", "engine workload fit_ratio", fits)
+    write_csv(folder / "memory.csv", "engine workload fit_ratio", (16, ""), fits)
 
 
 def strings_of(run: Run) -> dict[str, str]:

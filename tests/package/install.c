@@ -23,7 +23,8 @@ static void use_the_students_commands(void) {
     assert_has(sh("prefix/bin/memtest-grade").err, "usage: memtest-grade");
 
     sh_ok("prefix/bin/memtest-graphs 'my graphs' 'my work'");
-    ck_assert_str_eq(sh("grep -L ^yours, */*.csv; find my* -name '*.png' -size -4").out, "");
+    ck_assert_str_eq(
+        sh("grep -L ^yours, */*.csv | grep -v steps; find my* -name '*.png' -size -4").out, "");
     sh_ok("test -s 'my graphs/time.png'");
 }
 

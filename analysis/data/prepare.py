@@ -1,0 +1,45 @@
+"""Usage: prepare.py GRAPH FILE
+
+Reads a CSV of memtest, and prints what the gnuplot script GRAPH draws, as gnuplot code.
+"""
+
+from __future__ import annotations
+
+import csv
+import io
+import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import placements
+import results
+from script import define, printable
+from sheet import Row, SheetError, read_sheet
+
+GRAPHS: dict[str, Callable[[list[Row]], None]] = {
+    "arena": placements.arena,
+    "steps": placements.steps,
+    "block-size": results.block_size,
+    "efficiency": results.efficiency,
+    "engines": results.engines,
+    "memory": results.memory,
+    "time": results.time,
+    "time-per-pair": results.time_per_pair,
+}
+
+
+def main(graph: str, path: str) -> None:
+    with redirect_stdout(io.StringIO()) as code:
+        try:
+            GRAPHS[graph](read_sheet(Path(path)))
+            define(problem="")
+        except (SheetError, csv.Error, OSError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            define(problem=printable(f"{path} will not do: {cause}"))
+    sys.stdout.buffer.write(code.getvalue().encode())
+
+
+if len(sys.argv) != 3 or sys.argv[1] not in GRAPHS:
+    sys.exit(__doc__)
+main(*sys.argv[1:])

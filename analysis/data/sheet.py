@@ -1,0 +1,160 @@
+"""Reading memtest's CSV as memtest wrote it, or as a spreadsheet saved it again."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+TEXTS = {"engine", "workload", "op", "id"}
+WHOLE = {"n", "m", "block_size", "memory_size", "max_request", "allocations", "refused"}
+WHOLE |= {"timed_refused", "peak_requested_bytes", "peak_reserved_bytes"}
+WHOLE |= {"step", "size", "offset", "reserved_bytes"}
+FRACTIONS = {"total_seconds", "ns_per_pair", "fit_ratio", "chunk_efficiency", "served_share"}
+EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
+MAX_BYTES = 64 << 20
+
+SPACE_IN_NUMBER = re.compile("(?<=[0-9])[ \u00a0\u202f\u2009'\u2019](?=[0-9]{3})")
+NUMBER = re.compile(r"\+?([0-9.,]*[0-9][0-9.,]*)(e[-+]?[0-9]{1,2})?\s*(%?)", re.IGNORECASE)
+GROUPED = r"[1-9][0-9]{{0,2}}({0}[0-9]{{2,3}})*{0}[0-9]{{3}}"
+OTHER_MARK = {".": ",", ",": "."}
+
+
+class SheetError(Exception):
+    """Why the file cannot be drawn."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """An empty cell is in neither table."""
+
+    line: int
+    texts: dict[str, str]
+    numbers: dict[str, float]
+
+    @property
+    def engine(self) -> str:
+        return self.texts["engine"]
+
+    def __getitem__(self, column: str) -> float:
+        return self.numbers[column]
+
+    def has(self, *columns: str) -> bool:
+        return all(column in self.texts or column in self.numbers for column in columns)
+
+
+def read_text(path: Path) -> str:
+    with path.open("rb") as stream:
+        data = stream.read(MAX_BYTES + 1)
+    if len(data) > MAX_BYTES:
+        raise SheetError(f"it is larger than the limit, {MAX_BYTES >> 20} MiB")
+    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        raise SheetError("it is a workbook; save it as CSV")
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", "replace")
+    if b"\0" in data[:2]:
+        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return data.decode("cp1252", "replace")
+
+
+def column_name(cell: str) -> str:
+    return re.sub(r"[\s-]+", "_", cell.strip().lower())
+
+
+def read_cells(text: str) -> list[tuple[int, dict[str, str]]]:
+    """Each row with its line. Files that were joined with cat repeat their header."""
+    text = re.sub("\r\n?", "\n", re.sub("[\ufeff\x1a\0]", "", text))
+    found = re.search(
+        r'(?im)(?:^|[,;\t|])[ "]*engine[ "]*([,;\t|])|([,;\t|])[ "]*engine[ "]*$', text
+    )
+    if found is None:
+        return []
+    delimiter = found[1] or found[2]
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    header: list[str] = []
+    rows = []
+    for cells in reader:
+        if any(column_name(cell) == "engine" for cell in cells) and len(set(cells)) > 2:
+            header = [column_name(cell) for cell in cells]
+        elif header and sum(bool(cell.strip()) for cell in cells) > 1:
+            if any(cell.strip() for cell in cells[len(header) :]):
+                raise SheetError(
+                    f"line {reader.line_num} has {len(cells)} cells, and the header {len(header)}. "
+                    f"A number or a name with a '{delimiter}' in it needs quotes"
+                )
+            rows.append((reader.line_num, dict(zip(header, map(str.strip, cells)))))
+    if rows and not text.endswith("\n") and len(rows[-1][1]) < len(rows[0][1]) - 2:
+        raise SheetError(f"it ends in the middle of line {rows[-1][0]}")
+    return rows
+
+
+def value_of(cell: str, point: str) -> float | None:
+    """If `point` is the decimal mark, and the other mark groups the thousands."""
+    found = NUMBER.fullmatch(SPACE_IN_NUMBER.sub("", cell))
+    if found is None:
+        return None
+    whole, _, fraction = found[1].partition(point)
+    group = OTHER_MARK[point]
+    if group in whole and re.fullmatch(GROUPED.format(re.escape(group)), whole):
+        whole = whole.replace(group, "")
+    if not (whole + fraction).isdigit():
+        return None
+    return float(f"0{whole}.{fraction}{found[2] or ''}") / (100 if found[3] else 1)
+
+
+def readings(column: str, cell: str) -> dict[str, float]:
+    """What the cell can mean, by the decimal mark that it would then have."""
+    if cell.isdecimal():
+        return dict.fromkeys(OTHER_MARK, float(cell))
+    values = {point: value_of(cell, point) for point in OTHER_MARK}
+    return {
+        point: value
+        for point, value in values.items()
+        if value is not None and (column in FRACTIONS or value.is_integer())
+    }
+
+
+def read_sheet(path: Path) -> list[Row]:
+    """A cell such as 10,307 is ambiguous alone. So all numbers must agree on the decimal mark."""
+    table = [
+        (line, {name: cell for name, cell in cells.items() if cell})
+        for line, cells in read_cells(read_text(path))
+    ]
+    table = [(line, cells) for line, cells in table if {"workload", "op"} & cells.keys()]
+    points, reason, doubt = set(OTHER_MARK), "", ""
+    numbers: list[dict[str, dict[str, float]]] = []
+    for line, cells in table:
+        numbers.append({})
+        for column in sorted(cells.keys() & (WHOLE | FRACTIONS)):
+            if cells[column].lower() in EMPTY:
+                continue
+            values = numbers[-1][column] = readings(column, cells[column])
+            place = f"'{cells[column]}' in line {line}, column {column},"
+            if not values:
+                raise SheetError(f"{place} is not a {'whole ' * (column in WHOLE)}number")
+            if not points & values.keys():
+                raise SheetError(f"{place} has another decimal mark than {reason[:-1]}")
+            reason = reason or (place if len(values) == 1 else "")
+            doubt = doubt or (place if len(set(values.values())) > 1 else "")
+            points &= values.keys()
+    if len(points) > 1 and doubt:
+        raise SheetError(
+            f"{doubt} is ambiguous: its mark may be a decimal one or separate thousands. "
+            "Save the numbers without thousands separators, or with other than three decimals"
+        )
+    point = min(points)
+    return [
+        Row(
+            line,
+            {name: re.sub(r"^'(?=[-=+@])", "", cells[name]) for name in cells.keys() & TEXTS},
+            {column: values[point] for column, values in found.items()},
+        )
+        for (line, cells), found in zip(table, numbers)
+        if "engine" in cells
+    ]

@@ -1,0 +1,30 @@
+# A panel for each workload, with a named row for each engine. Bars start at 0 on a linear scale, so
+# one that is twice as long stands for twice as much. The caller sets the heading.
+across = extension eq "eps" && |panels| > 3 ? 5 : |panels| > 9 ? 4 : |panels| > 2 ? 3 : |panels|
+across = across < |panels| ? across : |panels|
+down = (|panels| + across - 1) / across
+width = across < 3 ? 1000 : 1300
+height = 1.75 * font_size * (3.5 + down * (1.05 * |engines| + 2.2))
+eval start
+
+names = 15.0 * font_size / width
+set multiplot layout down, across margins names, 0.99, bottom, top - line spacing 0.015, 2.2 * line
+unset key; unset grid; unset tics
+set border 2
+set yrange [|engines| + 0.6:0.4]
+set style fill solid noborder
+
+# Ours and a student's stand out, and the others share one colour.
+shade(engine) = engine eq "yours" || engine eq "buddy" ? colour(engine) : 0xA9B4BF
+do for [panel = 1:|panels|] {
+    set title panels[panel] offset 0, -0.7
+    set xrange [0:1.25 * longest[panel]]
+    plot $bars using (0):($1 == panel ? $2 : NaN):(0):3:($2 - 0.36):($2 + 0.36):(shade(engines[int($2)])) \
+            with boxxyerror linecolor rgb variable, \
+        $bars using 3:($1 == panel ? $2 : NaN):4:($3 == 0 ? 0xAA2200 : 0) \
+            with labels left offset 0.4, 0 textcolor rgb variable, \
+        $bars using (0):($1 == panel && (panel - 1) % across == 0 ? $2 : NaN):(engines[int($2)]) \
+            with labels right offset -0.7, 0
+    unset label
+}
+unset multiplot
