@@ -47,12 +47,11 @@ static bool run(Call *call, Job *job, Measures *measures) {
                                                 : worker_run(TASK_MEASURE, job, 1, measures);
 }
 
-/* Asks the observer of the last job that has one. */
-static bool engines_are_sound(const Plan *plan) {
-    for (size_t index = plan->count; index-- > 0;) {
-        const Job *const job = &plan->jobs[index];
-        if (job->engine->observer != NULL) {
-            return job->engine->observer->is_sound(job);
+static bool engines_are_sound(const Options *options) {
+    for (size_t index = 0; index < options->engine_count; index++) {
+        const Observer *const observer = options->engines[index]->observer;
+        if (observer != NULL && !observer->is_sound()) {
+            return false;
         }
     }
     return true;
@@ -72,7 +71,7 @@ static bool plan_run_and_report(Call *call, Grid grid) {
     if (ok) {
         refusals_warn(&call->report.refusals);
     }
-    if (ok && (call->options.fit || engines_are_sound(&plan))) {
+    if (ok && engines_are_sound(&call->options)) {
         refusals_advise(&call->report.refusals);
     }
     plan_free(&plan);

@@ -9,8 +9,10 @@ import shutil
 import sys
 import threading
 from dataclasses import dataclass
+from enum import Enum, auto
 from pathlib import Path, PurePath
 
+from grader.cache import make_or_fetch
 from grader.files import CPP_SOURCES, SubmissionError, as_utf8
 from grader.limits import TOOL_SECONDS, run_limited
 from grader.makefiles import read_recipe
@@ -31,6 +33,14 @@ LENIENT_C = [
     "-Wno-error=return-mismatch",
 ]
 LENIENT_CPP = ["-fno-strict-return", "-fno-unreachable-traps", "-fno-gnu-unique"]
+
+# With these, each load and store first calls glue/hooks.c. The first are gcc's, the others clang's.
+HOOK_OPTIONS = "asan-instrumentation-with-call-threshold=0", "asan-stack=0", "asan-globals=0"
+HOOK_FLAGS = [
+    ["-fsanitize=kernel-address", *(word for name in HOOK_OPTIONS for word in (lead, dash + name))]
+    for lead, dash in (("--param", ""), ("-mllvm", "-"))
+]
+HOOK_LINK_FLAGS = ["-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove"]
 
 # The warnings that point at real faults, as gcc and clang name them.
 SERIOUS = re.compile(
@@ -66,6 +76,12 @@ class GraderError(Exception):
     """A failure that is not the student's."""
 
 
+class Form(Enum):
+    PLAIN = auto()  # with the builder's flags
+    UNOPTIMISED = auto()
+    HOOKED = auto()  # unoptimised too
+
+
 @dataclass(frozen=True)
 class Library:
     path: Path
@@ -78,6 +94,7 @@ class Compiler:
     command: list[str]
     flags: list[str]
     glue: Path
+    hook_flags: list[str]  # empty if it has none
 
 
 class Builder:
@@ -114,17 +131,33 @@ class Builder:
             os.environ.get("CXX" if is_cpp else "CC") or ("g++" if is_cpp else "gcc")
         )
         flags = ["-x", "c++"] if is_cpp else ["-x", "c", "-fcommon"]
-        for group in map(str.split, LENIENT_CPP if is_cpp else LENIENT_C):
-            trial = [*command, "-Werror", *flags, *group, "-fsyntax-only", os.devnull]
-            flags += group if run_limited(trial, self.scratch, self.seconds).status == 0 else []
-        source = GLUE / ("system_new.cpp" if is_cpp else "system.c")
-        glue = self.scratch / f"{source.stem}.o"
-        language = "-std=c++17" if is_cpp else "-std=c11"
-        options = [language, *PROJECT_FLAGS, "-O1", "-fPIC", "-fno-builtin"]
-        self.run_ours([*command, *options, "-c", str(source), "-o", str(glue)])
-        return Compiler(command, flags, glue)
 
-    def build(self, submission: Submission, folder: Path) -> Library:
+        def knows(group: list[str]) -> bool:
+            trial = [*command, "-Werror", *flags, *group, "-S", "-o", os.devnull, os.devnull]
+            return run_limited(trial, self.scratch, self.seconds).status == 0
+
+        for group in map(str.split, LENIENT_CPP if is_cpp else LENIENT_C):
+            flags += group if knows(group) else []
+        options = ["-std=c++17" if is_cpp else "-std=c11", *PROJECT_FLAGS, "-O1", "-fPIC"]
+        sources = ["system_new.cpp"] if is_cpp else ["hooks.c", "system.c"]
+        for name in sources:
+            glue = (self.scratch / name).with_suffix(".o")
+            self.make_ours(glue, [*command, *options, "-fno-builtin", "-c", str(GLUE / name)])
+        return Compiler(command, flags, glue, next(filter(knows, HOOK_FLAGS), []))
+
+    def make_ours(self, product: Path, command: list[str]) -> None:
+        whole = [*command, "-o", product.name]
+        inputs = listed_sources("GRADER_FILES") + [word for word in command if word.endswith(".c")]
+        make_or_fetch(product, whole, inputs, lambda: self.run_ours(whole))
+
+    def build_program(self, name: str, sources: str, more: list[str]) -> Path:
+        """One of the grader's own, from a list in sources.mk."""
+        command = [*self.compiler(False).command, "-std=c11", *PROJECT_FLAGS, "-O1"]
+        command += [*listed_sources(sources), *more, "-ldl", "-Wl,-z,now"]
+        self.make_ours(self.scratch / name, command)
+        return self.scratch / name
+
+    def build(self, submission: Submission, folder: Path, form: Form = Form.PLAIN) -> Library:
         """A .c file is compiled as its makefile says, and in the other language if that fails."""
         recipe = read_recipe(submission)
         only_cpp = submission.edition is Edition.CLASS or is_cpp_file(submission.anchor)
@@ -132,7 +165,7 @@ class Builder:
         for as_cpp in [True] if only_cpp else [recipe.as_cpp, not recipe.as_cpp]:
             place = folder / ("cpp" if as_cpp else "c")
             try:
-                return Attempt(self, submission, recipe.flags, as_cpp, place).link()
+                return Attempt(self, submission, recipe.flags, as_cpp, place, form).link()
             except SubmissionError as error:
                 errors.append(
                     str(error).replace(f"{place}/", "").replace(f"{submission.root}/", "")
@@ -140,6 +173,13 @@ class Builder:
                 if "did not finish" in errors[-1]:
                     break
         raise SubmissionError(errors[0])
+
+    def build_hooked(self, submission: Submission, folder: Path) -> Library:
+        """Without the hooks, if they cannot be had."""
+        try:
+            return self.build(submission, folder / "hooked", Form.HOOKED)
+        except SubmissionError:
+            return self.build(submission, folder / "plain", Form.UNOPTIMISED)
 
 
 def is_cpp_file(path: PurePath) -> bool:
@@ -153,13 +193,19 @@ class Attempt:
     flags: list[str]
     as_cpp: bool
     folder: Path
+    form: Form
     uses_cpp: bool = False
     messages: str = ""
+
+    @property
+    def optimisation(self) -> list[str]:
+        return self.builder.flags if self.form is Form.PLAIN else ["-O0"]
 
     def compile(self, source: PurePath, name: str) -> str:
         is_cpp = self.as_cpp or is_cpp_file(source)
         compiler = self.builder.compiler(is_cpp)
-        command = [*compiler.command, *compiler.flags, *self.builder.flags]
+        command = [*compiler.command, *compiler.flags, *self.optimisation]
+        command += compiler.hook_flags if self.form is Form.HOOKED else []
         command += ["-gdwarf-4", "-fPIC", "-fno-semantic-interposition", "-ffunction-sections"]
         command += ["-Dmain=submission_main", f"-I{self.folder}"]
         command += [flag for flag in self.flags if "-std=" not in flag or ("++" in flag) == is_cpp]
@@ -221,7 +267,9 @@ class Attempt:
 
     def run_linker(self, objects: list[str]) -> None:
         compilers = [self.builder.compiler(is_cpp) for is_cpp in sorted({False, self.uses_cpp})]
-        command = [*compilers[-1].command, *self.builder.flags, "-shared", *LINK_FLAGS]
+        command = [*compilers[-1].command, *self.optimisation, "-shared", *LINK_FLAGS]
+        if self.form is Form.HOOKED:
+            command += [*HOOK_LINK_FLAGS, str(compilers[0].glue.with_name("hooks.o"))]
         command += ["-o", "submission.so", *(str(compiler.glue) for compiler in compilers)]
         self.builder.run([*command, *objects, "-lm", "-ldl", "-pthread"], self.folder)
 

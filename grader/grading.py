@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from grader.build import PROJECT, PROJECT_FLAGS, Builder, Library, listed_sources
+from grader.build import PROJECT, Builder, Library
 from grader.files import Files, SubmissionError, entries_at, read_files
 from grader.grades import Grade, Result
 from grader.limits import TOOL_SECONDS, run_limited
@@ -42,12 +42,8 @@ class Grader:
         self.rubric = self.build_rubric()
 
     def build_rubric(self) -> str:
-        run, rubric = self.builder.run_ours, str(self.scratch / "rubric")
-        check = run(["pkg-config", "--cflags", "--libs", "check"]).split()
-        sources = listed_sources("RUBRIC_SOURCES")
-        compiler = [*self.builder.compiler(False).command, "-std=c11", *PROJECT_FLAGS]
-        run([*compiler, "-O1", "-o", rubric, *sources, *check, "-ldl", "-Wl,-z,now"])
-        return rubric
+        check = self.builder.run_ours(["pkg-config", "--cflags", "--libs", "check"]).split()
+        return str(self.builder.build_program("rubric", "RUBRIC_SOURCES", check))
 
     def item_names(self) -> list[str]:
         names = run_limited([self.rubric], self.scratch, TOOL_SECONDS).output.split()

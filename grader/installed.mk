@@ -2,7 +2,7 @@
 
 YOURS  := memtest-yours
 CFLAGS := $(shell cat cflags)
-GRAPHS  = "$$CALLER"/graphs
+GRAPHS := graphs
 
 include grader/submission.mk
 

@@ -24,20 +24,28 @@ class Place:
         return f"{self.file}:{self.line}, in {self.function}"
 
 
-def places_of(library: Library, frames: list[int]) -> list[Place]:
+def places_of_each(library: Library, traces: list[list[int]]) -> list[list[Place]]:
     """The innermost first. Frames in the standard headers and the adapter are left out."""
+    frames = sorted({frame for trace in traces for frame in trace})
     if not frames or shutil.which("addr2line") is None:
-        return []
-    command = ["addr2line", "-Cfie", str(library.path), *map(hex, frames)]
-    lines = run_limited(command, library.path.parent, TOOL_SECONDS).output.splitlines()
+        return [[] for _ in traces]
+    command = ["addr2line", "-aCfie", str(library.path), *map(hex, frames)]
+    output = run_limited(command, library.path.parent, TOOL_SECONDS).output
     root = os.path.realpath(library.root) + os.sep
-    places = []
-    for function, position in zip(lines, lines[1:]):
-        found = re.fullmatch(r"(.+):([1-9][0-9]*)( \(discriminator \d+\))?", position)
-        path = os.path.realpath(library.root / found[1]) if found else ""
-        if found and path.startswith(root):
-            places.append(Place(path.removeprefix(root), int(found[2]), function))
-    return [place for place, _ in groupby(places)][:SHOWN_PLACES]
+    known: dict[int, list[Place]] = {frame: [] for frame in frames}
+    for frame, text in zip(frames, re.split(r"(?m)^0x[0-9a-f]+\n", output)[1:]):
+        lines = text.splitlines()
+        for function, position in zip(lines[::2], lines[1::2]):
+            found = re.fullmatch(r"(.+):([1-9][0-9]*)( \(discriminator \d+\))?", position)
+            path = os.path.realpath(library.root / found[1]) if found else ""
+            if found and path.startswith(root):
+                known[frame].append(Place(path[len(root) :], int(found[2]), function))
+    chains = ([place for frame in trace for place in known[frame]] for trace in traces)
+    return [[place for place, _ in groupby(chain)][:SHOWN_PLACES] for chain in chains]
+
+
+def places_of(library: Library, frames: list[int]) -> list[Place]:
+    return places_of_each(library, [frames])[0]
 
 
 def describe(places: list[Place]) -> list[str]:

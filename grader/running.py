@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import hashlib
 import math
 import os
 import re
@@ -12,15 +13,18 @@ import subprocess
 import sys
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass
 from enum import IntFlag
 from pathlib import Path
 
-from grader.build import Builder, GraderError, Library
+from grader.build import Builder, Form, GraderError, Library
+from grader.cache import cache_folder
+from grader.debugging import debug, find_debugger
+from grader.diagnosis import Diagnosis, diagnose, warnings_of
 from grader.files import SubmissionError, entries_at, read_files
-from grader.limits import TOOL_SECONDS, run_limited
 from grader.places import describe, places_of
-from grader.reports import one_line, printable
+from grader.probing import Evidence, Prober, Verdict
+from grader.reports import one_line, printable, wrapped
+from grader.scripts import Script, checkup, move_count, read_script
 from grader.submission import ALLOCATORS, Submission, find_copies, lay_out, no_allocator
 from grader.watchdog import CALL_SECONDS, POLL_SECONDS, Fault, Watchdog
 
@@ -36,25 +40,18 @@ class Sign(IntFlag):
     ASKED = 4
     SERVED = 8
     KEPT_ARENA = 16
-
-
-@dataclass(frozen=True)
-class Failure:
-    where: str
-    what: str  # empty if memtest has said that itself
-    places: list[str]
-    options: list[str]  # which repeat the job
+    SUSPECT = 32
 
 
 def say(text: str) -> None:
     print(f"memtest: {printable(text)}", file=sys.stderr, flush=True)
 
 
-def build(folder: Path, scratch: Path, flags: list[str]) -> tuple[Submission, Library]:
+def build(folder: Path, builder: Builder) -> tuple[Submission, Library]:
     """Of several copies it takes the first that builds, and a handout last."""
     files = read_files(entries_at(folder))
     copies = find_copies(files, ALLOCATORS)
-    builder = Builder(scratch, flags, None, 1)
+    scratch, flags = builder.scratch, shlex.join(builder.flags)
     errors: list[SubmissionError] = []
     for index, copy in enumerate(sorted(copies, key=lambda path: bool(HANDOUT.search(str(path))))):
         if errors and HANDOUT.search(str(copy)):
@@ -66,16 +63,17 @@ def build(folder: Path, scratch: Path, flags: list[str]) -> tuple[Submission, Li
             errors.append(error)
             continue
         others = f", one of {len(copies)} copies" if len(copies) > 1 else ""
-        say(f"yours is {one_line(str(copy))}{others}, built like buddy with '{shlex.join(flags)}'")
+        say(f"yours is {one_line(str(copy))}{others}, built with '{flags}'")
         for warning in library.warnings:
             print(one_line(warning), file=sys.stderr)
         return submission, library
     raise errors[0] if errors else no_allocator(files)
 
 
-def watch_over(command: list[str], watchdog: Watchdog) -> int:
+def watch_over(command: list[str], watchdog: Watchdog, script: Path) -> int:
     """The terminal sends its signals to the command too, which ends in its own way."""
-    process = subprocess.Popen(command, env={**os.environ, **watchdog.environment})
+    environment = {**os.environ, **watchdog.environment, "MEMTEST_SCRIPT": str(script)}
+    process = subprocess.Popen(command, env=environment)
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     before = [signal.signal(stop, lambda number, _: process.send_signal(number)) for stop in stops]
     while process.poll() is None:
@@ -87,83 +85,158 @@ def watch_over(command: list[str], watchdog: Watchdog) -> int:
     return process.returncode
 
 
-def failure_of(library: Library, watchdog: Watchdog) -> Failure | None:
-    watch = watchdog.read()
-    if watch.note.count("\n") < 3:
-        return None
-    where, remark, words, trace = watch.note.split("\n", 3)
-    what = "" if watch.fault == Fault.NONE else f"{watchdog.what_happened()}. {remark}".strip()
-    options = ["-e", "yours", *words.split(), *(["-t", trace] if trace else [])]
-    return Failure(where, what, describe(places_of(library, watch.frames)), options)
-
-
-def retry_unoptimised(
-    memtest: Path, submission: Submission, scratch: Path, failure: Failure
-) -> tuple[bool, Failure | None]:
-    """Whether the job then passes, and how it fails if not."""
-    scratch.mkdir()
+def save_trace(folder: Path, script: Script) -> Path:
+    """Away from the student's sources, so that it is never handed in."""
+    digest = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:8]
     try:
-        library = Builder(scratch, ["-O0"], None, 1).build(submission, scratch / "build")
-    except SubmissionError:
-        return False, None
-    watchdog = Watchdog(library.path, scratch / "watch", CALL_SECONDS, math.inf)
-    command = [str(memtest.resolve()), *failure.options]
-    status = run_limited(command, Path.cwd(), TOOL_SECONDS, watchdog).status
-    return status == 0, failure_of(library, watchdog)
+        path = cache_folder() / f"failure-{digest}.rep"
+        path.write_text(script.as_trace())
+    except OSError:
+        path = Path(tempfile.mkdtemp(prefix="memtest-"), "failure.rep")
+        path.write_text(script.as_trace())
+    return path
 
 
-def explain(
-    arguments: argparse.Namespace, submission: Submission, scratch: Path, failure: Failure
-) -> None:
-    passes, again = False, None
-    levels = [flag for flag in shlex.split(arguments.flags) if flag.startswith("-O")]
-    if levels and levels[-1] != "-O0":
-        passes, again = retry_unoptimised(arguments.memtest, submission, scratch / "O0", failure)
-    if again is not None and again.where == failure.where and again.what and failure.what:
-        failure = again  # whose lines are exact
-    if failure.what:
-        lines = [f"yours failed {failure.where}: {failure.what}", *failure.places]
-        say("\n  ".join(lines))
-    if passes:
-        say(
-            "it fails only when optimised, and passes with -O0. Look for a missing return, a "
-            "variable that is read before it is set, or a write past the end of an array."
-        )
-    folder = [] if arguments.in_starter else [f"SUBMISSION={shlex.quote(str(arguments.folder))}"]
-    options = shlex.quote(shlex.join([*failure.options, "--steps"]))
-    command = " ".join(["make", "run", *folder, f"ARGS={options}"])
-    say(f"to see the steps up to there, run:\n  {command}")
-
-
-def advise(signs: Sign) -> None:
+def advise(signs: Sign) -> bool:
+    """Returns whether the allocator serves anything at all."""
     if Sign.ASKED in signs and Sign.SERVED not in signs:
         first = (
             "make its creation succeed: it returned NULL"
             if Sign.CREATED not in signs
-            else "write the function that creates it (TODO 1): take the arena with malloc or new, "
-            "and put it on a free list. Then write alloc (TODO 2)"
-            if Sign.TOOK_ARENA not in signs
-            else "write alloc (TODO 2): take a block from a free list, and split it down to size"
+            else (
+                "write the function that creates it (TODO 1): take the arena with malloc or new, "
+                "and put it on a free list. Then write alloc (TODO 2)"
+                if Sign.TOOK_ARENA not in signs
+                else (
+                    "write alloc (TODO 2): take a block from a free list, and split it down to size"
+                )
+            )
         )
         say(f"yours refused every request. First {first}.")
-    elif Sign.KEPT_ARENA in signs:
+        return False
+    if Sign.KEPT_ARENA in signs:
         say("warning: yours still held an arena after it was destroyed; give it back there")
+    return True
+
+
+class Inquiry:
+    """One run of memtest on a submission, and what follows from it."""
+
+    def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
+        self.arguments, self.scratch, self.script = arguments, scratch, scratch / "script"
+        self.builder = Builder(scratch, shlex.split(arguments.flags), None, 1)
+        self.submission, self.library = build(arguments.folder, self.builder)
+        self.prober = Prober(self.builder)
+        self.watchdog = Watchdog(self.library.path, scratch / "watch", CALL_SECONDS, math.inf)
+        self.evidence: Evidence | None = None  # of the failure that was shown
+
+    def show(self, diagnosis: Diagnosis) -> None:
+        self.evidence = diagnosis.evidence
+        for line in diagnosis.lines:
+            print("\n".join(wrapped(line, 2)), file=sys.stderr)
+        script, folder = self.evidence.script, self.arguments.folder
+        if self.arguments.debug:
+            return
+        if not script.moves:  # a trace cannot be empty
+            script = Script(script.block_size, script.memory_size)
+            script.request(1)
+        trace = shlex.quote(str(save_trace(folder, script)))
+        words = [] if self.arguments.in_starter else [f"SUBMISSION={shlex.quote(str(folder))}"]
+        words.append("ARGS=" + shlex.quote(f"-e yours {script.options} -t {trace} --steps"))
+        say(
+            "to replay that run, or to debug it with 'make debug' in place of 'make run':\n  make"
+            f" run {' '.join(words)}"
+        )
+
+    def explain_failure(self) -> None:
+        watch = self.watchdog.read()
+        where, _, remark = watch.note.partition("\n")
+        what = "" if watch.fault == Fault.NONE else f": {self.watchdog.what_happened()}"
+        say(f"yours failed {where}{what}.{remark}")
+        hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
+        for library in (hooked, self.library) if self.script.exists() else ():
+            evidence = self.prober.shrink(library, self.script, bool(self.watchdog.verdict))
+            if evidence and evidence.verdict is not Verdict.SOUND:
+                self.show(diagnose(self.prober, library, evidence))
+                if library is not hooked and "-O0" not in self.builder.flags:
+                    say(
+                        "it fails only when optimised, and passes with -O0. Look for a missing"
+                        " return, a variable that is read before it is set, or a write past the end"
+                        " of an array."
+                    )
+                return
+            if evidence and evidence.ran_out:
+                break
+        for line in describe(places_of(self.library, watch.frames)):
+            print(f"  {one_line(line)}", file=sys.stderr)
+        if self.script.exists() and evidence and evidence.ran_out:
+            say(
+                f"there was no time to replay its {move_count(self.script)} requests; try a"
+                " shorter run"
+            )
+        else:
+            say(
+                "the failure did not repeat when the same requests were made in a fresh process. "
+                "Look for a variable or a header field that is read before it is set."
+            )
+
+    def look_closer(self, signs: Sign) -> None:
+        """A run that passed may still have refused wrongly, or have hidden a mistake."""
+        hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
+        sizes = read_script(self.script, 0)
+        scripts: list[tuple[Script | Path, str]] = [
+            (
+                checkup(sizes.block_size, sizes.memory_size),
+                "fails a short check of splitting and merging",
+            )
+        ]
+        scripts[:0] = [(self.script, "refused a request that it had room for")] * (
+            Sign.SUSPECT in signs
+        )
+        for script, finding in scripts:
+            evidence = self.prober.shrink(hooked, script)
+            if evidence and evidence.verdict not in (Verdict.SOUND, Verdict.HANG):
+                say(f"warning: yours {finding}.")
+                self.show(diagnose(self.prober, hooked, evidence))
+                return
+        for warning in warnings_of(evidence) if evidence else []:
+            print(one_line(warning), file=sys.stderr)
+
+    def run(self) -> int:
+        status = watch_over(self.arguments.command, self.watchdog, self.script)
+        watch = self.watchdog.read()
+        if watch.note:
+            self.explain_failure()
+            return FAILED
+        if watch.fault != Fault.NONE or -status in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT):
+            say(
+                "it crashed outside your calls; yours may have written to memory that is not"
+                " its own"
+            )
+            status = FAILED
+        if status in (0, FAILED) and advise(Sign(watch.signs)) and self.script.exists():
+            self.look_closer(Sign(watch.signs))
+        return status if status >= 0 else 128 - status
+
+    def debug(self, status: int) -> int:
+        if self.evidence is None and (status not in (0, FAILED) or not self.script.exists()):
+            return status
+        script = self.evidence.script if self.evidence else read_script(self.script)
+        step = self.evidence.step if self.evidence else 1
+        say(
+            f"gdb stops at {'the step that fails' if self.evidence else 'the first request'}. Try"
+            " 'next', 'step', 'print NAME' and 'bt'; 'run' starts over, and 'quit' ends."
+        )
+        library = self.builder.build(self.submission, self.scratch / "debug", Form.UNOPTIMISED)
+        return debug(self.prober.program, library, self.submission.edition, script, step)
 
 
 def run(arguments: argparse.Namespace, scratch: Path) -> int:
-    submission, library = build(arguments.folder, scratch, shlex.split(arguments.flags))
-    watchdog = Watchdog(library.path, scratch / "watch", CALL_SECONDS, math.inf)
-    status = watch_over(arguments.command, watchdog)
-    failure = failure_of(library, watchdog)
-    if failure is not None:
-        explain(arguments, submission, scratch, failure)
-        return FAILED
-    if watchdog.read().fault != Fault.NONE or -status in (signal.SIGSEGV, signal.SIGBUS):
-        say("it crashed outside your calls; yours may have written to memory that is not its own")
-        return FAILED
-    if status >= 0:
-        advise(Sign(watchdog.read().signs))
-    return status if status >= 0 else 128 - status
+    if arguments.debug:
+        find_debugger()
+    inquiry = Inquiry(arguments, scratch)
+    status = inquiry.run()
+    return inquiry.debug(status) if arguments.debug else status
 
 
 def main() -> int:
@@ -172,6 +245,7 @@ def main() -> int:
     parser.add_argument("--memtest", type=Path, required=True, help="one with the engine yours")
     parser.add_argument("--flags", default="", help="those that memtest was compiled with")
     parser.add_argument("--in-starter", action="store_true", help="called by a starter's makefile")
+    parser.add_argument("--debug", action="store_true", help="then open gdb at the failure")
     parser.add_argument("command", nargs="+", help="that memtest, or a script that runs it")
     arguments = parser.parse_args()
     if not arguments.folder.exists():

@@ -4,13 +4,16 @@
 RUBRIC_SOURCES += grader/rubric/*.c grader/host/*.c Ackerman.c workloads/ackerman_sweep.c
 RUBRIC_SOURCES += workloads/workload.c harness/base/statistics.c harness/measure/fill.c
 
+# The program that shrinks a failing run, likewise.
+PROBE_SOURCES += grader/probe/*.c grader/host/*.c harness/measure/fill.c
+
 # What memtest is linked with in place of engines/yours.c.
 YOURS_SOURCES += grader/yours/*.c grader/host/*.c
 
 GRADER_FILES += $(RUBRIC_SOURCES) tests/grade grader/*.py grader/points.txt grader/sources.mk
 GRADER_FILES += grader/glue/* grader/host/*.h grader/rubric/*.h BuddyAllocator.[ch] Ackerman.h
 GRADER_FILES += workloads/workload.h workloads/random.h harness/base/statistics.h
-GRADER_FILES += harness/measure/fill.h
+GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/probe/*
 
 # What a student needs besides.
 STUDENT_FILES += tests/yours grader/submission.mk grader/starter/write grader/starter/*.mk

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from statistics import median
+from typing import Callable
 
 from script import (
     complete,

@@ -45,8 +45,12 @@ __attribute__((destructor(101))) static void unmap_leaked_arenas(void) {
 static void *note(Region region) {
     System *const system = &subject_system;
     region.phase = system->phase;
+    region.family = system->family;
     if (region.start == NULL || system->phase == PHASE_NONE) {
         return region.start;
+    }
+    if (system->witness != NULL) {
+        system->witness(DEED_TAKE, region.start, region.size, NULL);
     }
     if (system->region_count < MAX_REGIONS) {
         system->regions[system->region_count++] = region;
@@ -97,7 +101,10 @@ static Region map_arena(size_t size, size_t alignment) {
     }
     next_address += 4 * open;
     const uintptr_t first = round_up((uintptr_t)mapping + open + SLACK_BYTES + 1, alignment);
-    return (Region){mapping + (first - (uintptr_t)mapping), size, PHASE_CREATE, mapping, 3 * open};
+    return (Region){.start = mapping + (first - (uintptr_t)mapping),
+                    .size = size,
+                    .mapping = mapping,
+                    .mapping_size = 3 * open};
 }
 
 /* Zeroed unless it is `dirty`, as the memory of a student's own short program would be. */
@@ -112,6 +119,7 @@ static void *take(size_t size, size_t alignment, bool dirty) {
         region = map_arena(size, alignment < MALLOC_ALIGNMENT ? MALLOC_ALIGNMENT : alignment);
     } else if (alignment <= MALLOC_ALIGNMENT) {
         region.start = real.calloc(1, size + SMALL_SLACK_BYTES);
+        region.slack = SMALL_SLACK_BYTES;
     } else if (real.posix_memalign((void **)&region.start, alignment, size) == 0) {
         memset(region.start, 0, size);
     }
@@ -135,6 +143,9 @@ void *calloc(size_t count, size_t size) {
 }
 
 void free(void *block) {
+    if (subject_system.witness != NULL && block != NULL) {
+        subject_system.witness(DEED_GIVE, block, 0, __builtin_return_address(0));
+    }
     const Region region = forget(block);
     if (region.mapping != NULL) {
         real.munmap(region.mapping, region.mapping_size);

@@ -9,6 +9,11 @@
 /* Which of the submission's functions is running. Its static constructors count as creation. */
 typedef enum Phase { PHASE_CREATE, PHASE_CALL, PHASE_NONE } Phase;
 
+/* How memory is taken, or given back. diagnosis.py has this order too. */
+typedef enum Family { FAMILY_MALLOC, FAMILY_NEW, FAMILY_NEW_ARRAY } Family;
+
+typedef enum Deed { DEED_READ, DEED_WRITE, DEED_TAKE, DEED_GIVE } Deed;
+
 enum {
     MAX_REGIONS = 256,
     SLACK_BYTES = 4096, /* of zeros after an arena: a real malloc forgives a short overrun too */
@@ -23,6 +28,9 @@ typedef struct Region {
     /* An arena has a mapping of its own, in which all that lies beyond the slack faults. */
     unsigned char *mapping;
     size_t mapping_size;
+
+    size_t slack; /* after any other region: bytes that are nobody's */
+    Family family;
 } Region;
 
 typedef struct System {
@@ -31,6 +39,12 @@ typedef struct System {
     bool dirty;         /* malloc and new return DIRT, and not zeros */
     size_t region_count;
     Region regions[MAX_REGIONS]; /* those that are still held */
+    Family family;               /* of the call that is running */
+
+    /* Optional. It hears of reads and writes only if the submission was built with hooks.c. */
+    void (*witness)(Deed deed, const void *start, size_t size, const void *code);
 } System;
+
+extern System subject_system;
 
 #endif

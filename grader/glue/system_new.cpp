@@ -1,6 +1,23 @@
 // new and delete, by way of the malloc and free in system.c.
+extern "C" {
+#include "grader/glue/system.h"
+}
+
 #include <cstdlib>
 #include <new>
+
+static void *take(Family family, std::size_t size, std::align_val_t alignment = {}) {
+    subject_system.family = family;
+    void *const block = aligned_alloc(static_cast<std::size_t>(alignment), size);
+    subject_system.family = FAMILY_MALLOC;
+    return block;
+}
+
+static void give(Family family, void *block) {
+    subject_system.family = family;
+    std::free(block);
+    subject_system.family = FAMILY_MALLOC;
+}
 
 static void *or_throw(void *block) {
     if (block == nullptr) {
@@ -10,28 +27,28 @@ static void *or_throw(void *block) {
 }
 
 // Defines one of the two families: that for objects, or that for arrays.
-#define FAMILY(NEW, DELETE)                                                                        \
+#define OPERATORS(family, NEW, DELETE)                                                             \
     void *operator NEW(std::size_t size) {                                                         \
-        return or_throw(std::malloc(size));                                                        \
+        return or_throw(take(family, size));                                                       \
     }                                                                                              \
     void *operator NEW(std::size_t size, std::align_val_t alignment) {                             \
-        return or_throw(aligned_alloc(static_cast<std::size_t>(alignment), size));                 \
+        return or_throw(take(family, size, alignment));                                            \
     }                                                                                              \
     void *operator NEW(std::size_t size, const std::nothrow_t &) noexcept {                        \
-        return std::malloc(size);                                                                  \
+        return take(family, size);                                                                 \
     }                                                                                              \
     void operator DELETE(void *block) noexcept {                                                   \
-        std::free(block);                                                                          \
+        give(family, block);                                                                       \
     }                                                                                              \
     void operator DELETE(void *block, std::size_t) noexcept {                                      \
-        std::free(block);                                                                          \
+        give(family, block);                                                                       \
     }                                                                                              \
     void operator DELETE(void *block, std::align_val_t) noexcept {                                 \
-        std::free(block);                                                                          \
+        give(family, block);                                                                       \
     }                                                                                              \
     void operator DELETE(void *block, std::size_t, std::align_val_t) noexcept {                    \
-        std::free(block);                                                                          \
+        give(family, block);                                                                       \
     }
 
-FAMILY(new, delete)
-FAMILY(new[], delete[])
+OPERATORS(FAMILY_NEW, new, delete)
+OPERATORS(FAMILY_NEW_ARRAY, new[], delete[])

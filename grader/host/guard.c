@@ -9,7 +9,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 17 };
+enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 /* the last words may run a workload */ };
 
 Watch *watch;
 const char *library_path;
@@ -33,17 +33,17 @@ static bool is_in(const Dl_info *place, const char *function) {
 
 /* A return address lies just after its call. Only the frame that a signal interrupted, which
  * follows the handler's own return address, is exact. */
-static void trace(const void *handler_return) {
+static void trace(uint64_t *kept_frames, int most, const void *handler_return) {
     void *frames[TRACED_FRAMES];
     const int count = backtrace(frames, TRACED_FRAMES);
-    for (int index = 1, kept = 0; index < count && kept < MAX_FRAMES; index++) {
+    for (int index = 1, kept = 0; index < count && kept < most; index++) {
         const char *const address = (char *)frames[index] - (frames[index - 1] != handler_return);
         Dl_info place;
         if (dladdr(address, &place) == 0) {
             continue;
         }
         if (strcmp(place.dli_fname, library_path) == 0) {
-            watch->frames[kept++] = (uint64_t)(address - (char *)place.dli_fbase);
+            kept_frames[kept++] = (uint64_t)(address - (char *)place.dli_fbase);
         } else if (watch->signal == SIGABRT && is_in(&place, "__cxa_throw")) {
             watch->fault = FAULT_EXCEPTION;
         } else if (watch->signal == SIGABRT && is_in(&place, "__assert_fail")) {
@@ -52,13 +52,17 @@ static void trace(const void *handler_return) {
     }
 }
 
+void guard_trace(uint64_t *frames, int most) {
+    trace(frames, most, NULL);
+}
+
 static void on_signal(int number, siginfo_t *info, void *context) {
     (void)context;
     watch->fault = FAULT_SIGNAL;
     watch->signal = (uint64_t)number;
     /* These come first, since tracing a smashed stack may crash. */
     say_last_words(number == SIGSEGV ? info->si_addr : NULL);
-    trace(__builtin_return_address(0));
+    trace(watch->frames, MAX_FRAMES, __builtin_return_address(0));
     _exit(EXIT_FAILURE);
 }
 
@@ -66,7 +70,7 @@ static void on_exit_call(void) {
     if (guard_in_call()) {
         watch->fault = FAULT_EXIT;
         say_last_words(NULL);
-        trace(NULL);
+        trace(watch->frames, MAX_FRAMES, NULL);
         _exit(EXIT_FAILURE);
     }
 }

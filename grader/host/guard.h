@@ -33,6 +33,9 @@ bool guard_open(void);
  * the address that faulted, or NULL, and the process ends with status 1. */
 void guard_start(void (*last_words)(const void *address));
 
+/* Where the submission's code is now, as in Watch.frames. */
+void guard_trace(uint64_t *frames, int most);
+
 /* Goes before and after each call of the submission. */
 static inline void guard_beat(void) {
     watch->beats++;

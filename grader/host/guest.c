@@ -68,3 +68,25 @@ const Region *arena_near(const void *address) {
     }
     return NULL;
 }
+
+const Region *region_near(const void *address) {
+    const Region *const home = region_around(address);
+    for (size_t index = 0; home == NULL && index < guest.system->region_count; index++) {
+        const Region *const region = &guest.system->regions[index];
+        if ((uintptr_t)address - (uintptr_t)region->start < region->size + region->slack) {
+            return region;
+        }
+    }
+    return home != NULL ? home : arena_near(address);
+}
+
+const Region *largest_arena(void) {
+    const Region *largest = NULL;
+    for (size_t index = 0; guest.system != NULL && index < guest.system->region_count; index++) {
+        const Region *const region = &guest.system->regions[index];
+        if (region->mapping != NULL && (largest == NULL || region->size > largest->size)) {
+            largest = region;
+        }
+    }
+    return largest;
+}

@@ -6,8 +6,6 @@
 #include "grader/glue/system.h"
 #include "grader/host/guard.h"
 
-enum { MAX_HEADER = 64 }; /* so size - MAX_HEADER takes a block of `size` in every sound design */
-
 typedef struct Guest {
     void *library;
     System *system;
@@ -44,6 +42,12 @@ const Region *region_around(const void *address);
 
 /* The arena that `address` lies in, or misses by less than the arena's size; or NULL. */
 const Region *arena_near(const void *address);
+
+/* As arena_near, or a smaller region that `address` lies in or just after; or NULL. */
+const Region *region_near(const void *address);
+
+/* NULL if none is held. */
+const Region *largest_arena(void);
 
 bool region_holds(const Region *region, const void *start, size_t size);
 

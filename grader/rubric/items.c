@@ -4,6 +4,7 @@
 
 #include "Ackerman.h"
 #include "grader/host/guest.h"
+#include "grader/host/room.h"
 #include "grader/rubric/trial.h"
 #include "workloads/random.h"
 

@@ -1,10 +1,27 @@
 
+# make           builds your own ./memtest; this needs nothing but a compiler
+# make clean     removes it
+#
+# These need the memtest project, or an install of it:
 # make run       runs your allocator beside ours; ARGS='--steps' passes options to memtest
-# make graphs    draws the graphs for your report
+# make debug     opens gdb at the request that fails; it takes ARGS too
+# make graphs    draws the graphs for your report, into graphs/
 # make grade     prints your score
 
-.PHONY: run graphs grade
+.PHONY: clean run debug graphs grade
 unexport ARGS
 
-run graphs grade:
-	@CALLER="$$PWD" $(MAKE) -s -C "$$PROJECT" $@ SUBMISSION="$$PWD"
+clean:
+	rm -f memtest
+
+run debug graphs grade:
+	@installed=$$(dirname "$$(readlink -f "$$(command -v memtest-starter || echo /)")")/../lib/memtest; \
+	for home in "$$PROJECT" "$$installed"; do \
+	    if [ -f "$$home/grader/submission.mk" ]; then \
+	        CALLER="$$PWD" exec $(MAKE) -s -C "$$home" $@ SUBMISSION="$$PWD"; \
+	    fi; \
+	done; \
+	echo "'make $@' needs memtest, which is no longer at $$PROJECT." >&2; \
+	echo "Set PROJECT at the top of this makefile to where it is now, or install it." >&2; \
+	echo "Plain 'make' works without it." >&2; \
+	exit 1

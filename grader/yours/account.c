@@ -1,56 +1,88 @@
 #include "grader/yours/account.h"
 
 #include "grader/host/guest.h"
+#include "grader/host/script.h"
 #include "grader/yours/position.h"
 #include "grader/yours/tap.h"
-#include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 
-#include <inttypes.h>
+#include <fcntl.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
-enum { REMARK_BYTES = 128 };
+enum { BUFFERED_MOVES = 4096 };
 
-static JobLabel workload_options(const Job *job) {
-    JobLabel options = {""};
-    const WorkloadParams *const params = &job->params;
-    if (job->workload->sweep != NULL) {
-        snprintf(options.text, sizeof options.text, "-w %s -n %u -m %u --seed %" PRIu64,
-                 job->workload->name, params->n, params->m, params->seed);
-    } else if (params->trace == NULL) {
-        snprintf(options.text, sizeof options.text, "-w %s --seed %" PRIu64 "%s%s",
-                 job->workload->name, params->seed,
-                 params->max_request != 0 ? " --max-request " : "",
-                 params->max_request != 0 ? size_exact(params->max_request).text : "");
+/* The workload makes its requests again. This may run in a signal's handler, with the heap in
+ * ruins, so it uses no stream. */
+typedef struct Scribe {
+    Sink sink;
+    int file;
+    uint64_t allocs_left;
+    size_t count;
+    Move buffer[BUFFERED_MOVES];
+} Scribe;
+
+static void write_moves(Scribe *scribe, size_t count) {
+    scribe->sink.stopped |= write(scribe->file, scribe->buffer, count * sizeof(Move)) < 0;
+}
+
+/* The frees after the last alloc belong to it too. */
+static void keep(Sink *sink, const Request *request) {
+    Scribe *const scribe = (Scribe *)sink;
+    const bool frees = request_letter(request->kind) == 'f';
+    sink->stopped |= scribe->count == MAX_MOVES || (!frees && scribe->allocs_left-- == 0);
+    if (sink->stopped) {
+        return;
     }
-    return options;
+    const size_t size = request->size < UINT32_MAX ? request->size : UINT32_MAX;
+    scribe->buffer[scribe->count++ % BUFFERED_MOVES] =
+        (Move){frees                            ? MOVE_FREE
+               : request->kind == REQUEST_ALLOC ? MOVE_ALLOC
+                                                : MOVE_REALLOC,
+               request->slot, (uint32_t)(size + (size == 0))};
+    if (scribe->count % BUFFERED_MOVES == 0) {
+        write_moves(scribe, BUFFERED_MOVES);
+    }
+}
+
+void account_for_requests(void) {
+    static Scribe scribe;
+    const Job *const job = position.job;
+    const char *const path = getenv("MEMTEST_SCRIPT");
+    const ScriptHeader header = {(uint32_t)job->geometry.block_size,
+                                 (uint32_t)job->geometry.memory_size};
+    scribe.file = path == NULL ? -1 : open(path, O_WRONLY | O_CREAT | O_TRUNC, S_IRUSR | S_IWUSR);
+    scribe.sink = (Sink){keep, write(scribe.file, &header, sizeof header) < 0};
+    scribe.allocs_left = position.allocs;
+    scribe.count = 0;
+    while (!scribe.sink.stopped) {
+        job->workload->run(&job->params, &scribe.sink);
+    }
+    write_moves(&scribe, scribe.count % BUFFERED_MOVES);
+    close(scribe.file);
 }
 
 static void write_note(const char *remark) {
-    const Job *const job = position.job;
-    snprintf(watch->note, NOTE_BYTES, "in %s, %s\n%s\n-b %s -s %s %s%s\n%s", job_label(job).text,
-             position_label().text, remark, size_exact(job->geometry.block_size).text,
-             size_exact(job->geometry.memory_size).text, workload_options(job).text,
-             job_pinning_options(job).text, job->params.trace != NULL ? job->workload->name : "");
+    snprintf(watch->note, NOTE_BYTES, "in %s, %s\n%s%s", job_label(position.job).text,
+             position_label().text, remark,
+             position.kind == PASS_PROBE ? " memtest was trying other arena sizes, to find one "
+                                           "that serves every request."
+                                         : "");
+    account_for_requests();
 }
 
-void account_for_position(void) {
+void account_for_failure(void) {
     write_note("");
     tap_show_last();
 }
 
 void account_for_fault(const void *address) {
-    char remark[REMARK_BYTES] = "";
-    const Region *const arena = arena_near(address);
+    (void)address;
     tap_leave();
-    if (arena != NULL) {
-        snprintf(remark, sizeof remark, "It touched offset %td of an arena of %zu bytes.",
-                 (const unsigned char *)address - arena->start, arena->size);
-    } else if (!guard_in_call()) {
-        snprintf(remark, sizeof remark, "It happened when the block that it returned was used.");
-    }
     if (guard_in_call() || guest.library != NULL) {
-        write_note(remark);
+        write_note(guard_in_call() ? "" : " It happened when the block that it returned was used.");
     }
     fflush(NULL);
     progress_clear();

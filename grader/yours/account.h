@@ -1,4 +1,5 @@
-/* What memtest leaves in the watch for running.py, which explains it to the student. */
+/* What memtest leaves for running.py, which explains it to the student: a note in the watch, and
+ * the requests as a script for the probe. */
 #ifndef GRADER_YOURS_ACCOUNT_H
 #define GRADER_YOURS_ACCOUNT_H
 
@@ -8,12 +9,15 @@ typedef enum Sign {
     SIGN_TOOK_ARENA = 2,
     SIGN_ASKED = 4,
     SIGN_SERVED = 8,
-    SIGN_KEPT_ARENA = 16
+    SIGN_KEPT_ARENA = 16,
+    SIGN_SUSPECT = 32 /* the script ends in a refusal for which there may have been room */
 } Sign;
 
-/* Writes three lines to the note: where the run stands, a remark, and the options that repeat the
- * job. A trace's name takes the rest, since it can hold anything. */
-void account_for_position(void);
+/* Saves the requests that this arena has had so far. */
+void account_for_requests(void);
+
+/* Saves them, and writes two lines to the note: where the run stands, and a remark. */
+void account_for_failure(void);
 
 /* The same for a crash at `address`, an exit or a hang. Writes out the finished output too. */
 void account_for_fault(const void *address);

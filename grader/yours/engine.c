@@ -2,6 +2,7 @@
 #include "engines/engine.h"
 
 #include "grader/host/guest.h"
+#include "grader/host/room.h"
 #include "grader/yours/account.h"
 #include "grader/yours/observer.h"
 #include "grader/yours/position.h"
@@ -43,15 +44,6 @@ static void *refuse(void *allocator, size_t size) {
     return NULL;
 }
 
-static Region largest_arena(void) {
-    Region largest = {0};
-    for (size_t index = 0; index < guest.system->region_count; index++) {
-        const Region region = guest.system->regions[index];
-        largest = region.mapping != NULL && region.size > largest.size ? region : largest;
-    }
-    return largest;
-}
-
 /* A create that returns NULL refuses all requests, so that --fit goes on to a larger size. */
 static void *create(Geometry geometry) {
     start_once();
@@ -65,7 +57,7 @@ static void *create(Geometry geometry) {
     }
     guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
     guest.alloc = created ? guest.alloc : refuse;
-    yours = (Yours){.arena = largest_arena()};
+    yours = (Yours){.arena = largest_arena() != NULL ? *largest_arena() : (Region){0}};
     watch->signs |= (created ? SIGN_CREATED : 0U) | (yours.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
     return &yours;
 }
@@ -75,13 +67,13 @@ static void destroy(void *state) {
     (void)state;
     watch->signs |= (yours.was_asked ? SIGN_ASKED : 0U) | (yours.has_served ? SIGN_SERVED : 0U);
     if (position.is_faulty) {
-        account_for_position();
+        account_for_failure();
     }
     position.stage = position.is_faulty ? position.stage : STAGE_DESTROY;
     tap_enter();
     if (!position.is_faulty && guest.allocator != NULL) {
         guest_destroy();
-        watch->signs |= largest_arena().size != 0 ? SIGN_KEPT_ARENA : 0U;
+        watch->signs |= largest_arena() != NULL ? SIGN_KEPT_ARENA : 0U;
     }
     guest_unload();
     tap_leave();
@@ -89,7 +81,7 @@ static void destroy(void *state) {
 
 /* The observer hears of no request of the timed passes. */
 static void note_timed_call(RequestKind kind, size_t size) {
-    if (position.is_timed) {
+    if (position.kind == PASS_TIMED) {
         position.stage = STAGE_TIMED_REQUEST;
         position.turn = (Turn){position.turn.step + 1, {.size = size, .kind = kind}};
     }
@@ -97,6 +89,7 @@ static void note_timed_call(RequestKind kind, size_t size) {
 
 static void *allocate(void *state, size_t size) {
     (void)state;
+    position.allocs++;
     if (size > MAX_MEMORY) {
         return NULL;
     }
@@ -106,6 +99,7 @@ static void *allocate(void *state, size_t size) {
     tap_leave();
     yours.was_asked = true;
     yours.has_served |= block != NULL;
+    position.has_refused |= block == NULL;
     return block;
 }
 

@@ -1,102 +1,81 @@
 #include "grader/yours/observer.h"
 
-#include "grader/yours/audit.h"
-#include "grader/yours/leases.h"
-#include "harness/measure/fill.h"
+#include "grader/host/guard.h"
+#include "grader/host/room.h"
+#include "grader/yours/account.h"
+#include "grader/yours/position.h"
+#include "harness/base/messages.h"
 
-/* Inspecting is slow, so it happens only in watched passes, whose time is not reported. */
-static bool inspects, is_unseen;
-static Leases leases;
+enum { SAVED_ALLOCS = 10000 };
 
-/* A change is noticed only when its block is freed. A second pass finds the request that made it.
- */
-static Change change;
-static bool seeks_culprit;
+static Room room;
+static bool verified_pass_refused;
 
-static bool found_fault(void) {
-    position.is_faulty = true;
-    return false;
+static void suspect(void) {
+    if ((watch->signs & SIGN_SUSPECT) == 0) {
+        watch->signs |= SIGN_SUSPECT;
+        account_for_requests();
+    }
 }
 
-static bool approve(const Job *job) {
-    is_unseen = true;
-    const bool passed = watch_pass(job, NULL);
-    is_unseen = false;
-    return passed;
+static void begin(const Job *job, PassKind kind) {
+    position = (Position){.job = job, .kind = kind, .stage = STAGE_CREATE};
+    room = (Room){.block_size = job->geometry.block_size, .memory_size = job->geometry.memory_size};
 }
 
-static bool begin(const Job *job, PassKind kind) {
-    inspects = kind == PASS_WATCH && !is_audit(job);
-    position = (Position){.job = job,
-                          .stage = STAGE_CREATE,
-                          .is_shown = inspects && !is_unseen,
-                          .is_timed = kind == PASS_TIMED};
-    return leases_open(&leases, inspects ? job->workload->slot_count(&job->params) : 1);
-}
-
+/* The timed passes repeat the verified one in one arena. So a refusal in them alone hints at memory
+ * that was lost. The first job's requests are saved in any case, for the debugger. */
 static void end(void) {
-    leases_close(&leases);
-    if (change.victim.turn.step != 0 && !seeks_culprit) {
-        seeks_culprit = true;
-        approve(position.job);
-        report_change(position.job, &change);
+    static bool has_saved;
+    if (position.is_faulty) {
+        return;
+    }
+    if (position.kind == PASS_TIMED && position.has_refused && !verified_pass_refused) {
+        suspect();
+    }
+    if (position.kind == PASS_VERIFY) {
+        verified_pass_refused = position.has_refused;
+        if (!has_saved && (watch->signs & SIGN_SUSPECT) == 0) {
+            position.allocs = position.allocs < SAVED_ALLOCS ? position.allocs : SAVED_ALLOCS;
+            account_for_requests();
+        }
+        has_saved = true;
     }
 }
 
-static bool is_intact(const Lease *lease, const unsigned char *block, size_t size) {
-    const size_t at = first_changed_byte(block, size, lease->fill);
-    if (at != size && !seeks_culprit) {
-        change = (Change){*lease, at, lease->fill, block[at], position.turn, {0}, {0}};
-    }
-    return at == size || found_fault();
-}
-
-static bool before(const Event *event) {
-    const Request *const request = event->request;
-    position.stage = is_audit(position.job)             ? STAGE_AUDIT
-                     : request->kind == REQUEST_CLEANUP ? STAGE_LEFTOVERS
-                                                        : STAGE_REQUEST;
-    position.turn = (Turn){event->step, *request};
+static void before(const Event *event) {
+    position.stage = event->request->kind == REQUEST_CLEANUP ? STAGE_LEFTOVERS : STAGE_REQUEST;
+    position.turn = (Turn){event->step, *event->request};
     position.is_repeat = event->round > 0;
-    const Lease *const lease = inspects ? &leases.by_slot[request->slot] : NULL;
-    return lease == NULL || is_intact(lease, lease->block, lease->extent.size);
 }
 
-static bool is_culprit(const Event *event) {
-    const Lease *const victim = &leases.by_slot[change.victim.turn.request.slot];
-    if (victim->extent.size == 0 || victim->turn.step != change.victim.turn.step ||
-        victim->block[change.byte] == victim->fill) {
-        return false;
-    }
-    change.culprit = position.turn;
-    change.culprits_block = event->after.size != 0 ? event->after : event->before;
-    return true;
+static bool is_outside(Extent extent) {
+    const size_t arena_bytes = position.job->engine->arena_bytes(NULL);
+    return arena_bytes != 0 && extent.size != 0 &&
+           (extent.offset > arena_bytes || extent.size > arena_bytes - extent.offset);
 }
 
-static bool take_lease(const Event *event) {
-    const Lease old = leases.by_slot[event->request->slot];
-    const Lease lease = {position.turn, event->after, event->block, fill_for(event->step)};
-    if (!lease_take(&leases, lease, position.job->engine->arena_bytes(NULL))) {
-        return found_fault();
-    }
-    const size_t kept = old.extent.size < lease.extent.size ? old.extent.size : lease.extent.size;
-    if (!is_intact(&old, lease.block, kept)) {
-        return false;
-    }
-    fill_block(lease.block, lease.extent.size, lease.fill);
-    return true;
-}
-
+/* Since the engine hides its sizes, an Extent has the size that was asked for. */
 static bool after(const Event *event) {
-    if (!inspects) {
-        return true;
+    if (event->fate == FATE_REFUSED && room_is_sure(&room, event->size)) {
+        suspect();
     }
-    if (event->block == NULL) {
-        lease_end(&leases, event->request->slot);
-    } else if (event->fate == FATE_SERVED && !take_lease(event)) {
-        return false;
+    if (event->before.size != 0) {
+        room_give(&room, event->before.size);
     }
-    return !seeks_culprit || !is_culprit(event) || found_fault();
+    if (event->after.size != 0) {
+        room_take(&room, event->after.size);
+    }
+    if (!event->is_corrupt && is_outside(event->after)) {
+        message("yours: a block outside the arena in %s, %s", job_label(position.job).text,
+                position_label().text);
+    }
+    position.is_faulty = event->is_corrupt || is_outside(event->after);
+    return !position.is_faulty;
 }
 
-const Observer yours_observer = {approve, begin, end, before, after, passes_audit};
+static bool is_sound(void) {
+    return (watch->signs & SIGN_SUSPECT) == 0;
+}
+
+const Observer yours_observer = {begin, end, before, after, is_sound};

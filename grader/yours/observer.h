@@ -1,4 +1,4 @@
-/* Follows each job of the engine `yours`: keeps the position, and inspects every block. */
+/* Follows each job of the engine `yours`: keeps the position, and notes what looks wrong. */
 #ifndef GRADER_YOURS_OBSERVER_H
 #define GRADER_YOURS_OBSERVER_H
 

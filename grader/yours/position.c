@@ -14,10 +14,10 @@ static JobLabel call_label(Request request) {
     return label;
 }
 
-JobLabel turn_label(Turn turn) {
+static JobLabel turn_label(Turn turn) {
     JobLabel label;
-    snprintf(label.text, sizeof label.text, "request %" PRIu64 " (%.64s, id %" PRIu64 ")",
-             turn.step, call_label(turn.request).text, turn.request.id);
+    snprintf(label.text, sizeof label.text, "request %" PRIu64 " (%.64s, id %s)", turn.step,
+             call_label(turn.request).text, job_block_name(position.job, turn.request.id).text);
     return label;
 }
 
@@ -25,7 +25,6 @@ JobLabel position_label(void) {
     static const JobLabel fixed[] = {
         [STAGE_CREATE] = {"while the allocator was being created"},
         [STAGE_LEFTOVERS] = {"while the blocks that were still live at the end were freed"},
-        [STAGE_AUDIT] = {"after the run, when memtest asked for 1 byte or the whole arena"},
         [STAGE_DESTROY] = {"while the allocator was being destroyed"},
     };
     JobLabel label = fixed[position.stage];

@@ -3,14 +3,13 @@
 #ifndef GRADER_YOURS_POSITION_H
 #define GRADER_YOURS_POSITION_H
 
-#include "harness/measure/job.h"
+#include "harness/measure/pass.h"
 
 typedef enum Stage {
     STAGE_CREATE,
     STAGE_REQUEST,
     STAGE_TIMED_REQUEST,
     STAGE_LEFTOVERS, /* freeing what the workload left live */
-    STAGE_AUDIT,
     STAGE_DESTROY
 } Stage;
 
@@ -22,18 +21,16 @@ typedef struct Turn {
 
 typedef struct Position {
     const Job *job;
+    PassKind kind;
     Stage stage;
     Turn turn;
-    bool is_shown; /* the user sees each request of this pass */
-    bool is_timed;
+    uint64_t allocs; /* in this arena, with the one that is running */
+    bool has_refused;
     bool is_repeat; /* the requests have come round again in this arena */
     bool is_faulty; /* the harness has caught the engine in a fault */
 } Position;
 
 extern Position position;
-
-/* Such as "request 7 (alloc of 100 bytes, id 3)". */
-JobLabel turn_label(Turn turn);
 
 /* Such as "at request 7 (...)" or "while it was being created". */
 JobLabel position_label(void);

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 /* An allocator that prints on every call prints tens of millions of lines in the default run. */
-enum { MAX_LINES = 100, MAX_BYTES = 1 << 16, KEPT_BYTES = 512 };
+enum { MAX_LINES = 12, MAX_BYTES = 1 << 16, KEPT_BYTES = 512 };
 
 Tap tap;
 
@@ -38,9 +38,11 @@ static ssize_t take(void *cookie, const char *text, size_t size) {
     static const char notice[] = "\nmemtest: yours prints more, which is left out here; its times "
                                  "include the printing. --steps shows all of it\n";
     (void)cookie;
-    if (size != 0 && (position.is_shown || (lines < MAX_LINES && bytes_passed < MAX_BYTES))) {
+    if (size != 0 &&
+        (position.kind == PASS_WATCH || (lines < MAX_LINES && bytes_passed < MAX_BYTES))) {
         pass_on(text, size);
-        for (size_t index = 0; index < size && !position.is_shown; index++, bytes_passed++) {
+        for (size_t index = 0; index < size && position.kind != PASS_WATCH;
+             index++, bytes_passed++) {
             lines += text[index] == '\n';
         }
         kept_count = 0;

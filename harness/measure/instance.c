@@ -12,8 +12,8 @@ bool instance_open(Instance *instance, const Job *job, PassKind kind, size_t slo
                            .block_size = job->geometry.block_size,
                            .slot_count = job->workload->slot_count(&job->params)};
     const Observer *const observer = job->engine->observer;
-    if (observer != NULL && !observer->begin(job, kind)) {
-        return false;
+    if (observer != NULL) {
+        observer->begin(job, kind);
     }
     instance->slots = calloc(instance->slot_count, slot_size);
     instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);

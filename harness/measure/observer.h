@@ -5,22 +5,19 @@
 
 #include "harness/measure/pass.h"
 
-/* A function that returns false has said why, and fails the job. */
 typedef struct Observer {
-    /* Before the job is measured. It may make passes of its own. */
-    bool (*approve)(const Job *job);
-
     /* Before an arena is created for a pass, and after it is destroyed. */
-    bool (*begin)(const Job *job, PassKind kind);
+    void (*begin)(const Job *job, PassKind kind);
     void (*end)(void);
 
-    /* Around each request of a pass that is not timed. */
-    bool (*before)(const Event *event);
+    /* Around each request of a pass that is not timed. `after` returns false to fail the pass, once
+     * it has said why. */
+    void (*before)(const Event *event);
     bool (*after)(const Event *event);
 
-    /* After the engine's last job. False if its refusals are its own fault, which no larger arena
-     * would cure. That fails nothing. */
-    bool (*is_sound)(const Job *job);
+    /* After the last job. False if the engine's refusals may be its own fault, which no larger
+     * arena would cure. */
+    bool (*is_sound)(void);
 } Observer;
 
 #endif

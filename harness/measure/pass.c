@@ -120,8 +120,7 @@ static Fate serve_free(Pass *pass, Slot *slot) {
     return FATE_SERVED;
 }
 
-/* Returns false if the observer found a fault before the request was made. */
-static inline bool serve_event(Pass *pass, const Request *request, Event *event) {
+static inline void serve_event(Pass *pass, const Request *request, Event *event) {
     const Observer *const observer = pass->instance.engine->observer;
     Slot *const slot = (Slot *)pass->instance.slots + request->slot;
     const bool frees = request->kind == REQUEST_FREE || request->kind == REQUEST_CLEANUP;
@@ -130,17 +129,15 @@ static inline bool serve_event(Pass *pass, const Request *request, Event *event)
                      .request = request,
                      .size = frees ? slot->size : request->size,
                      .before = slot->extent};
-    if (observer != NULL && !observer->before(event)) {
-        fail(pass);
-        return false;
+    if (observer != NULL) {
+        observer->before(event);
     }
     event->fate = frees ? serve_free(pass, slot) : serve_alloc(pass, slot, request->size);
     event->after = slot->extent;
-    event->block = slot->block;
+    event->is_corrupt = pass->failed;
     if (observer != NULL && !observer->after(event)) {
         fail(pass);
     }
-    return true;
 }
 
 static void tell_watcher(Pass *pass, const Event *event) {
@@ -157,9 +154,8 @@ static void serve(Sink *sink, const Request *request) {
     }
     Event event;
     pass->steps++;
-    if (serve_event(pass, request, &event)) {
-        tell_watcher(pass, &event);
-    }
+    serve_event(pass, request, &event);
+    tell_watcher(pass, &event);
 }
 
 /* The blocks that a trace left live are checked like any other. After a stop they are only freed,

@@ -26,7 +26,7 @@ typedef struct Event {
     Fate fate;
     size_t size;          /* the request's, or that of the block which it freed */
     Extent before, after; /* the block; size 0 where there is none, and as requested if unknown */
-    unsigned char *block; /* its address afterwards, or NULL */
+    bool is_corrupt;      /* the block had not kept its fill, which has been reported */
 } Event;
 
 /* `see` gets no event before the first request. It returns false to make the pass fail. */
@@ -39,7 +39,7 @@ PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally);
 /* Makes a PASS_PROBE in which the requests come `rounds` times in one arena. */
 PassOutcome probe_rounds(const Job *job, unsigned rounds, Tally *tally);
 
-/* Makes a PASS_WATCH, whose watcher may be NULL. False if it was interrupted, or failed and said
+/* Makes a PASS_WATCH. False if it was interrupted, or failed and said
  * why. */
 bool watch_pass(const Job *job, Watcher *watcher);
 

@@ -8,7 +8,6 @@
 #include "harness/base/signals.h"
 #include "harness/base/statistics.h"
 #include "harness/measure/instance.h"
-#include "harness/measure/observer.h"
 
 #include <stdlib.h>
 
@@ -225,10 +224,7 @@ bool time_job(const Job *job, Clock *clock, Timing *timing) {
 
 bool measure_job(const Job *job, Measures *measures) {
     progress_start(job->engine->name, job_label(job).text);
-    const Observer *const observer = job->engine->observer;
-    const PassOutcome outcome = observer == NULL || observer->approve(job)
-                                    ? run_pass(job, PASS_VERIFY, &measures->tally)
-                                    : PASS_FAILED;
+    const PassOutcome outcome = run_pass(job, PASS_VERIFY, &measures->tally);
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }

@@ -103,6 +103,11 @@ int plant(const char *folder, Language language, Edit edit) {
     return line_count(includes) + line_count(text) - line_count(at) + 1;
 }
 
+const char *unwrapped(const char *text) {
+    write_text(".wrapped", text);
+    return sh_ok("tr -s ' \\n' '  ' <.wrapped").out;
+}
+
 const char *cell_of(const char *csv, const char *student, const char *column) {
     int row = 0;
     while (strcmp(cell(csv, row, "student"), student) != 0) {

@@ -40,6 +40,9 @@ int plant(const char *folder, Language language, Edit edit);
 /* As printf, into a text that lasts until the next call. */
 __attribute__((format(printf, 1, 2))) const char *text_of(const char *format, ...);
 
+/* With each run of spaces and line ends as one space. */
+const char *unwrapped(const char *text);
+
 /* The cell of a grades CSV in the student's row. */
 const char *cell_of(const char *csv, const char *student, const char *column);
 

@@ -6,7 +6,9 @@
 LOOP_TEST(a_submission_runs_beside_buddy_and_its_folder_stays_as_it_was, LANGUAGES) {
     copy_sample("my work", _i);
     const char *const before = sh_ok("ls -lAR --full-time 'my work'").out;
-    const char *const csv = sh_ok(RUN "ARGS='-n 3 -m 4-5 --repeat 1 -o -'").out;
+    const Run run = sh_ok(RUN "ARGS='-n 3 -m 4-5 --repeat 1 -o -'");
+    const char *const csv = run.out;
+    assert_lacks(run.err, "warning");
     ck_assert_int_eq(line_count(csv), 5);
     for (int row = 0; row < 4; row++) {
         ck_assert_str_eq(cell(csv, row, "engine"), row % 2 == 0 ? "yours" : "buddy");
@@ -43,7 +45,7 @@ TEST(a_trace_is_fitted_placed_and_shown) {
     ck_assert_str_eq(cell(read_file("p"), 1, "size"), "1000");
     ck_assert_str_eq(cell(read_file("p"), 1, "reserved_bytes"), "");
     assert_has(run.out, "step 4: f 2");
-    assert_has(run.out, "map   | 64 | #1 100 |");
+    assert_has(run.out, "map   | 64 | #2 1000 |");
 }
 
 TEST(what_it_prints_goes_to_standard_error) {
@@ -87,13 +89,33 @@ LOOP_TEST(the_skeleton_is_told_what_to_write_and_the_sample_in_its_place_scores_
     assert_has(sh_ok("cd 'my work' && make -s grade").out, "Score: 100/100");
 }
 
+LOOP_TEST(a_starter_builds_its_own_program_with_the_project_gone, LANGUAGES) {
+    sh_ok(MAKE "starter STARTER=\"$PWD/my work\" STARTER_LANGUAGE=%s", suffixes[!_i]);
+    sh_ok(MAKE "starter STARTER=\"$PWD/my work\" STARTER_LANGUAGE=%s", suffixes[_i]);
+    sh_ok("sed -i 's/PROJECT := .*/PROJECT := gone/' 'my work/makefile'");
+    const char *const run =
+        "cd 'my work' && make -s && echo 2 3 9 9 3 3 0 1 1 | ./memtest | grep -v ^alloc";
+    assert_has(sh_ok("%s", run).out, "A(2,3) = 9, with 44 requests, 44 refused");
+    sh_ok("rm 'my work/memtest'");
+    copy_sample("my work", _i);
+    const Run solved = sh_ok("%s", run);
+    assert_has(solved.out, "A(3,3) = 61, with 2432 requests");
+    assert_lacks(solved.out, "A(1,1)");
+    assert_has(sh("cd 'my work' && make run").err, "needs memtest, which is no longer at gone");
+}
+
 TEST(a_starter_of_version_1_still_runs_and_the_old_paths_lead_to_the_grader) {
     sh_ok("cp -r \"$ROOT/tests/grader/samples/c\" 'my work'");
-    write_text("old.mk",
-               ".PHONY: run graphs grade\nunexport ARGS\n\nrun graphs grade:\n"
-               "\t@CALLER=\"$$PWD\" $(MAKE) -s -C \"$$PROJECT\" $@ SUBMISSION=\"$$PWD\"\n");
-    sh_ok("echo \"export PROJECT := $ROOT\" | cat - old.mk >'my work/makefile'");
+    write_text(
+        "old.mk",
+        "\n# make run       runs your allocator beside ours; ARGS='--steps' passes options to "
+        "memtest\n"
+        "# make graphs    draws the graphs for your report\n# make grade     prints your score\n\n"
+        ".PHONY: run graphs grade\nunexport ARGS\n\nrun graphs grade:\n"
+        "\t@CALLER=\"$$PWD\" $(MAKE) -s -C \"$$PROJECT\" $@ SUBMISSION=\"$$PWD\"\n");
+    sh_ok("printf '#\\nexport PROJECT := %%s\\n' \"$ROOT\" | cat - old.mk >'my work/makefile'");
     sh_ok("cd 'my work' && make -s run ARGS='-n 2 -m 3 -o out.csv'");
     ck_assert_str_eq(cell(read_file("my work/out.csv"), 0, "engine"), "yours");
     assert_has(sh_ok("cd 'my work' && make -s grade").out, "Score: 100/100");
+    sh_ok(MAKE "starter STARTER=\"$PWD/my work\" && cd 'my work' && make && test -x memtest");
 }

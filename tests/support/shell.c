@@ -45,6 +45,7 @@ static void enter_scratch(void) {
         REQUIRE(getcwd(root, sizeof root) != NULL && setenv("ROOT", root, 1) == 0);
         REQUIRE(mkdtemp(scratch) != NULL && chdir(scratch) == 0);
         REQUIRE(atexit(remove_scratch) == 0);
+        setenv("XDG_CACHE_HOME", strncat(root, "/build/cache", sizeof root - strlen(root) - 1), 1);
         unsetenv("MAKEFLAGS");
         unsetenv("MAKELEVEL");
     }

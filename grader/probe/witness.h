@@ -1,0 +1,30 @@
+/* Knows whose each byte is, and notes the lines of a submission that touch what is not theirs. */
+#ifndef GRADER_PROBE_WITNESS_H
+#define GRADER_PROBE_WITNESS_H
+
+#include "grader/probe/replay.h"
+
+typedef struct Block {
+    unsigned char *start; /* NULL if it was refused */
+    size_t size;
+    unsigned char fill;
+    bool is_live;
+} Block;
+
+typedef struct Blocks {
+    Block *all; /* by number */
+    size_t count;
+} Blocks;
+
+/* Zeroed memory away from malloc's heap, which a faulty submission may overwrite. Ends the process
+ * if there is none. */
+void *take_pages(size_t size);
+
+/* After the submission is loaded. Sightings go to `outcome`, and in `look_step` every read is one.
+ */
+void witness_start(const Blocks *blocks, Outcome *outcome, size_t look_step);
+
+/* The program has filled this block. */
+void witness_handing_out(const Block *block);
+
+#endif

@@ -1,0 +1,24 @@
+/* memtest [-b <blocksize>] [-s <memsize>] */
+#include "Ackerman.h"
+#include "BuddyAllocator.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+int main(int argc, char **argv) {
+    size_t basic_block_size = 128;
+    size_t memory_size = 512 * 1024;
+
+    /* TODO 5: read -b and -s with getopt ("man 3 getopt"). Either may be left out. */
+    (void)argc, (void)argv;
+
+    BuddyAllocator *allocator = buddy_create(basic_block_size, memory_size);
+    if (allocator == NULL) {
+        fputs("memtest: the allocator could not be created\n", stderr);
+        return EXIT_FAILURE;
+    }
+    const bool is_sound = ackerman_test(allocator);
+    buddy_destroy(allocator);
+    return is_sound ? EXIT_SUCCESS : EXIT_FAILURE;
+}

@@ -1,0 +1,21 @@
+// The workload that tests your allocator. Leave this module as it is.
+#ifndef ACKERMAN_H
+#define ACKERMAN_H
+
+class BuddyAllocator;
+
+class Ackerman {
+  public:
+    // Asks for n and m until it reads a 0, and computes Ackermann's function A(n,m). Each call
+    // takes a block of random size, fills it, and checks it before it frees it. False if a block
+    // changed.
+    bool test(BuddyAllocator *tested);
+
+  private:
+    int compute(int n, int m);
+
+    BuddyAllocator *allocator = nullptr;
+    long requests = 0, refused = 0, changed = 0;
+};
+
+#endif

@@ -1,0 +1,17 @@
+// memtest [-b <blocksize>] [-s <memsize>]
+#include "Ackerman.h"
+#include "BuddyAllocator.h"
+
+#include <cstdlib>
+#include <unistd.h>
+
+int main(int argc, char **argv) {
+    int basic_block_size = 128;
+    int memory_size = 512 * 1024;
+
+    // TODO 5: read -b and -s with getopt ("man 3 getopt"). Either may be left out.
+    (void)argc, (void)argv;
+
+    BuddyAllocator allocator(basic_block_size, memory_size); // its destructor runs as main returns
+    return Ackerman().test(&allocator) ? EXIT_SUCCESS : EXIT_FAILURE;
+}
