@@ -14,6 +14,7 @@ from pathlib import Path, PurePath
 
 from grader.cache import make_or_fetch
 from grader.files import CPP_SOURCES, SubmissionError, as_utf8
+from grader.interfaces import after_compiling, after_linking
 from grader.limits import TOOL_SECONDS, run_limited
 from grader.makefiles import read_recipe
 from grader.submission import Edition, Submission
@@ -109,8 +110,7 @@ class Builder:
         if outcome.status is None or "time limit exceeded" in outcome.output:
             raise SubmissionError(f"{command[0]} did not finish in {self.seconds:g} seconds.")
         if outcome.status != 0:
-            lines = outcome.output.splitlines()[:ERROR_LINES]
-            raise SubmissionError("\n".join(["It does not build:", *lines]))
+            raise SubmissionError(f"It does not build:\n{outcome.output}")
         return outcome.output
 
     def run_ours(self, command: list[str]) -> str:
@@ -148,6 +148,9 @@ class Builder:
     def make_ours(self, product: Path, command: list[str]) -> None:
         whole = [*command, "-o", product.name]
         inputs = listed_sources("GRADER_FILES") + [word for word in command if word.endswith(".c")]
+        if any(word.endswith(".o") for word in command):  # a teacher's tests, compiled just now
+            self.run_ours(whole)
+            return
         make_or_fetch(product, whole, inputs, lambda: self.run_ours(whole))
 
     def build_program(self, name: str, sources: str, more: list[str]) -> Path:
@@ -172,7 +175,7 @@ class Builder:
                 )
                 if "did not finish" in errors[-1]:
                     break
-        raise SubmissionError(errors[0])
+        raise SubmissionError("\n".join(errors[0].splitlines()[: 1 + ERROR_LINES]))
 
     def build_hooked(self, submission: Submission, folder: Path) -> Library:
         """Without the hooks, if they cannot be had."""
@@ -246,7 +249,8 @@ class Attempt:
 
     def write_teachers_adapter(self, original: Path) -> Path:
         adapter = self.folder / f"adapter{original.suffix}"
-        adapter.write_bytes(b'#include "subject.h"\n#line 1\n' + as_utf8(original.read_bytes()))
+        text = as_utf8(original.read_bytes()) + b"\n" + (GLUE / "sizes.h").read_bytes()
+        adapter.write_bytes(b'#include "subject.h"\n#line 1\n' + text)
         for name, path in self.submission.adapter_headers.items():
             (self.folder / name).symlink_to(self.submission.root / path)
         return adapter
@@ -280,7 +284,7 @@ class Attempt:
             file, _, line = warning["place"].rpartition(":")
             path = os.path.realpath(self.submission.root / file)
             if path.startswith(root) and os.path.exists(path):
-                text = f"{path.removeprefix(root)}:{line}: {warning['text']}"
+                text = f"{path[len(root) :]}:{line}: {warning['text']}"
                 found[text] = "return-type" not in text and "uninit" not in text
         return sorted(found, key=lambda text: found[text])[:MAX_WARNINGS]
 
@@ -290,7 +294,11 @@ class Attempt:
         objects = []
         if self.submission.edition is not Edition.TEACHERS:
             objects.append(self.compile(self.submission.anchor, "allocator.o"))
-        objects.append(self.compile(adapter, "adapter.o"))
+        try:
+            objects.append(self.compile(adapter, "adapter.o"))
+        except SubmissionError as error:
+            edition = self.submission.edition
+            raise SubmissionError(after_compiling(str(error), adapter, edition)) from None
         try:
             self.run_linker(objects)
         except SubmissionError:
@@ -298,5 +306,5 @@ class Attempt:
             try:
                 self.run_linker(objects + archive)
             except SubmissionError as error:
-                raise SubmissionError("\n".join([str(error), *errors[:1]])) from None
+                raise SubmissionError("\n".join([after_linking(str(error)), *errors[:1]])) from None
         return Library(self.folder / "submission.so", self.submission.root, self.warnings())

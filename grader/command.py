@@ -14,16 +14,19 @@ import tempfile
 import traceback
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from enum import IntEnum
 from pathlib import Path
 from typing import TextIO
 
 from grader import limits, reports
 from grader.build import GraderError
-from grader.files import SOURCES, SubmissionError
+from grader.files import SOURCES, Files, SubmissionError, entries_at, read_files
 from grader.grades import Grade
-from grader.grading import CORES, Grader
-from grader.points import PointsError, read_points
+from grader.grading import CORES, DEADLINE_SECONDS, Course, Grader
+from grader.items import Rubric
+from grader.points import Item, PointsError, read_points
+from grader.program import CHECKS, ackerman_files
 from grader.roster import Student, class_students, named_students
 from grader.watchdog import CALL_SECONDS
 
@@ -52,8 +55,15 @@ def make_parser() -> argparse.ArgumentParser:
     add("--feedback", type=Path, metavar="DIR", help="write a report for each student")
     add("--points", type=Path, metavar="FILE", default=points, help="your weights")
     add("--adapter", type=Path, metavar="FILE", help="your own four functions of subject.h")
+    add("--tests", type=Path, metavar="FILE", help="your own Check suite, as more items")
+    add("--handout", type=Path, metavar="DIR", help="the files whose Ackerman must be unchanged")
+    add("--gradebook", type=Path, metavar="FILE", help="write a CSV that Canvas imports")
+    add("--name", default="Buddy allocator", help="of the assignment, in that CSV")
+    add("--h", action="help", help=argparse.SUPPRESS)
+    overall = f"for one submission ({DEADLINE_SECONDS})"
+    add("--deadline", type=float, metavar="SECONDS", default=DEADLINE_SECONDS, help=overall)
     timeout = f"for one call ({CALL_SECONDS:g}); the other limits scale with it"
-    add("--timeout", type=float, metavar="SECONDS", default=CALL_SECONDS, help=timeout)
+    add("--timeout", "--t", type=float, metavar="SECONDS", default=CALL_SECONDS, help=timeout)
     add("--min-score", type=float, metavar="N", default=0, help="a lower score gives status 3")
     add("folders", type=Path, metavar="DIR", nargs="*", help="a submission: a folder or an archive")
     return parser
@@ -66,8 +76,17 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
         parser.error("--json holds one submission; use --csv for a class")
     if arguments.folders and arguments.whole_class:
         parser.error("give either --class or submissions, not both")
-    if arguments.json and arguments.csv and arguments.json.resolve() == arguments.csv.resolve():
-        parser.error("--json and --csv name the same file")
+    outputs = [
+        path.resolve() for path in (arguments.json, arguments.csv, arguments.gradebook) if path
+    ]
+    if len(set(outputs)) < len(outputs):
+        parser.error("two of --json, --csv and --gradebook name the same file")
+    if not 1 <= arguments.deadline < math.inf:
+        parser.error("--deadline must be 1 or more")
+    if arguments.tests and not arguments.tests.is_file():
+        parser.error(f"--tests: no such file: {reports.one_line(str(arguments.tests))}")
+    if arguments.handout and not arguments.handout.exists():
+        parser.error(f"--handout: no such folder: {reports.one_line(str(arguments.handout))}")
     if not 0 < arguments.timeout <= MAX_CALL_SECONDS:
         parser.error(f"--timeout must be above 0, and {MAX_CALL_SECONDS} at most")
     if not 0 <= arguments.min_score < math.inf:
@@ -92,8 +111,42 @@ def find_students(arguments: argparse.Namespace) -> list[Student]:
     return students
 
 
+def read_handout(path: Path | None) -> Files | None:
+    try:
+        handout = read_files(entries_at(path)) if path else None
+    except SubmissionError as error:
+        raise GraderError(f"--handout {path}: {error}") from None
+    if handout and not ackerman_files(handout):
+        raise GraderError(f"--handout {path} has no Ackerman source or header")
+    return handout
+
+
+def choose_items(points: Path, rubric: Rubric) -> list[Item]:
+    """A teacher's item is a test case, or one test in it. If the points file names none, each test
+    case is run for 0 points, so that a suite can be tried out."""
+    teachers = list(dict.fromkeys(name for names in rubric.teachers for name in names))
+    taken = {*rubric.own, "speed", *reports.csv_header([], [])}
+    if clashes := [case for case, _ in rubric.teachers if case in taken]:
+        raise GraderError(f"--tests: the grader has its own '{clashes[0]}'; rename that test case")
+    items = read_points(
+        points, [*rubric.own, *CHECKS, *(name for name in teachers if name not in taken)]
+    )
+    items = [
+        replace(item, title=CHECKS.get(item.name, item.name)) if item.title == item.name else item
+        for item in items
+    ]
+    named = {item.name for item in items} - taken
+    unnamed = list(
+        dict.fromkeys(case for case, test in rubric.teachers if not named & {case, test})
+    )
+    if unnamed:
+        fate = "so they are not run" if named else "so they count for 0 points"
+        print(f"grade: {points} lacks tests of {', '.join(unnamed)}, {fate}", file=sys.stderr)
+    return items + [Item(case, 0, case) for case in unnamed if not named]
+
+
 def write_feedback(folder: Path, grade: Grade, used: set[str]) -> None:
-    stem = re.sub(r"[/\\]|^\.", "_", reports.one_line(grade.name))
+    stem = re.sub(r"[/\\]|^\.", "_", reports.one_line(grade.student.name))
     stem = stem.encode()[:FILE_NAME_BYTES].decode(errors="ignore")
     while stem.lower() in used:
         stem += "_"
@@ -108,6 +161,11 @@ def show_progress(text: str) -> None:
 
 def grade_all(arguments: argparse.Namespace) -> list[Grade]:
     students = find_students(arguments)
+    if arguments.gradebook and (count := sum(not each.is_from_canvas for each in students)):
+        print(
+            f"grade: {count} students have no Canvas ID, which stays empty in the gradebook",
+            file=sys.stderr,
+        )
     grades: list[Grade] = []
     with ExitStack() as stack:
 
@@ -117,17 +175,25 @@ def grade_all(arguments: argparse.Namespace) -> list[Grade]:
             return stack.enter_context(path.open("w", encoding="utf-8", newline=""))
 
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="grade-"))).resolve()
-        grader = Grader(scratch, arguments.timeout, arguments.adapter)
-        items = read_points(arguments.points, grader.item_names())
+        handout = read_handout(arguments.handout)
+        course = Course(
+            arguments.timeout, arguments.deadline, arguments.adapter, arguments.tests, handout
+        )
+        grader = Grader(scratch, course)
+        items = choose_items(arguments.points, grader.rubric)
         if arguments.feedback:
             arguments.feedback.mkdir(parents=True, exist_ok=True)
         json_file, csv_file = create(arguments.json), create(arguments.csv)
-        rows = csv.DictWriter(csv_file, reports.csv_header(items), lineterminator="\n")
+        rows = csv.DictWriter(
+            csv_file, reports.csv_header(items, grader.rubric.own), lineterminator="\n"
+        )
         rows.writeheader()
+        gradebook = csv.writer(create(arguments.gradebook), lineterminator="\n")
+        gradebook.writerow(["Student", "ID", "Section", reports.spreadsheet_text(arguments.name)])
 
         pool = ThreadPoolExecutor(CORES)
-        stack.callback(grader.pool.shutdown, cancel_futures=True)
-        stack.callback(pool.shutdown, cancel_futures=True)
+        stack.callback(grader.pool.shutdown)
+        stack.callback(pool.shutdown)
         stack.callback(limits.stopping.set)
         file_names: set[str] = set()
         for future in [pool.submit(grader.grade, student, items) for student in students]:
@@ -137,6 +203,7 @@ def grade_all(arguments: argparse.Namespace) -> list[Grade]:
             print(reports.as_json(grade), file=json_file)
             rows.writerow(reports.as_csv_row(grade))
             csv_file.flush()
+            gradebook.writerow(reports.as_gradebook_row(grade))
             if arguments.feedback:
                 write_feedback(arguments.feedback, grade, file_names)
             print("\n" * bool(grades) + reports.as_text(grade), flush=True)

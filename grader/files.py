@@ -12,23 +12,32 @@ import tarfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO
 
+from grader.exports import CANVAS
+
 CPP_SOURCES = {".cpp", ".cc", ".cxx", ".c++"}
 SOURCES = CPP_SOURCES | {".c"}
 HEADERS = {".h", ".hpp", ".hh", ".hxx"}
-TEXTS = SOURCES | HEADERS | {".inc", ".inl", ".tpp", ".mk"}
+TEXTS = SOURCES | HEADERS | {".inc", ".inl", ".tpp", ".mk", ".sh"}
 MAKEFILES = {"makefile", "gnumakefile"}
 ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.gz|tar\.bz2|tar\.xz|rar|7z)$", re.IGNORECASE)
-CANVAS = re.compile(r"(?P<name>.+?)(?P<late>_LATE|_late)?_(?P<id>\d+)_\d+_(?P<file>.+)")
 RESUBMITTED = re.compile(r"(-\d+| ?\(\d+\))+$")
 
 MAX_SOURCES = 1000
 MAX_SOURCE_BYTES = 4 << 20
 MAX_NESTING = 2
+MAX_REPORT_BYTES = 64 << 20
+
+# A folder with one of these files is a copy of this project, and these folders in it are ours.
+PROJECT_MARKS = "grader/grading.py", "tests/grader/grading.py"
+PROJECT_FOLDERS = set(
+    "bench docs engines exact grader harness preload scripts tests workloads".split()
+)
 
 ARCHIVE_ERRORS = (
     OSError,
@@ -75,6 +84,21 @@ class Files:
     texts: dict[PurePosixPath, bytes] = field(default_factory=dict)  # sources and makefiles
     others: list[PurePosixPath] = field(default_factory=list)
     unread: list[str] = field(default_factory=list)  # what was left out, and why
+    reports: dict[PurePosixPath, bool] = field(default_factory=dict)  # whether each has content
+    folders: list[PurePosixPath] = field(default_factory=list)
+    projects: set[PurePosixPath] = field(default_factory=set)
+
+    @property
+    def has_any(self) -> bool:
+        return bool(self.texts or self.others or self.unread)
+
+    def without(self, paths: set[PurePosixPath]) -> Files:
+        return replace(
+            self,
+            texts={path: text for path, text in self.texts.items() if path not in paths},
+            others=[path for path in self.others if path not in paths],
+            reports={path: good for path, good in self.reports.items() if path not in paths},
+        )
 
 
 def revision(path: PurePosixPath) -> str:
@@ -83,15 +107,28 @@ def revision(path: PurePosixPath) -> str:
     return found[0] if found else ""
 
 
-def plain_name(path: PurePosixPath) -> str:
-    """The name that the student gave the file, in lower case."""
+def uploaded_name(path: PurePosixPath) -> str:
+    """The name that the student gave the file."""
     canvas = CANVAS.fullmatch(path.name)
-    path = PurePosixPath(canvas["file"]) if canvas else path
-    return (path.stem.removesuffix(revision(path)) + path.suffix).lower()
+    path = PurePosixPath(canvas["file"]) if canvas and canvas["file"] else path
+    return (RESUBMITTED.sub("", path.stem) or path.stem) + path.suffix
+
+
+def plain_name(path: PurePosixPath) -> str:
+    return uploaded_name(path).lower()
 
 
 def is_text(path: PurePosixPath) -> bool:
     return path.suffix.lower() in TEXTS or plain_name(path) in MAKEFILES
+
+
+def is_report(path: PurePosixPath) -> bool:
+    return plain_name(path) == "analysis.pdf"
+
+
+def code_of(text: bytes) -> bytes:
+    """Without comments and spacing."""
+    return re.sub(rb'("(?:\\.|[^"\\\n])*")|//[^\n]*|/\*.*?\*/|\s+', rb"\1", text, flags=re.DOTALL)
 
 
 def is_hidden(name: str) -> bool:
@@ -104,15 +141,14 @@ def as_utf8(data: bytes) -> bytes:
         data = data.decode("utf-16", "replace").encode()
     elif b"\0" in data[:2] and b"\0" in data[2:4]:
         data = data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace").encode()
-    return data.removeprefix(codecs.BOM_UTF8).replace(b"\r\n", b"\n")
+    return data[3 * data.startswith(codecs.BOM_UTF8) :].replace(b"\r\n", b"\n")
 
 
 def folder_entries(folder: Path) -> Iterator[Entry]:
     for parent, folders, names in os.walk(folder):
-        # This project holds sample solutions, which must not be graded in place of its allocator.
-        if any(Path(parent, at, "points.txt").is_file() for at in ("grader", "tests/grader")):
-            folders[:] = set(folders) & {"analysis"}
         folders[:] = sorted(name for name in folders if not is_hidden(name))
+        for name in folders:
+            yield Entry(PurePosixPath(Path(parent, name).relative_to(folder)), 0, None)
         for path in (Path(parent, name) for name in sorted(names) if not is_hidden(name)):
             if os.path.isfile(path):
                 inside = PurePosixPath(path.relative_to(folder))
@@ -150,7 +186,7 @@ def tar_entries(stream: IO[bytes], budget: Budget) -> Iterator[Entry]:
             if path is not None and member.isdir():
                 yield Entry(path, 0, None)
             elif path is not None and member.isfile():
-                wanted = is_text(path) or ARCHIVE.search(path.name)
+                wanted = is_text(path) or is_report(path) or ARCHIVE.search(path.name)
                 content = archive.extractfile(member) if wanted else None
                 yield Entry(path, member.size, partial(bytes, content.read() if content else b""))
 
@@ -169,13 +205,47 @@ def archive_entries(stream: IO[bytes], budget: Budget) -> list[Entry]:
         raise SubmissionError(f"it is damaged, or no zip or tar archive{cause}") from None
 
 
+def has_content(read: Callable[[], bytes]) -> bool:
+    """Whether a PDF is whole, and has any text or picture. Its objects may be compressed."""
+    try:
+        data = read()
+    except ARCHIVE_ERRORS:
+        return False
+    if b"%PDF-" not in data[:1024] or b"%%EOF" not in data[-4096:] or b"startxref" not in data:
+        return False
+    content = re.compile(rb"/Font|/Image|/Encrypt")
+    for found in re.finditer(rb"/ObjStm.{0,400}?stream\r?\n", data, re.DOTALL):
+        with suppress(zlib.error):
+            packed = data[found.end() : found.end() + MAX_SOURCE_BYTES]
+            if content.search(zlib.decompressobj().decompress(packed, MAX_SOURCE_BYTES)):
+                return True
+    return content.search(data) is not None
+
+
+def outside_projects(entries: Iterable[Entry], files: Files) -> list[Entry]:
+    """Leaves out the folders of any copy of this project, with their samples and starters."""
+    listed = list(entries)
+    projects = {
+        entry.path.parents[mark.count("/")]
+        for entry in listed
+        for mark in PROJECT_MARKS
+        if f"/{entry.path}".endswith(f"/{mark}")
+    }
+    files.projects |= projects
+    ours = {project / name for project in projects for name in PROJECT_FOLDERS}
+    return [entry for entry in listed if not ours or ours.isdisjoint(entry.path.parents)]
+
+
 def gather(entries: Iterable[Entry], files: Files, budget: Budget, depth: int) -> None:
-    for entry in entries:
+    for entry in outside_projects(entries, files):
         path, is_archive = entry.path, ARCHIVE.search(entry.path.name)
         if entry.read is None:
+            files.folders.append(path)
             continue
         if not is_archive and not is_text(path):
             files.others.append(path)
+            if is_report(path):
+                files.reports[path] = entry.size > MAX_REPORT_BYTES or has_content(entry.read)
             continue
         try:
             limit = budget.max_bytes if is_archive else MAX_SOURCE_BYTES

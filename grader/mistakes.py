@@ -169,7 +169,7 @@ def wasted_blocks(evidence: Evidence, ask: Ask) -> Mistake | None:
 
 
 def missed_buddy(evidence: Evidence, ask: Ask) -> Mistake | None:
-    """Two buddies are freed in an empty arena. The second free must read each header up to the top."""
+    """Two buddies are freed in an empty arena. The second free must read each buddy's header."""
     whole = evidence.script.largest_block
     for last in 0, 1:
         script = fresh(evidence, 1, 1)

@@ -1,5 +1,7 @@
 """The rubric's table of points."""
 
+from __future__ import annotations
+
 import codecs
 import re
 from dataclasses import dataclass

@@ -7,11 +7,12 @@ import textwrap
 
 from grader.grades import Grade, Result
 from grader.points import Item
+from grader.program import CHECKS, UNKNOWN
 
 WIDTH = 100
-MANY_ITEMS = 3
+WORDS = {True: "yes", False: "no", None: ""}
 
-# Scripts count on where the first CSV had its columns, so later items come after those.
+# The first CSV did not have these.
 LATER_ITEMS = {"dirty_memory"}
 DELIVERABLES = {"makefile": "has_makefile", "main file": "has_main", "analysis.pdf": "has_analysis"}
 
@@ -34,45 +35,48 @@ def plain(points: float) -> int | float:
 
 
 def wrapped(text: str, indent: int) -> list[str]:
+    deeper = " " * (indent + 2 + len(text) - len(text.lstrip(" ")))
     wrapper = textwrap.TextWrapper(
-        WIDTH, " " * indent, " " * (indent + 2), break_long_words=False, break_on_hyphens=False
+        WIDTH, " " * indent, deeper, break_long_words=False, break_on_hyphens=False
     )
     return [part for line in printable(text).splitlines() for part in wrapper.wrap(line)]
 
 
-def common_failures(grade: Grade) -> list[Result]:
-    """The most items that fail at one line, if they are many. A hang is caught anywhere in its
-    loop, so hangs go by the function."""
-    groups: dict[tuple[str, str, int], list[Result]] = {}
-    for result in grade.results:
-        if result.place is not None:
-            key = result.place.file, result.place.function, 0 if result.hung else result.place.line
-            groups.setdefault(key, []).append(result)
-    largest: list[Result] = max(groups.values(), key=len, default=[])
-    return largest if len(largest) >= MANY_ITEMS else []
+def cause_lines(grade: Grade) -> list[str]:
+    lines = []
+    for number, cause in enumerate(grade.causes, 1):
+        names = ", ".join(result.item.name for result in cause.results)
+        count = f"{len(cause.results)} items fail" if len(cause.results) > 1 else "1 item fails"
+        lines += wrapped(f"Cause {number}. {count} for this reason: {names}.", 0)
+        lines += [part for line in cause.lines for part in wrapped(line, 2)]
+    return lines
 
 
 def opening(grade: Grade) -> list[str]:
     lines = [line for note in grade.notes for line in wrapped(note, 0)]
     if grade.problem:
         lines.append(textwrap.indent(printable(grade.problem), "  "))
-    if common := common_failures(grade):
-        lines.append(
-            f"{len(common)} items fail at one place, so mend that first. In {common[0].item.name}:"
-        )
-        lines += wrapped(common[0].reason, 2)
+    lines += cause_lines(grade)
     if grade.warnings:
-        lines.append("The compiler warns of likely faults:")
+        lines.append("Likely faults, which cost no points by themselves:")
         lines += [f"  {one_line(warning)}" for warning in grade.warnings]
     return lines
 
 
+def program_lines(grade: Grade) -> list[str]:
+    scored = {result.item.name for result in grade.results if not grade.problem}
+    findings = {name: finding for name, finding in grade.findings.items() if name not in scored}
+    listed = ", ".join(
+        f"{name} {WORDS[each.holds] or 'not known'}" for name, each in findings.items()
+    )
+    lines = wrapped(f"The program (not scored): {listed}.", 0) if findings else []
+    return lines + [line for finding in findings.values() for line in wrapped(finding.reason, 2)]
+
+
 def closing(grade: Grade) -> list[str]:
-    lines = []
+    lines = program_lines(grade)
     if grade.handed_in:
-        listed = ", ".join(
-            f"{name} {'yes' if there else 'missing'}" for name, there in grade.handed_in.items()
-        )
+        listed = ", ".join(f"{name} {word}" for name, word in grade.handed_in.items())
         lines.append(f"Handed in (not scored): {listed}.")
     if grade.ns_per_pair is not None and grade.our_ns_per_pair is not None:
         lines.append(
@@ -81,18 +85,37 @@ def closing(grade: Grade) -> list[str]:
         )
     elif not grade.problem:
         lines.append("Speed (not scored): not measured.")
-    return lines
+    return lines + wrapped(scaling_note(grade), 0)
+
+
+def scaling_note(grade: Grade) -> str:
+    skipped = ", ".join(result.item.name for result in grade.results if result.skipped)
+    scale = (
+        f"The score is scaled from {plain(grade.tested_points)} points to {plain(grade.max_score)}."
+    )
+    return f"Skipped for the course's own sizes: {skipped}. {scale}" * bool(skipped)
+
+
+def reason_of(grade: Grade, result: Result) -> str:
+    for number, cause in enumerate(grade.causes, 1):
+        if result in cause.results:
+            return (
+                f"See cause {number} above."
+                if len(cause.results) > 1
+                else f"{result.reason}\nSee cause {number} above."
+            )
+    return result.reason
 
 
 def as_text(grade: Grade) -> str:
-    title = grade.name + (f" ({grade.source})" if grade.source else "") + ", late" * grade.late
+    student = grade.student
+    title = student.name + (f" ({grade.source})" if grade.source else "") + ", late" * student.late
     lines = [one_line(f"== {title}"), *opening(grade)]
-    common = common_failures(grade)
     for result in [] if grade.problem else grade.results:
-        points = f"{plain(result.score)}/{plain(result.item.points)}"
-        word = "pass" if result.passed else "FAIL"
+        points = "" if result.skipped else f"{plain(result.score)}/{plain(result.item.points)}"
+        word = "skip" if result.skipped else "pass" if result.passed else "FAIL"
         lines.append(f"{word} {points:>7}  {result.item.name}: {one_line(result.item.title)}")
-        lines += wrapped("It fails at the place above." if result in common else result.reason, 14)
+        lines += wrapped(reason_of(grade, result), 14)
     lines += [*closing(grade), f"Score: {plain(grade.score)}/{plain(grade.max_score)}"]
     return "\n".join(lines)
 
@@ -102,8 +125,8 @@ def as_json(grade: Grade) -> str:
         {
             "name": one_line(result.item.title),
             "score": plain(result.score),
-            "max_score": plain(result.item.points),
-            "status": "passed" if result.passed else "failed",
+            "max_score": 0 if result.skipped else plain(result.item.points),
+            "status": "passed" if result.passed or result.skipped else "failed",
             "output": printable(grade.problem or result.reason),
             "output_format": "text",
         }
@@ -128,23 +151,41 @@ def spreadsheet_text(text: str) -> str:
     return "'" + text if text.lstrip().startswith(tuple("=+-@")) else text
 
 
-def csv_header(items: list[Item]) -> list[str]:
-    first = [item.name for item in items if item.name not in LATER_ITEMS]
-    later = [item.name for item in items if item.name in LATER_ITEMS]
-    last = [*later, "late", *DELIVERABLES.values(), "graded", "note"]
+def csv_header(items: list[Item], first_items: list[str]) -> list[str]:
+    """Scripts count on where the columns are, so whatever came later stands after them."""
+    names = [item.name for item in items if item.name not in CHECKS]
+    first = [name for name in names if name in first_items and name not in LATER_ITEMS]
+    later = [name for name in names if name in LATER_ITEMS]
+    teachers = [name for name in names if name not in first_items]
+    last = [*later, "late", *DELIVERABLES.values(), "graded", "note", "id", *CHECKS, *teachers]
     return ["student", "score", *first, "ns_per_pair", "problem", *last]
 
 
 def as_csv_row(grade: Grade) -> dict[str, str]:
-    words = {True: "yes", False: "no"}
     return {
-        "student": spreadsheet_text(grade.name),
+        "student": spreadsheet_text(grade.student.name),
         "score": str(plain(grade.score)),
-        **{result.item.name: str(plain(result.score)) for result in grade.results},
+        **{
+            result.item.name: "" if result.skipped else str(plain(result.score))
+            for result in grade.results
+        },
         "ns_per_pair": "" if grade.ns_per_pair is None else f"{grade.ns_per_pair:.1f}",
         "problem": spreadsheet_text(grade.problem.partition("\n")[0].rstrip(":")),
-        "late": words[grade.late],
-        **{DELIVERABLES[name]: words[there] for name, there in grade.handed_in.items()},
+        "late": WORDS[grade.student.late],
+        **{DELIVERABLES[name]: WORDS[word == "yes"] for name, word in grade.handed_in.items()},
         "graded": spreadsheet_text(grade.source),
-        "note": spreadsheet_text(" ".join(grade.notes)),
+        "note": spreadsheet_text(" ".join([*grade.notes, scaling_note(grade)]).strip()),
+        "id": spreadsheet_text(grade.student.id),
+        **{name: WORDS[grade.findings.get(name, UNKNOWN).holds] for name in CHECKS},
     }
+
+
+def as_gradebook_row(grade: Grade) -> list[str]:
+    """Another system's id could be that of the wrong student in Canvas."""
+    student = grade.student
+    return [
+        spreadsheet_text(student.name),
+        student.id * student.is_from_canvas,
+        "",
+        str(plain(grade.score)),
+    ]

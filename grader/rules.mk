@@ -1,7 +1,7 @@
 # All that handles a student's code.
 
 .PHONY: gradescope starter
-unexport STARTER STARTER_LANGUAGE POINTS ADAPTER
+unexport STARTER STARTER_LANGUAGE POINTS ADAPTER TESTS HANDOUT
 
 YOURS  := $(BUILD)/memtest-yours
 GRAPHS  = $(call from_top,$(BUILD))/graphs
@@ -18,9 +18,12 @@ POINTS := grader/points.txt
 
 gradescope: export POINTS_FILE := $(value POINTS)
 gradescope: export ADAPTER_FILE := $(value ADAPTER)
-gradescope: ## write build/autograder.zip for Gradescope; POINTS and ADAPTER name your own files
+gradescope: export TESTS_FILE := $(value TESTS)
+gradescope: export HANDOUT_FOLDER := $(value HANDOUT)
+gradescope: ## write build/autograder.zip for Gradescope; POINTS, ADAPTER, TESTS and HANDOUT name your own files
 	@mkdir -p $(BUILD)
-	@grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE" $(GRADER_FILES)
+	@grader/gradescope/pack $(BUILD)/autograder.zip "$$POINTS_FILE" "$$ADAPTER_FILE" "$$TESTS_FILE" \
+	    "$$HANDOUT_FOLDER" $(GRADER_FILES)
 
 starter: export FOLDER := $(value STARTER)
 starter: export CHOICE := $(value STARTER_LANGUAGE)

@@ -21,6 +21,7 @@ from grader.cache import cache_folder
 from grader.debugging import debug, find_debugger
 from grader.diagnosis import Diagnosis, diagnose, warnings_of
 from grader.files import SubmissionError, entries_at, read_files
+from grader.ours import without_ours
 from grader.places import describe, places_of
 from grader.probing import Evidence, Prober, Verdict
 from grader.reports import one_line, printable, wrapped
@@ -50,6 +51,7 @@ def say(text: str) -> None:
 def build(folder: Path, builder: Builder) -> tuple[Submission, Library]:
     """Of several copies it takes the first that builds, and a handout last."""
     files = read_files(entries_at(folder))
+    files, _ = without_ours(files, ALLOCATORS)
     copies = find_copies(files, ALLOCATORS)
     scratch, flags = builder.scratch, shlex.join(builder.flags)
     errors: list[SubmissionError] = []

@@ -13,8 +13,8 @@ YOURS_SOURCES += grader/yours/*.c grader/host/*.c
 GRADER_FILES += $(RUBRIC_SOURCES) tests/grade grader/*.py grader/points.txt grader/sources.mk
 GRADER_FILES += grader/glue/* grader/host/*.h grader/rubric/*.h BuddyAllocator.[ch] Ackerman.h
 GRADER_FILES += workloads/workload.h workloads/random.h harness/base/statistics.h
-GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/probe/*
+GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/probe/* grader/samples/*/*
 
 # What a student needs besides.
 STUDENT_FILES += tests/yours grader/submission.mk grader/starter/write grader/starter/*.mk
-STUDENT_FILES += grader/starter/*/* grader/samples/*/*
+STUDENT_FILES += grader/starter/*/*

@@ -7,7 +7,7 @@
 SUBMISSION :=
 ARGS       :=
 unexport SUBMISSION ARGS
-run debug graphs grade: export FOLDER := $(or $(value SUBMISSION),.)
+run debug graphs grade: export FOLDER := $(or $(value SUBMISSION),BuddyAllocator.c)
 run debug graphs: export TOP := $(CURDIR)
 run graphs: export OPTIMISATION := $(CFLAGS)
 debug: export OPTIMISATION := -O0 -g

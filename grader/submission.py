@@ -74,7 +74,9 @@ def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
 
 def no_allocator(files: Files) -> SubmissionError:
     missing = (
-        "There is no BuddyAllocator.c, BuddyAllocator.cpp or my_allocator.c in the submission."
+        "There is no BuddyAllocator.c, BuddyAllocator.cpp or my_allocator.c in the submission.\nThe"
+        " grader looks there for buddy_create, buddy_destroy, buddy_alloc and buddy_free, or for a"
+        " class BuddyAllocator with alloc and free."
     )
     return SubmissionError("\n".join([*files.unread[:3], missing]))
 
@@ -153,13 +155,13 @@ def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) 
     )
 
 
-def handed_in(files: Files) -> dict[str, bool]:
-    """The assignment's other deliverables."""
+def handed_in(files: Files) -> dict[str, str]:
+    """The assignment's other deliverables: "yes", or what is wrong."""
+    sources = (text for path, text in files.texts.items() if path.suffix.lower() in SOURCES)
+    words = {True: "yes", False: "missing"}
+    is_broken = files.reports and not any(files.reports.values())
     return {
-        "makefile": any(plain_name(path) in MAKEFILES for path in files.texts),
-        "main file": any(
-            path.suffix.lower() in SOURCES and MAIN.search(text)
-            for path, text in files.texts.items()
-        ),
-        "analysis.pdf": any(plain_name(path) == "analysis.pdf" for path in files.others),
+        "makefile": words[any(plain_name(path) in MAKEFILES for path in files.texts)],
+        "main file": words[any(map(MAIN.search, sources))],
+        "analysis.pdf": "empty or broken" if is_broken else words[bool(files.reports)],
     }

@@ -1,6 +1,9 @@
 /* A submission, as the rubric and memtest reach it. An adapter defines these four functions:
  * functions.c, class.cpp or older.c here, or a teacher's own. subject_create returns what the other
- * three get as `allocator`, which may be anything but NULL. */
+ * three get as `allocator`, which may be anything but NULL.
+ *
+ * If the course fixes the sizes, its adapter defines SUBJECT_BLOCK_SIZE, SUBJECT_MEMORY_SIZE or
+ * both. A teacher's Check suite calls these functions too. */
 #ifndef GRADER_GLUE_SUBJECT_H
 #define GRADER_GLUE_SUBJECT_H
 

@@ -3,4 +3,5 @@
 set -eu
 export DEBIAN_FRONTEND=noninteractive
 apt-get update
-apt-get install -y --no-install-recommends gcc g++ libc6-dev binutils make check pkg-config python3
+apt-get install -y --no-install-recommends gcc g++ libc6-dev binutils make check pkg-config python3 util-linux
+python3 /autograder/source/tests/grade --help >/dev/null # which says if this Python is too old

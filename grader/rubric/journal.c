@@ -3,6 +3,7 @@
 #include <check.h>
 #include <fcntl.h>
 #include <stdarg.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -24,6 +25,10 @@ bool journal_open(void) {
     return journal != MAP_FAILED;
 }
 
+void journal_clear(void) {
+    memset(journal, 0, offsetof(Journal, moves));
+}
+
 void plan(const char *format, ...) {
     FORMAT_INTO(journal->plan, TEXT_BYTES, format);
 }
@@ -38,6 +43,29 @@ void note_result(const char *format, ...) {
     FORMAT_INTO(call + length, CALL_BYTES - length, format);
 }
 
+void note_move(MoveKind kind, int slot, size_t size) {
+    if (journal->move_count < KEPT_MOVES) {
+        journal->moves[journal->move_count++] = (Move){kind, (uint32_t)slot, (uint32_t)size};
+    }
+}
+
+void journal_save_script(const char *path) {
+    FILE *const file = journal->sizes.memory_size != 0 && journal->move_count < KEPT_MOVES
+                           ? fopen(path, "wb")
+                           : NULL;
+    if (file != NULL) {
+        fwrite(&journal->sizes, sizeof journal->sizes, 1, file);
+        fwrite(journal->moves, sizeof(Move), journal->move_count, file);
+        fclose(file);
+    }
+}
+
+void skip(const char *reason) {
+    plan("%s", reason);
+    journal->skipped = true;
+    _Exit(EXIT_SUCCESS);
+}
+
 void disappoint(const char *expected, const char *got_format, ...) {
     snprintf(journal->expected, TEXT_BYTES, "%s", expected);
     FORMAT_INTO(journal->got, TEXT_BYTES, got_format);
@@ -47,14 +75,16 @@ void disappoint(const char *expected, const char *got_format, ...) {
 
 void journal_print(FILE *out) {
     const unsigned count = journal->call_count;
-    fprintf(out, "Did: %.*s. %.*s\n", CALL_BYTES, journal->creation, TEXT_BYTES, journal->plan);
+    fprintf(out, "Did: %.*s %.*s\n", CALL_BYTES, journal->creation, TEXT_BYTES, journal->plan);
     fprintf(out, count > RECENT_CALLS ? "Last calls of %u:" : "Calls:", count);
     for (unsigned call = count > RECENT_CALLS ? count - RECENT_CALLS : 0; call < count; call++) {
         fprintf(out, " %.*s%s", CALL_BYTES, journal->calls[call % RECENT_CALLS],
                 call + 1 < count ? "," : "");
     }
     fputc('\n', out);
-    if (journal->got[0] != '\0') {
+    if (journal->expected[0] == '\0' && journal->got[0] != '\0') { /* a teacher's ck_assert */
+        fprintf(out, "Got: %.*s\n", TEXT_BYTES, journal->got);
+    } else if (journal->got[0] != '\0') {
         fprintf(out, "Expected: %.*s.\nGot: %.*s.\n", TEXT_BYTES, journal->expected, TEXT_BYTES,
                 journal->got);
     }

@@ -1,8 +1,10 @@
 #include "grader/rubric/trial.h"
 
 #include "grader/host/guest.h"
+#include "grader/host/room.h"
 #include "harness/measure/fill.h"
 
+#include <dlfcn.h>
 #include <string.h>
 
 typedef struct Block {
@@ -14,7 +16,9 @@ typedef struct Block {
 enum { SCRUBBED_BYTES = 4096 };
 
 static const unsigned char *origin;
-static bool probing;
+static enum { NOT_PROBING, PROBING_THE_END, PROBING_FOR_OVERLAP } probing;
+static bool is_fixed;
+static Room room;
 static Block blocks[MAX_SLOTS];
 static int slots_used;
 
@@ -36,27 +40,60 @@ __attribute__((noinline)) static void scrub_stack(void) {
     explicit_bzero(stack, sizeof stack);
 }
 
-static void load_and_create(size_t basic_block_size, size_t memory_size, bool dirty) {
-    snprintf(journal->creation, CALL_BYTES, "Basic block %zu, memory %zu", basic_block_size,
-             memory_size);
-    note_call("create(%zu, %zu)", basic_block_size, memory_size);
-    const char *const problem = guest_load();
+static void load_once(void) {
+    const char *const problem = guest.library == NULL ? guest_load() : NULL;
     if (problem != NULL) {
         disappoint("code that can be loaded", "%s", problem);
     }
-    guest.system->dirty = dirty;
+}
+
+static size_t declared_size(const char *name) {
+    load_once();
+    const size_t *const size = dlsym(guest.library, name);
+    return size != NULL ? *size : 0;
+}
+
+Sizes fixed_sizes(void) {
+    return (Sizes){declared_size("subject_block_size"), declared_size("subject_memory_size")};
+}
+
+void *call_create(size_t basic_block_size, size_t memory_size) {
+    snprintf(journal->creation, CALL_BYTES, "Basic block %zu, memory %zu.", basic_block_size,
+             memory_size);
+    journal->sizes = (ScriptHeader){(uint32_t)basic_block_size, (uint32_t)memory_size};
+    note_call("create(%zu, %zu)", basic_block_size, memory_size);
+    load_once();
     scrub_stack();
-    if (!guest_create(basic_block_size, memory_size)) {
+    origin = NULL;
+    guest_create(basic_block_size, memory_size);
+    return guest.allocator;
+}
+
+/* A memory size that is left to the item grows with a basic block that is not. */
+Sizes create(size_t basic_block_size, size_t memory_size) {
+    enum { LEAST_BLOCKS = 128 };
+    const Sizes fixed = fixed_sizes();
+    Sizes sizes = {fixed.basic != 0 ? fixed.basic : basic_block_size,
+                   fixed.memory != 0 ? fixed.memory : memory_size};
+    while (fixed.memory == 0 && sizes.memory < LEAST_BLOCKS * sizes.basic) {
+        sizes.memory *= 2;
+    }
+    while (fixed.basic == 0 && sizes.memory < LEAST_BLOCKS * sizes.basic &&
+           sizes.basic > 2 * MAX_HEADER) {
+        sizes.basic /= 2;
+    }
+    is_fixed = fixed.basic != 0 || fixed.memory != 0;
+    room = (Room){.block_size = sizes.basic, .memory_size = sizes.memory};
+    if (call_create(sizes.basic, sizes.memory) == NULL) {
         disappoint("an allocator", "NULL");
     }
+    return sizes;
 }
 
-void create(size_t basic_block_size, size_t memory_size) {
-    load_and_create(basic_block_size, memory_size, false);
-}
-
-void create_in_dirt(size_t basic_block_size, size_t memory_size) {
-    load_and_create(basic_block_size, memory_size, true);
+Sizes create_in_dirt(size_t basic_block_size, size_t memory_size) {
+    load_once();
+    guest.system->dirty = true;
+    return create(basic_block_size, memory_size);
 }
 
 void destroy(void) {
@@ -65,7 +102,7 @@ void destroy(void) {
     guest_destroy();
 }
 
-static unsigned char *call_alloc(size_t size) {
+unsigned char *call_alloc(size_t size) {
     note_call("alloc(%zu)", size);
     scrub_stack();
     unsigned char *const bytes = guest_alloc(size);
@@ -109,19 +146,35 @@ static void check_clear_of_others(const unsigned char *bytes, size_t size) {
     }
 }
 
-void take(int slot, size_t size) {
+bool try_take(int slot, size_t size) {
+    note_move(MOVE_ALLOC, slot, size);
     unsigned char *const bytes = call_alloc(size);
     if (bytes == NULL) {
-        disappoint("a block, since a buddy system has room for it", "NULL for %zu bytes", size);
+        return false;
     }
     check_in_arena(bytes, size);
     check_clear_of_others(bytes, size);
     blocks[slot] = (Block){bytes, size, fill_for(journal->call_count)};
     slots_used = slot < slots_used ? slots_used : slot + 1;
     fill_block(bytes, size, blocks[slot].fill);
+    room_take(&room, size);
+    return true;
+}
+
+void take(int slot, size_t size) {
+    if (!try_take(slot, size)) {
+        disappoint("a block, since a buddy system has room for it", "NULL for %zu bytes", size);
+    }
+}
+
+void take_if_room(int slot, size_t size) {
+    if (!is_fixed || room_is_sure(&room, size)) {
+        take(slot, size);
+    }
 }
 
 void take_nothing(size_t size) {
+    note_move(MOVE_ALLOC, MAX_SLOTS, size);
     const unsigned char *const bytes = call_alloc(size);
     if (bytes != NULL) {
         disappoint("NULL, since there is no room", "%zu bytes at offset %td", size, bytes - origin);
@@ -139,17 +192,34 @@ static void check_slack(const Region *arena) {
 
 void probe_past_end(size_t size, size_t count) {
     const Region *const arena = region_around(origin);
-    probing = true;
+    probing = PROBING_THE_END;
     for (const unsigned char *bytes = origin; arena != NULL && bytes != NULL && count-- > 0;) {
+        note_move(MOVE_ALLOC, MAX_SLOTS, size);
         bytes = call_alloc(size);
         check_inside(arena_near(bytes), bytes, size);
         check_slack(arena);
     }
 }
 
+/* A crash while there is sure to be room is no way of refusing. */
+void probe_for_overlap(size_t size, size_t count) {
+    for (; count > 0; count--) {
+        probing = room_is_sure(&room, size) ? NOT_PROBING : PROBING_FOR_OVERLAP;
+        note_move(MOVE_ALLOC, MAX_SLOTS, size);
+        const unsigned char *const bytes = call_alloc(size);
+        if (bytes == NULL) {
+            break;
+        }
+        check_clear_of_others(bytes, size);
+        room_take(&room, size);
+    }
+    check_contents();
+}
+
 void judge_fault(const void *address) {
     const Region *const arena = arena_near(address);
-    journal->finished = probing && arena == NULL;
+    journal->finished =
+        probing == PROBING_FOR_OVERLAP || (probing == PROBING_THE_END && arena == NULL);
     if (arena != NULL) {
         snprintf(watch->note, NOTE_BYTES, "It touched offset %td of an arena of %zu bytes.",
                  (const unsigned char *)address - arena->start, arena->size);
@@ -167,12 +237,26 @@ static void check_block(int slot) {
                block.size, offset_of(slot), block.fill, block.bytes[at]);
 }
 
-void give(int slot) {
-    check_block(slot);
-    note_call("free(@%td)", offset_of(slot));
+void call_free(unsigned char *block) {
+    note_call("free(@%td)", block - origin);
     scrub_stack();
-    guest_free(blocks[slot].bytes);
-    blocks[slot].bytes = NULL;
+    guest_free(block);
+}
+
+void give(int slot) {
+    if (is_taken(slot)) {
+        check_block(slot);
+        note_move(MOVE_FREE, slot, 0);
+        call_free(blocks[slot].bytes);
+        room_give(&room, blocks[slot].size);
+        blocks[slot].bytes = NULL;
+    }
+}
+
+void give_all(void) {
+    for (int slot = 0; slot < slots_used; slot++) {
+        give(slot);
+    }
 }
 
 void check_contents(void) {

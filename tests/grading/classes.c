@@ -1,6 +1,8 @@
 /* Classes as they arrive: folders, archives and Canvas's loose files. */
 #include "tests/grading/planting.h"
 
+#include <stdio.h>
+
 #define ZIP "python3 -m zipfile -c "
 #define QUICK "--points points "
 
@@ -57,7 +59,7 @@ LOOP_TEST(renamed_and_re_encoded_sources_are_read_and_the_best_copy_counts, LANG
     write_quick_points();
     copy_sample("renamed", _i);
     copy_sample("wide", _i);
-    copy_sample("copies/PA1", _i);
+    copy_solution("copies/PA1", _i);
     plant("copies/Handout", _i, (Edit){"#include", "unfinished\n#include"});
     sh_ok("for file in renamed/*; do mv $file \"${file%%.*} (1).${file#*.}\"; done; "
           "for file in wide/*; do sed 's/$/\\r/' $file | iconv -t UTF-16 >t; mv t $file; done; "
@@ -100,6 +102,91 @@ TEST(a_class_given_as_one_submission_is_pointed_to_the_option) {
         ck_assert_int_eq(run.status, 2);
         assert_has(run.err, "--class");
     }
+}
+
+TEST(our_allocator_never_counts_beside_a_students) {
+    write_quick_points();
+    copy_project("folder");
+    copy_project("classroom/memtest");
+    copy_sample("beside/sample", IN_C);
+    sh_ok(MAKE "starter STARTER=\"$PWD/folder/build/starter\" && cp -r folder/build/starter/* "
+               "classroom && "
+               "cp -r folder/build/starter beside/mine && echo // mine "
+               ">>classroom/memtest/BuddyAllocator.c && " ZIP "zipped.zip folder");
+    sh_ok(GRADE QUICK "--csv out.csv folder classroom beside zipped.zip");
+    for (int row = 0; row < 4; row++) {
+        ck_assert_str_eq(cell(read_file("out.csv"), row, "score"), "0");
+        ck_assert_str_eq(cell(read_file("out.csv"), row, "has_analysis"), "no");
+        ck_assert_str_eq(cell(read_file("out.csv"), row, "program_builds"), "yes");
+        assert_has(cell(read_file("out.csv"), row, "note"), "Left out ");
+    }
+}
+
+/* Each file is a copy of good.c, of bad.c, of a zip of good.c, or is empty. */
+static const struct {
+    const char *files;
+    const char *rows; /* student, score, late and id */
+    const char *stray;
+} exports[] = {
+    {"bad.c alphaone_101_9000_BuddyAllocator.c\ngood.c alphaone_101_9500_BuddyAllocator-1.c\n"
+     "good.zip betatwo_LATE_102_9010_PA1.zip\nempty cy_103_text.html\nempty "
+     "dee_LATE_104_link.html\n"
+     "bad.c betatwo_105_9020_BuddyAllocator.c\ngood.c BuddyAllocator.c\n",
+     "alphaone,2,no,101\nbetatwo_102,2,yes,102\nbetatwo_105,1,no,105\ncy,0,no,103\ndee,0,yes,104\n",
+     "BuddyAllocator.c"},
+    {"bad.c anon_aB3xZ_9000_BuddyAllocator.c\ngood.zip LATE_anon_Qw7rT_9010_PA1.zip\n"
+     "empty anon_12345_text.html\nempty notes.txt\n",
+     "anon_12345,0,no,12345\nanon_Qw7rT,2,yes,Qw7rT\nanon_aB3xZ,1,no,aB3xZ\n", "notes.txt"},
+    {"bad.c Alpha One_101_assignsubmission_file/BuddyAllocator.c\n"
+     "empty Alpha One_101_assignsubmission_onlinetext/onlinetext.html\n"
+     "good.zip Beta Two_102_assignsubmission_file_PA1.zip\n"
+     "empty Cy_103_assignsubmission_onlinetext_/onlinetext.html\ngood.zip solution.zip\n",
+     "Alpha One,1,no,101\nBeta Two,2,no,102\nCy,0,no,103\n", "solution.zip"},
+    {"good.c PA_1_alpha1_attempt_2019-09-19-23-10-05_BuddyAllocator.c\n"
+     "bad.c PA_1_alpha1_attempt_2019-09-20-23-10-05_BuddyAllocator.c\n"
+     "empty PA_1_alpha1_attempt_2019-09-20-23-10-05.txt\n"
+     "good.zip PA_1_123002_attempt_2019-09-20-22-00-00_PA1.zip\n"
+     "receipt PA_1_c_y_attempt_2019-09-20-22-00-00.txt\nempty grades_2019_09_20.csv\n",
+     "123002,2,no,123002\nCy Three,0,no,c_y\nalpha1,1,no,alpha1\n", "grades_2019_09_20.csv"},
+    {"empty index.html\ngood.c 101-5001 - Alpha One - Sep 20, 2019 900 PM/BuddyAllocator.c\n"
+     "bad.c 101-5001 - Alpha One - Sep 20, 2019 1100 PM/BuddyAllocator.c\n"
+     "bad.c 102-5001 - Beta Two - Sep 20, 2019 1222 AM/BuddyAllocator.c\n"
+     "good.zip 102-5001 - Beta Two - Sep 20, 2019 1022 AM/PA1.zip\ngood.c late/BuddyAllocator.c\n",
+     "Alpha One,1,no,101\nBeta Two,2,no,102\n", "late"},
+};
+
+LOOP_TEST(each_student_of_an_export_gets_one_row_for_their_latest_attempt, COUNT(exports)) {
+    write_quick_points();
+    copy_solution("good", IN_C);
+    plant("bad", IN_C, (Edit){"free(allocator->arena);", ""});
+    write_text("list", exports[_i].files);
+    write_text("receipt", "Name: Cy Three (c_y)\r\nAssignment: PA 1\r\n");
+    sh_ok("cp good/*.c good.c && cp bad/*.c bad.c && : >empty && " ZIP "good.zip good && "
+          "while read -r from to; do mkdir -p \"class/$(dirname \"$to\")\" && cp $from "
+          "\"class/$to\"; done <list && "
+          "(cd class && " ZIP "../class.zip *)");
+    const Run run = sh_ok(GRADE QUICK "--class %s --csv out.csv --gradebook canvas.csv",
+                          _i % 2 ? "class" : "class.zip");
+    const char *const csv = read_file("out.csv");
+    char rows[1024] = "";
+    for (int row = 0; row < line_count(csv) - 1; row++) {
+        const bool is_zero = number(csv, row, "score") == 0;
+        ck_assert_str_eq(cell(csv, row, "problem"), is_zero ? "No file was handed in." : "");
+        snprintf(rows + strlen(rows), sizeof rows - strlen(rows), "%s,%s,%s,%s\n",
+                 cell(csv, row, "student"), cell(csv, row, "score"), cell(csv, row, "late"),
+                 cell(csv, row, "id"));
+    }
+    ck_assert_str_eq(rows, exports[_i].rows);
+    assert_has(run.err, text_of("as no student's: %s\n", exports[_i].stray));
+    assert_has(read_file("canvas.csv"),
+               _i == 0 ? "Student,ID,Section,Buddy allocator\nalphaone,101,,2\n" : ",,,2\n");
+    ck_assert_int_eq(sh(GRADE QUICK "class.zip").status, 2);
+}
+
+TEST(namesakes_in_another_letter_case_get_a_report_each) {
+    write_quick_points();
+    sh_ok("mkdir -p class/ann class/Ann && " GRADE QUICK "--class class --feedback out");
+    ck_assert_str_eq(sh_ok("LC_ALL=C ls out").out, "Ann.txt\nann_.txt\n");
 }
 
 TEST(a_wrong_call_of_the_grader_is_refused) {

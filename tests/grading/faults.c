@@ -41,7 +41,7 @@ LOOP_TEST(many_failures_at_one_line_are_told_once_at_the_top, LANGUAGES) {
     const int line = plant("s", _i, endless[_i]);
     const char *const report = sh_ok(GRADE "s").out;
     const char *const first_item = strstr(report, "\nFAIL");
-    assert_has(report, "16 items fail at one place");
+    assert_has(report, "Cause 1. 16 items fail for this reason");
     assert_has(report, "recursion");
     assert_has(report, text_of("BuddyAllocator.%s:%d, in", suffixes[_i], line));
     assert_lacks(first_item, "BuddyAllocator.");
@@ -52,6 +52,14 @@ TEST(a_slow_call_is_no_hang_once_the_timeout_allows_for_it) {
     write_text("points", "1 arena_returned\n");
     assert_has(sh_ok(GRADE "--points points --timeout 0.1 s").out, "a hang");
     assert_has(sh_ok(GRADE "--points points --timeout 30 s").out, "Score: 1/1");
+}
+
+TEST(a_submission_that_sleeps_gets_what_it_scored_by_the_deadline) {
+    plant("s", IN_C, (Edit){"size_t wanted", "if (size != 1024) sleep(1); size_t wanted"});
+    write_text("points", "1 arena_returned\n2 usable_blocks\n4 ackerman\n8 recovery\n");
+    const Run run = sh_ok(GRADE "--deadline 6 --points points --json out s");
+    assert_has(run.out, "3 items did not finish");
+    sh_ok("jq -e '.score == 1' out");
 }
 
 TEST(an_interrupted_grader_leaves_nothing_behind) {

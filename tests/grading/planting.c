@@ -15,40 +15,48 @@ const char *const alloc_names[LANGUAGES] = {"buddy_alloc", "BuddyAllocator::allo
 
 /* clang-format off */
 const Mistake mistakes[] = {
-    {"twice", "usable_blocks", "one_arena", "over the live",
+    {"twice", "usable_blocks", "one_arena", "overlapping blocks",
      {{"*link = block->next;", "*link = block->size == 128 ? block : block->next;"},
       {"lists[size].remove(at(offset));", "if (size != 128) lists[size].remove(at(offset));"}}},
-    {"misaligned", "usable_blocks", "splitting", "an address that is a multiple of 8",
+    {"misaligned", "usable_blocks", "splitting", "not a multiple of 8",
      {{"HEADER = 64", "HEADER = 60"}, {"sizeof(BlockHeader);", "sizeof(BlockHeader) + 4;"}}},
     {"no-header", "boundary_sizes", "rounding", NULL,
      {{"wanted < size + HEADER", "wanted < size"}, {CPP_FITS, "size / 2 >= length"}}},
-    {"rounds-up", "rounding", "usable_blocks", "NULL for 4032 bytes",
+    {"rounds-up", "rounding", "usable_blocks", "up to 128 blocks of 4032 bytes",
      {{"wanted < size + HEADER", "wanted <= size + HEADER"}, {CPP_FITS, "size / 2 - 64 > length"}}},
     {"own-basic", "basic_block", "rounding", "a multiple of 512 bytes apart",
      {{"self->basic = basic_block_size", "self->basic = 128"},
       {": basic(basic_block_size)", ": basic(128)"}}},
-    {"no-split", "splitting", "arena_returned", "NULL for 32704 bytes",
+    {"no-split", "splitting", "arena_returned", "It does not split",
      {{"block->size > wanted", "0"}, {CPP_FITS, "false"}}},
-    {"one-side", "merge_any_order", "splitting", "NULL for 8128 bytes",
+    {"one-side", "merge_any_order", "splitting", "NULL for 4097 bytes",
      {{"!buddy->is_free ||", "(at & size) || !buddy->is_free ||"},
       {"size < total &&", "size < total && !(offset & size) &&"}}},
-    {"one-merge", "merge_to_top", "merge_any_order", "NULL for 524224 bytes",
+    {"one-merge", "merge_to_top", "merge_any_order", "After each merge it must try again",
      {{"at &= ~size;", "at &= ~size; size *= 2; break;"},
       {"offset &= ~size;", "offset &= ~size; size *= 2; break;"}}},
-    {"split-buddy", "split_buddy", "splitting", "whose buddy is split",
+    {"split-buddy", "split_buddy", "splitting", "one that is split does not count",
      {{" || buddy->size != size", ""}, {" && at(offset ^ size)->size == size", ""}}},
-    {"split-beside-free", "split_buddy", "splitting", "Freed an eighth",
+    {"split-beside-free", "split_buddy", "splitting", "one that is split does not count",
      {{"buddy->size != size", "*list_for(allocator, size) == NULL"},
       {"at(offset ^ size)->size == size", "lists[size].first() != nullptr"}}},
+    {"overfull", "null_when_full", "splitting", "NULL, since there is no room",
+     {{"return NULL;", "return allocator->arena + allocator->total + HEADER;"},
+      {"return nullptr;", "return arena + total + header_size;"}}},
+    {"scribbles", "boundary_sizes", "one_arena", "writes into a live block",
+     {{"size_t at = (size_t)((char *)block", "if ((char *)block > allocator->arena + HEADER) ((char *)block)[-HEADER - 1] = 0; size_t at = (size_t)((char *)block"},
+      {"int size = at(offset)->size;", "int size = at(offset)->size; if (offset > 0) arena[offset - 1] = 0;"}}},
+    {"huge-arena", "one_arena", "random_stress", "an arena of about the memory size",
+     {{C_ARENA, "self->arena = malloc(5 * self->total);"}, {CPP_ARENA, "arena = new char[5 * total];"}}},
     {"exits", "null_when_full", "random_stress", "a call of exit",
      {{"return NULL;", "exit(0);"}, {"return nullptr;", "exit(0);"}}},
-    {"gives-up", "recovery", "merge_to_top", "NULL for 16320 bytes",
+    {"gives-up", "recovery", "merge_to_top", "NULL for 8193 bytes",
      {{"return NULL;", "allocator->total = 0; return NULL;"},
       {"return nullptr;", "total = 0; return nullptr;"}}},
     {"rounds-down", "odd_memory", "random_stress", "Basic block 128, memory 393216",
      {{"at += size;", "break;"},
       {"total < total_memory_length", "2 * total <= total_memory_length"}}},
-    {"short-arena", "odd_memory", "random_stress", "of an arena of",
+    {"short-arena", "odd_memory", "random_stress", "take that much too",
      {{C_ARENA, C_ARENA " self->total = (size_t)2 << (63 - __builtin_clzl(self->total - 1));"},
       {CPP_ARENA, "arena = new char[total_memory_length];"}}},
     {"static-arena", "one_arena", "random_stress", "memory from elsewhere",
@@ -58,12 +66,12 @@ const Mistake mistakes[] = {
      {{C_ARENA, C_ARENA C_ARENA}, {CPP_ARENA, CPP_ARENA CPP_ARENA}}},
     {"leaks", "arena_returned", "one_arena", "524288 bytes still held",
      {{"free(allocator->arena);", ""}, {"delete[] arena;", ""}}},
-    {"loses-large", "ackerman", "recovery", "memtest -n 3 -m 4",
+    {"loses-large", "ackerman", "recovery", "It loses memory",
      {{"insert(allocator, allocator->arena + at,",
        "if (size < 32768) insert(allocator, allocator->arena + at,"},
       {"release(offset, size);\n    return 0;",
        "if (size < 32768) release(offset, size);\n    return 0;"}}},
-    {"wrong-half", "random_stress", "splitting", "seed 0",
+    {"wrong-half", "random_stress", "splitting", "starts at the lower of the two",
      {{"at &= ~size;", ""}, {"offset &= ~size;", ""}}},
     {"trusts-zeros", "dirty_memory", "random_stress", "Score: 97/100",
      {{"calloc(1, sizeof *self)", "malloc(sizeof *self)"},
@@ -84,6 +92,16 @@ const char *text_of(const char *format, ...) {
 
 void copy_sample(const char *folder, Language language) {
     sh_ok("mkdir -p '%s' && cp " SAMPLES "/%s/* '%s'", folder, suffixes[language], folder);
+}
+
+void copy_solution(const char *folder, Language language) {
+    plant(folder, language, (Edit){"#include", "#include"});
+}
+
+void copy_project(const char *folder) {
+    sh_ok("mkdir -p '%s' && (cd \"$ROOT\" && tar -cf - *.[ch] makefile grader analysis/*.pdf) | "
+          "tar -xf - -C '%s'",
+          folder, folder);
 }
 
 int plant(const char *folder, Language language, Edit edit) {

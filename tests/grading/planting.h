@@ -34,6 +34,12 @@ extern const char *const alloc_names[LANGUAGES];
 
 void copy_sample(const char *folder, Language language);
 
+/* The sample, changed so that it counts as a student's own. */
+void copy_solution(const char *folder, Language language);
+
+/* The project's top files, the grader and the report. */
+void copy_project(const char *folder);
+
 /* Copies the sample into `folder` and edits it. Returns the line of the edit. */
 int plant(const char *folder, Language language, Edit edit);
 

@@ -2,11 +2,14 @@
 #include "tests/grading/planting.h"
 
 TEST(our_allocator_and_both_textbook_ones_score_100) {
-    const Run run = sh_ok(GRADE "--csv out.csv \"$ROOT\" " SAMPLES "/c " SAMPLES "/cpp");
+    copy_project("project");
+    const Run run = sh_ok(GRADE "--csv out.csv project " SAMPLES "/c " SAMPLES "/cpp");
     for (int row = 0; row < 3; row++) {
         ck_assert_str_eq(cell(read_file("out.csv"), row, "score"), "100");
         ck_assert_double_gt(number(read_file("out.csv"), row, "ns_per_pair"), 0);
+        assert_has(cell(read_file("out.csv"), row, "note"), "NOT THE STUDENT'S WORK");
     }
+    assert_lacks(run.out, "warning");
     assert_has(run.out, "Handed in (not scored): makefile yes, main file yes, analysis.pdf yes.");
     ck_assert_str_eq(strstr(run.out + strlen(run.out) - 20, "\nScore"), "\nScore: 100/100\n");
 }
@@ -22,10 +25,59 @@ LOOP_TEST(a_planted_mistake_loses_the_item_that_names_it, LANGUAGES) {
         ck_assert_msg(strcmp(cell_of(csv, each->name, each->lost), "0") == 0, "%.1500s", report);
         ck_assert_msg(strcmp(cell_of(csv, each->name, each->kept), "0") != 0, "%.1500s", report);
         if (each->says != NULL) {
-            assert_has(report, each->says);
+            assert_has(unwrapped(report), each->says);
         }
     }
     ck_assert_str_eq(cell_of(csv, "two-arenas", "arena_returned"), "0");
+}
+
+LOOP_TEST(blocks_that_are_too_large_cost_no_item_of_merging, LANGUAGES) {
+    static const Edit last_split[] = {
+        {"while (block->size > wanted)", "while (found > 2 * wanted && block->size > wanted)"},
+        {"while (size > basic &&",
+         "if (size / 4 >= basic && size / 4 - header_size >= length) while (size > basic &&"}};
+    plant("s", _i, last_split[_i]);
+    const char *const report = sh_ok(GRADE "s").out;
+    assert_has(report, "Cause 1. 1 item fails for this reason: splitting.");
+    assert_has(report, "A request took a block of twice its size");
+    assert_has(report, "Score: 92/100");
+}
+
+TEST(a_merge_with_a_split_buddy_is_found_whichever_half_is_handed_out_first) {
+    plant("s", IN_C, (Edit){" || buddy->size != size", ""});
+    write_text(
+        "upper.sed",
+        "s/insert(allocator, (char \\*)block + block->size, block->size);/"
+        "size_t half = block->size; if (half < found \\/ 2) { insert(allocator, block, half); "
+        "block = (Block *)((char *)block + half); *block = (Block){0, half, 0}; } else &/\n");
+    write_text("points", "1 split_buddy\n1 splitting\n");
+    sh_ok("sed -i -f upper.sed s/*.c && " GRADE "--points points --csv out s");
+    ck_assert_str_eq(cell(read_file("out"), 0, "split_buddy"), "0");
+    ck_assert_str_eq(cell(read_file("out"), 0, "splitting"), "1");
+}
+
+TEST(blocks_that_lie_far_apart_are_still_freed_every_other_one) {
+    plant("s", IN_C, (Edit){"malloc(self->total)", "malloc(16 * self->total)"});
+    write_text("wide.sed",
+               "s/arena + at\\b/arena + 16 * at/; s/arena + (at ^ size)/arena + 16 * (at ^ size)/;"
+               "s/block + block->size/block + 16 * block->size/; s/HEADER - allocator->arena)/& "
+               "\\/ 16/\n");
+    write_text("points", "1 null_when_full\n");
+    assert_has(sh_ok("sed -i -f wide.sed s/*.c && " GRADE "--points points s").out, "Score: 1/1");
+}
+
+TEST(a_read_past_the_arena_and_a_wrong_delete_are_warned_of_at_no_cost) {
+    const int deletes = plant("delete", IN_CPP, (Edit){"delete[]", "delete"});
+    const int reads = plant("top", IN_CPP, (Edit){"size < total && ", ""});
+    const char *const report = sh_ok(GRADE "--min-score 100 delete top").out;
+    assert_has(
+        report,
+        text_of("BuddyAllocator.cpp:%d: warning: BuddyAllocator::~BuddyAllocator() uses delete",
+                deletes));
+    assert_has(
+        report,
+        text_of("BuddyAllocator.cpp:%d: warning: BuddyAllocator::free(char*) reads past the arena",
+                reads));
 }
 
 TEST(a_malloc_wrapper_and_a_bump_allocator_get_few_points) {
