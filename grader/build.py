@@ -66,6 +66,12 @@ else:
     ]
 
 
+def lies_in_main(source: Path, line: int) -> bool:
+    """A main needs no return, but we compile it under another name."""
+    above = b"\n".join(source.read_bytes().split(b"\n")[:line])
+    return re.findall(rb"(?m)^(?:\w[^(\n]*?)??(\w+)\s*\(", above)[-1:] == [b"main"]
+
+
 def listed_sources(name: str) -> list[str]:
     """The files of one of the lists in sources.mk."""
     text = (PROJECT / "grader" / "sources.mk").read_text()
@@ -285,6 +291,8 @@ class Attempt:
             path = os.path.realpath(self.submission.root / file)
             if path.startswith(root) and os.path.exists(path):
                 text = f"{path[len(root) :]}:{line}: {warning['text']}"
+                if "return-type" in text and lies_in_main(Path(path), int(line)):
+                    continue
                 found[text] = "return-type" not in text and "uninit" not in text
         return sorted(found, key=lambda text: found[text])[:MAX_WARNINGS]
 

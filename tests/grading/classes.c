@@ -2,6 +2,7 @@
 #include "tests/grading/planting.h"
 
 #include <stdio.h>
+#include <string.h>
 
 #define ZIP "python3 -m zipfile -c "
 #define QUICK "--points points "
@@ -26,7 +27,8 @@ TEST(an_untidy_class_is_graded_to_the_end_and_left_as_it_was) {
     const Run run = sh_ok(GRADE "--csv out.csv --class class");
     ck_assert_str_eq(sh_ok("%s", listing).out, before);
     assert_has(run.out, "BuddyAllocator.c:1:9: error: expected expression");
-    assert_has(run.out, "There is no BuddyAllocator.c");
+    assert_has(run.out, "No file was handed in.");
+    ck_assert_ptr_null(strstr(run.out, "-Wreturn-type"));
     assert_has(run.out, "makefile yes, main file yes, analysis.pdf missing");
     assert_has(read_file("out.csv"), "\nbroken,0,0,");
     assert_has(read_file("out.csv"), "\n\"'=Doe, \"\"J\"\"\",100,7,");
@@ -107,12 +109,12 @@ TEST(a_class_given_as_one_submission_is_pointed_to_the_option) {
 TEST(our_allocator_never_counts_beside_a_students) {
     write_quick_points();
     copy_project("folder");
-    copy_project("classroom/memtest");
+    copy_project("classroom/clone");
     copy_sample("beside/sample", IN_C);
     sh_ok(MAKE "starter STARTER=\"$PWD/folder/build/starter\" && cp -r folder/build/starter/* "
                "classroom && "
                "cp -r folder/build/starter beside/mine && echo // mine "
-               ">>classroom/memtest/BuddyAllocator.c && " ZIP "zipped.zip folder");
+               ">>classroom/clone/BuddyAllocator.c && " ZIP "zipped.zip folder");
     sh_ok(GRADE QUICK "--csv out.csv folder classroom beside zipped.zip");
     for (int row = 0; row < 4; row++) {
         ck_assert_str_eq(cell(read_file("out.csv"), row, "score"), "0");
