@@ -8,7 +8,8 @@ extern "C" {
 
 static void *take(Family family, std::size_t size, std::align_val_t alignment = {}) {
     subject_system.family = family;
-    void *const block = aligned_alloc(static_cast<std::size_t>(alignment), size);
+    const auto multiple = static_cast<std::size_t>(alignment);
+    void *const block = multiple == 0 ? std::malloc(size) : aligned_alloc(multiple, size);
     subject_system.family = FAMILY_MALLOC;
     return block;
 }

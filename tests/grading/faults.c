@@ -7,7 +7,7 @@ static const struct {
     Language from; /* the first language that has it */
 } faults[] = {
     {"crash", "*(volatile int *)0 = 1;", "a crash: Segmentation fault"},
-    {"spin", "for (;;) {}", "a hang: one call did not return in 0.3 seconds"},
+    {"spin", "for (;;) {}", "a hang: the call does not return"},
     {"sleep", "pause();", "a hang"},
     {"flood", "for (;;) printf(\"%4000d\\n\", 1);", "a hang"},
     {"assert", "assert(!\"room\");", "a failed assert"},

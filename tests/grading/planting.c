@@ -29,7 +29,7 @@ const Mistake mistakes[] = {
       {": basic(basic_block_size)", ": basic(128)"}}},
     {"no-split", "splitting", "arena_returned", "It does not split",
      {{"block->size > wanted", "0"}, {CPP_FITS, "false"}}},
-    {"one-side", "merge_any_order", "splitting", "NULL for 4097 bytes",
+    {"one-side", "merge_any_order", "splitting", "It must merge with a buddy on either side",
      {{"!buddy->is_free ||", "(at & size) || !buddy->is_free ||"},
       {"size < total &&", "size < total && !(offset & size) &&"}}},
     {"one-merge", "merge_to_top", "merge_any_order", "After each merge it must try again",

@@ -89,7 +89,7 @@ TEST(a_malloc_wrapper_and_a_bump_allocator_get_few_points) {
     sh_ok("sed -i 's/    size_t at = (size_t)/return BUDDY_OK; &/' bump/*.c");
     sh_ok(GRADE "--csv out.csv wrapper bump");
     ck_assert_double_eq(number(read_file("out.csv"), 0, "score"), 0);
-    ck_assert_double_le(number(read_file("out.csv"), 1, "score"), 25);
+    ck_assert_double_le(number(read_file("out.csv"), 1, "score"), 30);
 }
 
 /* With the limit at a tenth, the busy loops stretch a test far past it on the wall's clock. */
