@@ -17,6 +17,14 @@ static void *create(Geometry geometry) {
     return exact_init(arena_create(size), size);
 }
 
+static void *create_eager(Geometry geometry) {
+    ExactAllocator *const allocator = create(geometry);
+    if (allocator != NULL) {
+        exact_set_merge_mode(allocator, EXACT_MERGE_EAGER);
+    }
+    return allocator;
+}
+
 static void destroy(void *state) {
     exact_detach(state);
     free(state);
@@ -43,13 +51,8 @@ static Extent locate(const void *state, const void *block) {
     return (Extent){offset_of(state, block), exact_usable_size(state, block)};
 }
 
-static bool is_not_live(void *context, const ExactBlock *block) {
-    (void)context;
-    return block->state != EXACT_BLOCK_LIVE;
-}
-
 static bool is_empty(const void *state) {
-    return exact_check(state) == EXACT_OK && exact_walk(state, is_not_live, NULL);
+    return exact_check(state) == EXACT_OK && exact_bytes_in_use(state) == 0;
 }
 
 static size_t metadata_bytes(const void *state) {
@@ -76,18 +79,13 @@ static void visit_free(const void *state, ExtentVisitor *visit, void *context) {
     exact_walk(state, pass_on_if_free, &(Walk){state, visit, context});
 }
 
-const Engine exact_engine = {
-    .name = "exact",
-    .has_arena = true,
-    .takes_chunks = true,
-    .adjust = adjust,
-    .create = create,
-    .destroy = destroy,
-    .alloc = allocate,
-    .free = release,
-    .realloc = resize,
-    .locate = locate,
-    .is_empty = is_empty,
-    .metadata_bytes = metadata_bytes,
-    .visit_free = visit_free,
-};
+#define EXACT_ENGINE(engine_name, create_function)                                                 \
+    {                                                                                              \
+        .name = (engine_name), .has_arena = true, .takes_chunks = true, .adjust = adjust,          \
+        .create = (create_function), .destroy = destroy, .alloc = allocate, .free = release,       \
+        .realloc = resize, .locate = locate, .is_empty = is_empty,                                 \
+        .metadata_bytes = metadata_bytes, .visit_free = visit_free,                                \
+    }
+
+const Engine exact_engine = EXACT_ENGINE("exact", create);
+const Engine exact_eager_engine = EXACT_ENGINE("exact-eager", create_eager);

@@ -3,14 +3,16 @@
 
 #include <strings.h>
 
-extern const Engine buddy_engine, buddy_eager_engine, exact_engine, knuth_engine, bittree_engine,
-    puttkamer_engine, puttkamer_clocked_engine, cgma_engine, ema_engine, buddy_malloc_engine,
-    libc_engine, mimalloc_engine, jemalloc_engine, tcmalloc_engine, yours_engine;
+extern const Engine buddy_engine, buddy_eager_engine, exact_engine, exact_eager_engine,
+    knuth_engine, bittree_engine, puttkamer_engine, puttkamer_clocked_engine, cgma_engine,
+    ema_engine, buddy_malloc_engine, libc_engine, mimalloc_engine, jemalloc_engine, tcmalloc_engine,
+    yours_engine;
 
 const Engine *const engine_list[] = {
     &buddy_engine,
     &buddy_eager_engine,
     &exact_engine,
+    &exact_eager_engine,
     &knuth_engine,
     &bittree_engine,
     &puttkamer_engine,

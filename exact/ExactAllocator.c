@@ -30,14 +30,25 @@ void *memcpy(void *destination, const void *source, size_t size);
 #include <string.h>
 #endif
 
-#ifdef __GNUC__
+/* Under -Os, the compiler decides alone what is inlined. */
+#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__)
+#define HELPER static inline __attribute__((always_inline))
 #define SLOW_PATH __attribute__((noinline))
+#else
+#define HELPER static
+#define SLOW_PATH
+#endif
+
+#ifdef __GNUC__
 #define MAY_ALIAS __attribute__((may_alias))
 #define RARELY(condition) __builtin_expect((condition), 0)
 #define HIGHEST_BIT(word) ((unsigned)__builtin_clzll(word) ^ 63U)
+#if SIZE_MAX > 0xffffffff
 #define LOWEST_BIT(word) ((unsigned)__builtin_ctzll(word))
+#else /* where gcc would call a helper of its own */
+#define LOWEST_BIT(word) HIGHEST_BIT((word) & (0 - (word)))
+#endif
 #else
-#define SLOW_PATH
 #define MAY_ALIAS
 #define RARELY(condition) (condition)
 #define LOWEST_BIT(word) HIGHEST_BIT((word) & (0 - (word)))
@@ -49,9 +60,7 @@ static inline unsigned HIGHEST_BIT(uint64_t word) {
     return (unsigned)bit;
 }
 #else
-/* Halves the word down to its top four bits. A constant has the answers for those, in two bits
- * each.
- */
+/* Halves the word down to its top four bits, whose answers a constant holds in two bits each. */
 static inline unsigned HIGHEST_BIT(uint64_t word) {
     unsigned bit = (unsigned)(word > 0xffffffff) << 5;
     bit += (unsigned)(word >> bit > 0xffff) << 4;
@@ -100,12 +109,16 @@ enum {
     WORD = 64,      /* bits */
     FINE_BITS = 4,  /* sixteen lists for each doubling of the length */
     MASK_WORDS = 7, /* a bit for each of the 448 lists of the largest arena */
+    LISTS = MASK_WORDS * WORD,
+    LOOKS = 8, /* the runs that a request tries in eager mode, before it is refused */
     MAX_DEFERRED = EXACT_MAX_DEFERRED_SIZE / CHUNK,
+    FEWEST_STACKS = 8,   /* a tight heap goes on deferring the smallest blocks */
+    ROOMY_SHARE = 4,     /* of the arena: while less is taken, nothing is merged to save room */
     STACK_SHARE = 16,    /* no block above this share of the arena is deferred */
     DEFERRED_SHARE = 64, /* of the peak: past it, merging comes before cutting a long run */
     SWEEP_SHARE = 16,    /* of the arena up to its last block: past it, merging is by a sweep... */
     MASS_FREE_SHARE = 4, /* ...and past this one, the next allocation merges at once... */
-    MASS_FREE = 8192     /* ...unless so few chunks are deferred that they stay in the cache */
+    MASS_FREE = 32768    /* ...unless so few chunks are deferred that they stay in the cache */
 };
 
 /* The bits of 64 chunks. Where no block starts, one block covers them all and `idle` is spare: the
@@ -113,6 +126,19 @@ enum {
 typedef struct MAY_ALIAS Word {
     uint64_t starts, idle;
 } Word;
+
+/* As much of a 64-bit word as fits a register. Single bits are read and set through it. */
+#if SIZE_MAX > 0xffffffff
+typedef uint64_t MAY_ALIAS Part;
+#else
+typedef uint32_t MAY_ALIAS Part;
+#endif
+
+enum { PART = sizeof(Part) * CHAR_BIT };
+
+typedef struct Range {
+    Chunks start, end;
+} Range;
 
 typedef struct MAY_ALIAS Links {
     Chunks next, prev;
@@ -133,51 +159,70 @@ struct MAY_ALIAS ExactAllocator {
     Chunks stacks[]; /* by length - 1 */
 };
 
-static inline Chunks smaller(Chunks a, Chunks b) {
+HELPER Chunks smaller(Chunks a, Chunks b) {
     return a < b ? a : b;
 }
 
-static inline uint64_t bit_at(Chunks index) {
+HELPER uint64_t bit_at(Chunks index) {
     return (uint64_t)1 << index % WORD;
 }
 
-static inline size_t bytes_in(Chunks length) {
+HELPER Part *part_of(const uint64_t *word, Chunks index) {
+    const uint64_t one = 1;
+    const bool is_big_endian = *(const Part *)&one == 0;
+    return (Part *)word + (index % WORD / PART ^ is_big_endian);
+}
+
+HELPER Part bit_in_part(Chunks index) {
+    return (Part)1 << index % PART;
+}
+
+HELPER void put_bit(uint64_t *word, Chunks index, bool value) {
+    Part *const part = part_of(word, index);
+    *part = value ? *part | bit_in_part(index) : *part & ~bit_in_part(index);
+}
+
+HELPER size_t bytes_in(Chunks length) {
     return (size_t)length * CHUNK;
 }
 
 /* The length of a request. One that no arena could hold gets a length that none has. */
-static inline Chunks length_for(size_t size) {
+HELPER Chunks length_for(size_t size) {
     const size_t limit = EXACT_MAX_BUFFER_SIZE;
     return (Chunks)(((size < limit ? size : limit) - (size != 0)) / CHUNK + 1);
 }
 
-static inline Chunks *lists(const ExactAllocator *self) {
+HELPER Chunks *lists(const ExactAllocator *self) {
     return (Chunks *)(void *)((char *)self + self->lists_at);
 }
 
-static inline Word *word_at(const ExactAllocator *self, Chunks chunk) {
+HELPER Word *word_at(const ExactAllocator *self, Chunks chunk) {
     return (Word *)(void *)((char *)self + self->table_at) + chunk / WORD;
 }
 
-static inline char *address_of(const ExactAllocator *self, Chunks chunk) {
+HELPER char *address_of(const ExactAllocator *self, Chunks chunk) {
     return (char *)self + self->arena_at + bytes_in(chunk);
 }
 
 /* ---- The table ------------------------------------------------------------------------------ */
 
 /* These two take any chunk up to the arena's end, where a live block of no length starts. */
-static inline bool starts_idle(const ExactAllocator *self, Chunks chunk) {
+HELPER bool starts_idle(const ExactAllocator *self, Chunks chunk) {
     const Word *const word = word_at(self, chunk);
-    return (word->starts & word->idle) >> chunk % WORD & 1;
+    return (*part_of(&word->starts, chunk) & *part_of(&word->idle, chunk)) >> chunk % PART & 1;
 }
 
-static inline bool starts_live(const ExactAllocator *self, Chunks chunk) {
+HELPER bool starts_live(const ExactAllocator *self, Chunks chunk) {
     const Word *const word = word_at(self, chunk);
-    return (word->starts & ~word->idle) >> chunk % WORD & 1;
+    return (*part_of(&word->starts, chunk) & ~*part_of(&word->idle, chunk)) >> chunk % PART & 1;
 }
 
-static inline Chunks length_at(const ExactAllocator *self, Chunks block) {
+HELPER Chunks length_at(const ExactAllocator *self, Chunks block) {
     const Word *const word = word_at(self, block);
+    const Part near = *part_of(&word->starts, block) >> block % PART >> 1;
+    if (PART < (int)WORD && near != 0) {
+        return LOWEST_BIT(near) + 1;
+    }
     const unsigned bit = block % WORD;
     const uint64_t ahead = word[0].starts >> bit >> 1 | word[1].starts << (WORD - 1 - bit);
     if (RARELY(ahead == 0)) {
@@ -187,11 +232,15 @@ static inline Chunks length_at(const ExactAllocator *self, Chunks block) {
 }
 
 /* The block that ends at `end`, which is not 0. */
-static inline Chunks block_before(const ExactAllocator *self, Chunks end) {
+HELPER Chunks block_before(const ExactAllocator *self, Chunks end) {
     const Word *const word = word_at(self, end);
+    const Part near = *part_of(&word->starts, end) & (bit_in_part(end) - 1);
+    if (near != 0) {
+        return end - end % PART + HIGHEST_BIT(near);
+    }
     const uint64_t behind = word->starts & (bit_at(end) - 1);
     const Chunks first = end - end % WORD;
-    if (behind != 0) {
+    if (PART < (int)WORD && behind != 0) {
         return first + HIGHEST_BIT(behind);
     }
     return word[-1].starts != 0 ? first - WORD + HIGHEST_BIT(word[-1].starts)
@@ -199,22 +248,22 @@ static inline Chunks block_before(const ExactAllocator *self, Chunks end) {
 }
 
 /* Enters a block in which no other starts. */
-static inline void set_block(ExactAllocator *self, Chunks start, Chunks end, bool idle) {
+HELPER void set_block(ExactAllocator *self, Chunks start, Chunks end, bool idle) {
     Word *const first = word_at(self, start);
     Word *const past = word_at(self, end);
-    first->starts |= bit_at(start);
-    first->idle = idle ? first->idle | bit_at(start) : first->idle & ~bit_at(start);
+    put_bit(&first->starts, start, true);
+    put_bit(&first->idle, start, idle);
     if (past - first > 1) {
         first[1].idle = past[-1].idle = end - start;
     }
 }
 
-static inline void erase_start(ExactAllocator *self, Chunks chunk) {
-    word_at(self, chunk)->starts &= ~bit_at(chunk);
+HELPER void erase_start(ExactAllocator *self, Chunks chunk) {
+    put_bit(&word_at(self, chunk)->starts, chunk, false);
 }
 
 /* Erases all from `first` to `last`, which may be in different words. */
-static inline void erase_starts(ExactAllocator *self, Chunks first, Chunks last) {
+HELPER void erase_starts(ExactAllocator *self, Chunks first, Chunks last) {
     Word *word = word_at(self, first);
     uint64_t mask = -bit_at(first);
     for (; word != word_at(self, last); word++, mask = UINT64_MAX) {
@@ -224,7 +273,7 @@ static inline void erase_starts(ExactAllocator *self, Chunks first, Chunks last)
 }
 
 /* The last idle, or the last live, block that starts below a chunk; NONE if there is none. */
-static inline Chunks start_below(const ExactAllocator *self, Chunks chunk, bool idle) {
+HELPER Chunks start_below(const ExactAllocator *self, Chunks chunk, bool idle) {
     uint64_t mask = bit_at(chunk) - 1;
     for (Chunks first = chunk - chunk % WORD; first <= chunk; first -= WORD, mask = UINT64_MAX) {
         const Word *const word = word_at(self, first);
@@ -239,7 +288,7 @@ static inline Chunks start_below(const ExactAllocator *self, Chunks chunk, bool 
 /* ---- Links ---------------------------------------------------------------------------------- */
 
 /* Links lie in free memory, which a memory checker must see opened and closed around each use. */
-static inline Links load_links(const ExactAllocator *self, Chunks block) {
+HELPER Links load_links(const ExactAllocator *self, Chunks block) {
     const Links *const place = (void *)address_of(self, block);
     EXPOSE(place, sizeof *place);
     const Links links = *place;
@@ -247,26 +296,26 @@ static inline Links load_links(const ExactAllocator *self, Chunks block) {
     return links;
 }
 
-static inline void store_link(ExactAllocator *self, Chunks block, size_t field, Chunks link) {
-    char *const place = address_of(self, block);
+HELPER void store_link(ExactAllocator *self, Chunks block, size_t field, Chunks link) {
+    Links *const place = (void *)address_of(self, block);
     EXPOSE(place, sizeof(Links));
-    memcpy(place + field, &link, sizeof link);
+    *(field == offsetof(Links, next) ? &place->next : &place->prev) = link;
     HIDE(place, sizeof(Links));
 }
 
 enum { NEXT = offsetof(Links, next), PREV = offsetof(Links, prev) };
 
 /* Whether a link, which cannot be trusted, leads to a block that has links. */
-static inline bool has_links(const ExactAllocator *self, Chunks link) {
+HELPER bool has_links(const ExactAllocator *self, Chunks link) {
     return link < self->count && starts_idle(self, link) && link != self->current;
 }
 
-static inline bool is_deferred(const ExactAllocator *self, Chunks link) {
+HELPER bool is_deferred(const ExactAllocator *self, Chunks link) {
     return has_links(self, link) && load_links(self, link).prev == ON_STACK;
 }
 
 /* Returns a link to follow or write through. A bad one ends its list. */
-static inline Chunks checked(ExactAllocator *self, Chunks link) {
+HELPER Chunks checked(ExactAllocator *self, Chunks link) {
     if (RARELY(link != NONE && !has_links(self, link))) {
         self->met_bad_link = true;
         return NONE;
@@ -277,18 +326,17 @@ static inline Chunks checked(ExactAllocator *self, Chunks link) {
 /* ---- Free runs ------------------------------------------------------------------------------ */
 
 /* Each length below 32 has its own list. From there on, a list has a sixteenth of a doubling. */
-static inline unsigned list_for(Chunks length) {
+HELPER unsigned list_for(Chunks length) {
     const unsigned shift = HIGHEST_BIT(length | 1U << FINE_BITS) - FINE_BITS;
     return (unsigned)((shift << FINE_BITS) + (length >> shift));
 }
 
-static inline void set_head(ExactAllocator *self, unsigned list, Chunks run) {
-    uint64_t *const mask = &self->listed[list / WORD];
+HELPER void set_head(ExactAllocator *self, unsigned list, Chunks run) {
     lists(self)[list] = run;
-    *mask = run == NONE ? *mask & ~bit_at(list) : *mask | bit_at(list);
+    put_bit(&self->listed[list / WORD], list, run != NONE);
 }
 
-static inline void enlist(ExactAllocator *self, Chunks start, Chunks end) {
+HELPER void enlist(ExactAllocator *self, Chunks start, Chunks end) {
     const unsigned list = list_for(end - start);
     const Chunks next = checked(self, lists(self)[list]);
     set_block(self, start, end, true);
@@ -300,15 +348,13 @@ static inline void enlist(ExactAllocator *self, Chunks start, Chunks end) {
     set_head(self, list, start);
 }
 
-/* Takes a run off its list, or makes it no longer the current one. Returns its end. */
-static inline Chunks delist(ExactAllocator *self, Chunks run) {
-    if (run == self->current) {
-        const Chunks end = self->current_end;
+/* Takes a run off its list, or makes it no longer the current one. */
+HELPER void delist(ExactAllocator *self, Range run) {
+    if (run.start == self->current) {
         self->current = self->current_end = NONE;
-        return end;
+        return;
     }
-    const Chunks length = length_at(self, run);
-    const Links links = load_links(self, run);
+    const Links links = load_links(self, run.start);
     const Chunks next = checked(self, links.next);
     const Chunks prev = checked(self, links.prev);
     if (next != NONE) {
@@ -317,92 +363,113 @@ static inline Chunks delist(ExactAllocator *self, Chunks run) {
     if (prev != NONE) {
         store_link(self, prev, NEXT, next);
     } else {
-        set_head(self, list_for(length), next);
+        set_head(self, list_for(run.end - run.start), next);
     }
-    return run + length;
 }
 
-static inline bool is_run(const ExactAllocator *self, Chunks block) {
+HELPER Range block_at(const ExactAllocator *self, Chunks start) {
+    return (Range){start, start + length_at(self, start)};
+}
+
+HELPER void make_current(ExactAllocator *self, Chunks start, Chunks end) {
+    set_block(self, self->current = start, self->current_end = end, true);
+}
+
+HELPER bool is_run(const ExactAllocator *self, Chunks block) {
     return starts_idle(self, block) && !is_deferred(self, block);
 }
 
-/* Lists a block as a run, merged with the runs on either side of it. */
-static void merge_block(ExactAllocator *self, Chunks start, Chunks end) {
-    self->taken -= end - start;
+/* Makes a block a run, merged with the runs on either side of it. Growing the current run needs no
+ * list, so blocks that are freed newest first touch none. */
+HELPER void merge_block(ExactAllocator *self, Chunks start, Chunks end) {
+    const bool joins_current = end == self->current || start == self->current_end;
     const Chunks before = start == 0 ? self->count : block_before(self, start);
+    self->taken -= end - start;
     if (is_run(self, end)) {
-        const Chunks after = end;
-        end = delist(self, after);
-        erase_start(self, after);
+        const Range after =
+            end == self->current ? (Range){end, self->current_end} : block_at(self, end);
+        delist(self, after);
+        erase_start(self, end);
+        end = after.end;
     }
     if (is_run(self, before)) {
-        delist(self, before);
+        delist(self, (Range){before, start});
         erase_start(self, start);
         start = before;
     }
-    enlist(self, start, end);
+    if (joins_current) {
+        make_current(self, start, end);
+    } else {
+        enlist(self, start, end);
+    }
 }
 
-static inline void retire_current(ExactAllocator *self) {
+SLOW_PATH static ExactStatus free_slow(ExactAllocator *self, Chunks block, Chunks length) {
+    merge_block(self, block, block + length);
+    return EXACT_OK;
+}
+
+HELPER void retire_current(ExactAllocator *self) {
     if (self->current != NONE) {
         enlist(self, self->current, self->current_end);
         self->current = self->current_end = NONE;
     }
 }
 
-/* The first list from `list` on that has a run, or one past all lists. */
-static inline unsigned next_listed(const ExactAllocator *self, unsigned list) {
-    for (; list < MASK_WORDS * WORD; list += WORD - list % WORD) {
-        const uint64_t ahead = self->listed[list / WORD] >> list % WORD;
+/* The first list from `list` on that has a run, or LISTS. */
+HELPER unsigned next_listed(const ExactAllocator *self, unsigned list) {
+    for (; list < LISTS; list += PART - list % PART) {
+        const Part ahead = *part_of(&self->listed[list / WORD], list) >> list % PART;
         if (ahead != 0) {
             return list + LOWEST_BIT(ahead);
         }
     }
-    return MASK_WORDS * WORD;
+    return LISTS;
 }
 
 /* The chunks from a run's start to the first multiple of `alignment`. */
-static inline Chunks gap_in(const ExactAllocator *self, Chunks run, size_t alignment) {
+HELPER Chunks gap_in(const ExactAllocator *self, Chunks run, size_t alignment) {
     const uintptr_t address = (uintptr_t)address_of(self, 0) + bytes_in(run);
     return (Chunks)((-address & (alignment - 1)) / CHUNK);
 }
 
-static inline bool holds(const ExactAllocator *self, Chunks run, Chunks length, size_t alignment) {
-    return length_at(self, run) >= length + gap_in(self, run, alignment);
+static const Range no_run = {NONE, NONE};
+
+HELPER bool holds(const ExactAllocator *self, Range run, Chunks length, size_t alignment) {
+    return run.end - run.start >= length + gap_in(self, run.start, alignment);
 }
 
-static inline Chunks first_run_from(ExactAllocator *self, unsigned list) {
-    list = next_listed(self, list);
-    return list < MASK_WORDS * WORD ? checked(self, lists(self)[list]) : NONE;
+HELPER Range head_of(ExactAllocator *self, unsigned list) {
+    const Chunks run = list < LISTS ? checked(self, lists(self)[list]) : NONE;
+    return run == NONE ? no_run : block_at(self, run);
 }
 
 /* Returns the shortest that holds the request, of three runs: the first from the request's own list
  * on, the first that is sure to be long enough, and the current one. */
-static inline Chunks find_run(ExactAllocator *self, Chunks length, size_t alignment) {
-    Chunks run = first_run_from(self, list_for(length));
-    if (run != NONE && !holds(self, run, length, alignment)) {
-        run = first_run_from(self, list_for(length + (Chunks)(alignment / CHUNK - 1)) + 1);
-        run = run != NONE && holds(self, run, length, alignment) ? run : NONE;
+HELPER Range find_run(ExactAllocator *self, Chunks length, size_t alignment) {
+    Range run = head_of(self, next_listed(self, list_for(length)));
+    if (run.start != NONE && !holds(self, run, length, alignment)) {
+        run = head_of(self,
+                      next_listed(self, list_for(length + (Chunks)(alignment / CHUNK - 1)) + 1));
+        run = holds(self, run, length, alignment) ? run : no_run;
     }
-    const Chunks left = self->current_end - self->current;
-    if (left >= length + gap_in(self, self->current, alignment) &&
-        (run == NONE || left <= length_at(self, run))) {
-        return self->current;
-    }
-    return run;
+    const Range current = {self->current, self->current_end};
+    const bool is_shorter = run.start == NONE || current.end - current.start <= run.end - run.start;
+    return is_shorter && holds(self, current, length, alignment) ? current : run;
 }
 
-/* Looks at every run that may hold the request, and returns the longest that does. */
-static Chunks search_runs(ExactAllocator *self, Chunks length, size_t alignment) {
-    Chunks best = NONE;
-    for (unsigned list = list_for(length); (list = next_listed(self, list)) < MASK_WORDS * WORD;
+/* Looks at up to `looks` runs that may hold the request, and returns the longest that does. */
+static Range search_runs(ExactAllocator *self, Chunks length, size_t alignment, Chunks looks) {
+    Range best = no_run;
+    for (unsigned list = list_for(length); looks > 0 && (list = next_listed(self, list)) < LISTS;
          list++) {
         /* A run whose `prev` is wrong ends the list, so a cycle does too. */
-        for (Chunks prev = NONE, run = lists(self)[list];
-             checked(self, run) != NONE && load_links(self, run).prev == prev;
-             prev = run, run = load_links(self, run).next) {
+        for (Chunks prev = NONE, at = lists(self)[list];
+             looks > 0 && checked(self, at) != NONE && load_links(self, at).prev == prev;
+             prev = at, at = load_links(self, at).next, looks--) {
+            const Range run = block_at(self, at);
             if (holds(self, run, length, alignment) &&
-                (best == NONE || length_at(self, run) > length_at(self, best))) {
+                run.end - run.start > best.end - best.start) {
                 best = run;
             }
         }
@@ -412,7 +479,7 @@ static Chunks search_runs(ExactAllocator *self, Chunks length, size_t alignment)
 
 /* ---- Deferred blocks ------------------------------------------------------------------------ */
 
-static inline bool is_stacked(const ExactAllocator *self, Chunks link, Chunks length) {
+HELPER bool is_stacked(const ExactAllocator *self, Chunks link, Chunks length) {
     return is_deferred(self, link) && length_at(self, link) == length;
 }
 
@@ -421,7 +488,7 @@ static void merge_stack(ExactAllocator *self, Chunks length, Chunks last) {
     Chunks block = self->stacks[length - 1];
     while (is_stacked(self, block, length)) {
         const Chunks next = load_links(self, block).next;
-        merge_block(self, block, block + length);
+        free_slow(self, block, length);
         block = next;
     }
     self->met_bad_link |= block != last;
@@ -451,7 +518,7 @@ SLOW_PATH static void sweep(ExactAllocator *self) {
     }
 }
 
-static inline Chunks deferred_chunks(const ExactAllocator *self) {
+HELPER Chunks deferred_chunks(const ExactAllocator *self) {
     return self->taken - self->in_use;
 }
 
@@ -477,14 +544,14 @@ void exact_set_merge_mode(ExactAllocator *allocator, ExactMergeMode mode) {
 
 /* ---- Allocating and freeing ----------------------------------------------------------------- */
 
-static inline void count_use(ExactAllocator *self, Chunks length) {
+HELPER void count_use(ExactAllocator *self, Chunks length) {
     self->in_use += length;
     if (RARELY(self->in_use > self->peak)) {
         self->peak = self->in_use;
     }
 }
 
-static inline void *hand_out(ExactAllocator *self, Chunks block, Chunks length) {
+HELPER void *hand_out(ExactAllocator *self, Chunks block, Chunks length) {
     count_use(self, length);
     HAND_OUT(address_of(self, block), bytes_in(length));
     return address_of(self, block);
@@ -495,38 +562,60 @@ static void *refuse(ExactAllocator *self) {
     return NULL;
 }
 
+HELPER bool is_roomy(const ExactAllocator *self) {
+    return self->taken < self->count / ROOMY_SHARE;
+}
+
 /* Small blocks that are cut from a long run pin it, so that no large request can have it again.
- * Far below the peak, there is room enough for that. */
-static inline bool should_merge_first(const ExactAllocator *self, Chunks run_length) {
-    return run_length > MAX_DEFERRED && deferred_chunks(self) > self->peak / DEFERRED_SHARE &&
+ * In a roomy heap, or far below the peak, there is room enough for that. */
+HELPER bool should_merge_first(const ExactAllocator *self, Chunks run_length) {
+    return !is_roomy(self) && run_length > MAX_DEFERRED &&
+           deferred_chunks(self) > self->peak / DEFERRED_SHARE &&
            self->taken > self->peak - self->peak / 4;
 }
 
-SLOW_PATH static void *cut_from_lists(ExactAllocator *self, Chunks length, size_t alignment) {
-    Chunks run = find_run(self, length, alignment);
-    if (self->stack_count != 0 && (run == NONE || should_merge_first(self, length_at(self, run)))) {
+/* Blocks that had to be merged waited in vain. So each time, fewer sizes wait from then on. */
+SLOW_PATH static Range find_run_with_care(ExactAllocator *self, Chunks length, size_t alignment) {
+    if (deferred_chunks(self) != 0) {
         merge_deferred(self);
-        run = find_run(self, length, alignment);
-        run = run != NONE ? run : search_runs(self, length, alignment);
+        self->stack_count /= self->stack_count >= 2 * FEWEST_STACKS ? 2 : 1;
     }
-    if (run == NONE) {
-        return refuse(self);
-    }
-    const bool keeps_rest = length <= self->stack_count || run == self->current;
-    const Chunks end = delist(self, run);
-    const Chunks block = run + gap_in(self, run, alignment);
+    const Range run = find_run(self, length, alignment);
+    return run.start != NONE
+               ? run
+               : search_runs(self, length, alignment, self->stack_count == 0 ? LOOKS : NONE);
+}
+
+HELPER void *cut_from_run(ExactAllocator *self, Range run, Chunks length, size_t alignment) {
+    const Chunks block = run.start + gap_in(self, run.start, alignment);
+    delist(self, run);
     set_block(self, block, block + length, false);
-    if (block != run) {
-        enlist(self, run, block);
+    if (block != run.start) {
+        enlist(self, run.start, block);
     }
-    if (block + length != end && keeps_rest) {
+    if (block + length != run.end && (length <= MAX_DEFERRED || self->current == NONE)) {
         retire_current(self);
-        set_block(self, self->current = block + length, self->current_end = end, true);
-    } else if (block + length != end) {
-        enlist(self, block + length, end);
+        make_current(self, block + length, run.end);
+    } else if (block + length != run.end) {
+        enlist(self, block + length, run.end);
     }
     self->taken += length;
     return hand_out(self, block, length);
+}
+
+HELPER void *cut_aligned(ExactAllocator *self, Chunks length, size_t alignment) {
+    Range run = find_run(self, length, alignment);
+    if (RARELY(run.start == NONE ||
+               (self->stack_count != 0 && should_merge_first(self, run.end - run.start)))) {
+        run = find_run_with_care(self, length, alignment);
+    } else if (self->stack_count != 0 && is_roomy(self)) {
+        self->stack_count = stacks_for(self->count);
+    }
+    return run.start == NONE ? refuse(self) : cut_from_run(self, run, length, alignment);
+}
+
+SLOW_PATH static void *cut_from_lists(ExactAllocator *self, Chunks length) {
+    return cut_aligned(self, length, CHUNK);
 }
 
 /* The request's stack is empty, or ends in a bad link. */
@@ -537,10 +626,10 @@ SLOW_PATH static void *cut_from_current(ExactAllocator *self, Chunks length) {
     const Chunks left = self->current_end - block;
     if (left <= length || should_merge_first(self, left) ||
         (left > MAX_DEFERRED && next_listed(self, list_for(length)) < list_for(left))) {
-        return cut_from_lists(self, length, CHUNK);
+        return cut_from_lists(self, length);
     }
     set_block(self, block, block + length, false);
-    set_block(self, self->current = block + length, self->current_end, true);
+    make_current(self, block + length, self->current_end);
     self->taken += length;
     return hand_out(self, block, length);
 }
@@ -551,13 +640,13 @@ SLOW_PATH static void *look_for_mass_free(ExactAllocator *self, Chunks length) {
     if (deferred_chunks(self) > self->mass_free) {
         sweep(self);
     }
-    return cut_from_lists(self, length, CHUNK);
+    return cut_from_lists(self, length);
 }
 
 void *exact_alloc(ExactAllocator *allocator, size_t size) {
     const size_t stack = (size - (size != 0)) / CHUNK;
     if (RARELY(stack >= allocator->stack_count)) {
-        return cut_from_lists(allocator, length_for(size), CHUNK);
+        return cut_from_lists(allocator, length_for(size));
     }
     const Chunks length = (Chunks)stack + 1;
     const Chunks block = allocator->stacks[stack];
@@ -567,16 +656,16 @@ void *exact_alloc(ExactAllocator *allocator, size_t size) {
     if (RARELY(!is_stacked(allocator, block, length))) {
         return cut_from_current(allocator, length);
     }
-    word_at(allocator, block)->idle ^= bit_at(block);
+    put_bit(&word_at(allocator, block)->idle, block, false);
     allocator->stacks[stack] = load_links(allocator, block).next;
     return hand_out(allocator, block, length);
 }
 
-static inline size_t offset_of(const ExactAllocator *self, const void *address) {
+HELPER size_t offset_of(const ExactAllocator *self, const void *address) {
     return (size_t)((uintptr_t)address - (uintptr_t)address_of(self, 0));
 }
 
-static inline bool is_live(const ExactAllocator *self, size_t offset) {
+HELPER bool is_live(const ExactAllocator *self, size_t offset) {
     return offset / CHUNK < self->count && offset % CHUNK == 0 &&
            starts_live(self, (Chunks)(offset / CHUNK));
 }
@@ -589,11 +678,6 @@ SLOW_PATH static ExactStatus name_misuse(const ExactAllocator *self, const void 
     const Chunks live = start_below(self, past, false);
     return live != NONE && live + length_at(self, live) >= past ? EXACT_INTERIOR_POINTER
                                                                 : EXACT_DOUBLE_FREE;
-}
-
-SLOW_PATH static ExactStatus free_slow(ExactAllocator *self, Chunks block, Chunks length) {
-    merge_block(self, block, block + length);
-    return EXACT_OK;
 }
 
 ExactStatus exact_free(ExactAllocator *allocator, void *block) {
@@ -609,7 +693,7 @@ ExactStatus exact_free(ExactAllocator *allocator, void *block) {
     if (RARELY(length > allocator->stack_count)) {
         return free_slow(allocator, start, length);
     }
-    word->idle |= bit_at(start);
+    put_bit(&word->idle, start, true);
     const Links links = {allocator->stacks[length - 1], ON_STACK};
     allocator->stacks[length - 1] = start;
     EXPOSE(block, sizeof links);
@@ -634,10 +718,10 @@ void *exact_aligned_alloc(ExactAllocator *allocator, size_t alignment, size_t si
         return refuse(allocator);
     }
     return alignment <= CHUNK ? exact_alloc(allocator, size)
-                              : cut_from_lists(allocator, length_for(size), alignment);
+                              : cut_aligned(allocator, length_for(size), alignment);
 }
 
-static inline size_t live_size(const ExactAllocator *self, const void *block) {
+HELPER size_t live_size(const ExactAllocator *self, const void *block) {
     const size_t offset = offset_of(self, block);
     return is_live(self, offset) ? bytes_in(length_at(self, (Chunks)(offset / CHUNK))) : 0;
 }
@@ -647,10 +731,6 @@ size_t exact_usable_size(const ExactAllocator *allocator, const void *block) {
 }
 
 /* ---- Resizing ------------------------------------------------------------------------------- */
-
-typedef struct Range {
-    Chunks start, end;
-} Range;
 
 /* Widens a range over its idle neighbours, those after it first, until it has `length` chunks. */
 static Range reach(const ExactAllocator *self, Range range, Chunks length) {
@@ -672,7 +752,7 @@ static Chunks claim(ExactAllocator *self, Chunks block) {
         merge_stack(self, length, block);
         self->stacks[length - 1] = load_links(self, block).next;
     } else {
-        delist(self, block);
+        delist(self, (Range){block, block + length});
         self->taken += length;
     }
     return length;
@@ -695,13 +775,15 @@ static Range absorb(ExactAllocator *self, Range block, Range goal) {
     return block;
 }
 
-/* A memmove to a lower address, since a freestanding build is promised to need none. */
-static void move_down(char *to, const char *from, size_t size) {
-    const size_t distance = (size_t)(from - to);
-    for (size_t done = 0; done < size; done += distance) {
-        memcpy(to + done, from + done, size - done < distance ? size - done : distance);
+#ifdef EXACT_FREESTANDING /* which is promised to need no memmove */
+static void MOVE_DOWN(void *to, const void *from, size_t size) {
+    for (size_t index = 0; index < size / sizeof(Part); index++) {
+        ((Part *)to)[index] = ((const Part *)from)[index];
     }
 }
+#else
+#define MOVE_DOWN memmove
+#endif
 
 void *exact_realloc(ExactAllocator *allocator, void *block, size_t size) {
     const size_t old_size = live_size(allocator, block);
@@ -728,12 +810,14 @@ void *exact_realloc(ExactAllocator *allocator, void *block, size_t size) {
     char *const resized = address_of(allocator, room.start);
     HAND_OUT(resized, bytes_in(smaller(length, old.start - room.start)));
     HAND_OUT(address_of(allocator, old.end), bytes_in(end - smaller(end, old.end)));
-    move_down(resized, block, resized == block ? 0 : old_size);
+    if (resized != block) {
+        MOVE_DOWN(resized, block, old_size);
+    }
     if (end != room.end) {
         set_block(allocator, room.start, end, false);
         set_block(allocator, end, room.end, false);
         HIDE(address_of(allocator, end), bytes_in(room.end - end));
-        merge_block(allocator, end, room.end);
+        free_slow(allocator, end, room.end - end);
     }
     allocator->in_use -= old.end - old.start;
     count_use(allocator, length);
@@ -826,6 +910,7 @@ ExactAllocator *exact_attach(void *buffer, size_t buffer_size) {
     const Chunks count = chunks_in(buffer, buffer_size);
     ExactAllocator *const self =
         count == 0 ? NULL : (void *)((char *)buffer + lead_bytes_of(buffer));
+    EXPOSE(buffer, self == NULL ? 0 : buffer_size); /* another process may have changed it */
     if (self == NULL || !struct_is_sound(self, count) || self->buffer_size != buffer_size ||
         self->lead_bytes != lead_bytes_of(buffer)) {
         return NULL;
@@ -844,13 +929,20 @@ ExactLayout exact_layout(const ExactAllocator *allocator) {
     return (ExactLayout){address_of(allocator, 0), bytes_in(allocator->count)};
 }
 
+size_t exact_bytes_in_use(const ExactAllocator *allocator) {
+    return bytes_in(allocator->in_use);
+}
+
 ExactStats exact_stats(ExactAllocator *allocator) {
     merge_deferred(allocator);
     retire_current(allocator);
-    const Chunks longest = search_runs(allocator, 1, CHUNK);
+    const Range longest = search_runs(allocator, 1, CHUNK, NONE);
+    if (longest.start != NONE) { /* to the head of its list, where eager mode finds it */
+        delist(allocator, longest);
+        enlist(allocator, longest.start, longest.end);
+    }
     return (ExactStats){bytes_in(allocator->in_use), bytes_in(allocator->peak),
-                        longest == NONE ? 0 : bytes_in(length_at(allocator, longest)),
-                        (size_t)allocator->refusals};
+                        bytes_in(longest.end - longest.start), (size_t)allocator->refusals};
 }
 
 void exact_reset_peak(ExactAllocator *allocator) {
@@ -933,7 +1025,7 @@ ExactStatus exact_check(const ExactAllocator *allocator) {
     for (Chunks length = 1; sound && length <= self->stack_count; length++) {
         sound = chain_is_sound(self, true, length, &sums[EXACT_BLOCK_DEFERRED]);
     }
-    for (unsigned list = 0; sound && list < MASK_WORDS * WORD; list++) {
+    for (unsigned list = 0; sound && list < LISTS; list++) {
         const bool has_run = list <= list_for(count) && lists(self)[list] != NONE;
         sound = has_run == ((self->listed[list / WORD] & bit_at(list)) != 0) &&
                 (!has_run || chain_is_sound(self, false, list, &sums[EXACT_BLOCK_FREE]));

@@ -15,7 +15,12 @@
  *     T  the size of the buffer in KiB;
  *     M  merging the deferred blocks, which are freed and wait for reuse: 1 for each of them, or
  *        T + R for all once they fill a sixteenth of the arena up to its last block.
- * In eager mode, allocating, freeing and resizing cost 1, apart from the bytes copied or zeroed.
+ * In eager mode M is 1. There these take constant time, apart from the bytes copied or zeroed:
+ * exact_alloc, exact_calloc, exact_aligned_alloc, exact_realloc, and exact_free of a live block.
+ *
+ * For that, eager mode looks at only a few runs. A request is sure to be served if some run is a
+ * sixteenth longer than its size, plus its alignment if that is above 16. A shorter run that holds
+ * it may be missed. The default mode misses none.
  *
  * It is C99, for any machine with 8-bit bytes and with sizes of 16, 32 or 64 bits.
  *
@@ -85,8 +90,8 @@ size_t exact_buffer_size(size_t arena_size);
 /* ---- The malloc family ---------------------------------------------------------------------- */
 
 /* Returns a block of `size` bytes. Size 0 gets one chunk.
- * Fails: NULL, counted as a refusal, if no run holds it once all are merged. Eager mode does not
- * search, and is sure to find a run only if that is a sixteenth longer than the request.
+ * Fails: NULL, counted as a refusal, if no run holds it once all are merged; or, in eager mode,
+ * if none is found (see above).
  * Cost: 1 as a rule; M when it merges the deferred blocks; M + R before a refusal. */
 void *exact_alloc(ExactAllocator *allocator, size_t size);
 
@@ -105,12 +110,12 @@ void *exact_calloc(ExactAllocator *allocator, size_t count, size_t size);
  * shrinks in place. It grows into the free memory after it, or else into that on both sides, and
  * only otherwise goes elsewhere. A new address is aligned to 16 bytes, whatever the old one was.
  * A NULL block makes this exact_alloc. Size 0 keeps one chunk: it never frees.
- * Fails: NULL if no place has room, or `block` is not a live block. The old block stands.
- * Cost: exact_alloc's, plus the copy. */
+ * Fails: NULL if its neighbours have no room and exact_alloc refuses, or if `block` is not a live
+ * block. The old block stands. Cost: exact_alloc's, plus the copy. */
 void *exact_realloc(ExactAllocator *allocator, void *block, size_t size);
 
 /* As exact_alloc, at a multiple of `alignment`. The gap before the block stays free.
- * Fails: also if `alignment` is no power of two. Eager mode asks for a run of size + alignment.
+ * Fails: also if `alignment` is no power of two.
  * Cost: exact_alloc's. */
 void *exact_aligned_alloc(ExactAllocator *allocator, size_t alignment, size_t size);
 
@@ -121,9 +126,11 @@ size_t exact_usable_size(const ExactAllocator *allocator, const void *block);
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
+/* When waiting blocks have to be merged to make room, the default mode defers fewer sizes, until
+ * three quarters of the arena are free again. */
 typedef enum ExactMergeMode {
     EXACT_MERGE_DEFERRED, /* the default: small freed blocks wait for reuse; the best mean time */
-    EXACT_MERGE_EAGER     /* every free merges at once; every call takes constant time */
+    EXACT_MERGE_EAGER     /* every free merges at once; the best worst case */
 } ExactMergeMode;
 
 /* Merges all deferred blocks, and goes on in `mode`. Cannot fail. Cost: M. */
@@ -139,7 +146,7 @@ typedef struct ExactLayout {
 typedef struct ExactStats {
     size_t bytes_in_use;      /* the sizes of the live blocks, added up */
     size_t peak_bytes_in_use; /* its highest value since the start, or since exact_reset_peak */
-    size_t largest_free_run;  /* in bytes; 0 when full */
+    size_t largest_free_run;  /* in bytes; 0 when full. The next request for it is served */
     size_t refusals;          /* requests that got NULL for lack of room */
 } ExactStats;
 
@@ -160,6 +167,9 @@ typedef bool ExactVisitor(void *context, const ExactBlock *block);
 
 /* Returns where the arena is. Cannot fail. Cost: 1. */
 ExactLayout exact_layout(const ExactAllocator *allocator);
+
+/* Returns ExactStats.bytes_in_use, without merging. Cannot fail. Cost: 1. */
+size_t exact_bytes_in_use(const ExactAllocator *allocator);
 
 /* Merges all deferred blocks, and returns the statistics. Cannot fail. Cost: M + R. */
 ExactStats exact_stats(ExactAllocator *allocator);

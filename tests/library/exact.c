@@ -122,7 +122,7 @@ LOOP_TEST(after_a_mass_free_blocks_come_in_address_order, 2) {
 }
 
 TEST(small_requests_do_not_pin_a_long_run_while_deferred_blocks_would_serve) {
-    ExactAllocator *const heap = exact_init(buffer, MIB);
+    ExactAllocator *const heap = exact_init(buffer, 128 * KIB);
     void *const large = exact_alloc(heap, 8 * KIB);
     void *blocks[1000];
     for (int index = 0; index < COUNT(blocks); index++) {
