@@ -2,7 +2,7 @@
 
 enum { BRIEF_SHRINK = 256 };
 
-Effort effort = {.rounds = 5, .headline_rounds = MAX_ROUNDS};
+Effort effort = {.rounds = 3, .headline_rounds = MAX_ROUNDS};
 
 const Case assignment_case = {"verified run", "ackerman", 512 << 10, {0, 128 << 20}, 0, 0};
 

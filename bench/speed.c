@@ -8,7 +8,8 @@ enum { MAX_CASES = 16 };
 /* The time of buddy over that of others, in each case. */
 typedef struct Ratios {
     Ratio to_best_peer[MAX_CASES], to_libc[MAX_CASES];
-    Ratio to_limit; /* in the first case */
+    Ratio to_limit;                  /* in the first case */
+    Ratio exact_to_eager[MAX_CASES]; /* of the other library */
 } Ratios;
 
 static const char *subject(void) {
@@ -32,6 +33,10 @@ static bool run_cases(const Case *cases, size_t count, unsigned rounds, const En
         race_report(&race, cases[index].name, race_best_peer(&race));
         ratios->to_best_peer[index] = ratio_of(ours, race_best_peer(&race));
         ratios->to_libc[index] = ratio_of(ours, race_samples(&race, "libc"));
+        if (effort.only == NULL) {
+            ratios->exact_to_eager[index] =
+                ratio_of(race_samples(&race, "exact"), race_samples(&race, "exact-eager"));
+        }
         if (limit != NULL && index == 0) {
             ratios->to_limit = ratio_of(ours, race_samples(&race, limit->name));
         }
@@ -60,6 +65,9 @@ bool bench_speed(void) {
     at_most("buddy / best peer: small Ackerman requests", ratios.to_best_peer[1], 1);
     at_most("buddy / best peer: the worst", worst_of(ratios.to_best_peer, count), 2);
     at_most("buddy / libc: the worst", worst_of(ratios.to_libc, count), 1);
+    if (effort.only == NULL) {
+        at_most("exact / exact-eager: the worst", worst_of(ratios.exact_to_eager, count), 1);
+    }
     return true;
 }
 
@@ -78,5 +86,12 @@ bool bench_variations(void) {
         {"fill with 10x the blocks", "fill", 0, {0, tenfold}, tenfold, 0},
     };
     Ratios ratios;
-    return run_cases(cases, COUNT(cases), effort.rounds, NULL, &ratios);
+    if (!run_cases(cases, COUNT(cases), effort.rounds, NULL, &ratios)) {
+        return false;
+    }
+    if (effort.only == NULL) {
+        at_most("exact / exact-eager: the worst variation",
+                worst_of(ratios.exact_to_eager, COUNT(cases)), 1);
+    }
+    return true;
 }

@@ -19,6 +19,7 @@ enum { TRACE_PASSES = 5 };
 typedef struct Results {
     Ratio to_mimalloc[MAX_ENGINES][PROGRAMS], to_libc[MAX_ENGINES][PROGRAMS];
     Ratio fit[MAX_ENGINES][PROGRAMS];
+    Ratio eager[PROGRAMS]; /* exact-eager over buddy-eager, which ties with TLSF on real traces */
     size_t count;
 } Results;
 
@@ -83,6 +84,10 @@ static bool replay(Race *race, const Program *program, Results *results) {
             results->to_libc[index][results->count] =
                 ratio_of(race->ns[index], race_samples(race, "libc"));
         }
+        if (effort.only == NULL) {
+            results->eager[results->count] =
+                ratio_of(race_samples(race, "exact-eager"), race_samples(race, "buddy-eager"));
+        }
         ok = fit_each(race, job, results);
         results->count++;
     }
@@ -118,7 +123,7 @@ static void judge_exact(const Results *results, size_t place) {
             geometric_mean(results->fit[place], count), 1.1);
     at_most("long programs: the most by which that is above TLSF's", worst_of(excess, count), 0.03);
     at_most("real traces: time of exact / libc",
-            geometric_mean(results->to_libc[place], results->count), 0.7);
+            geometric_mean(results->to_libc[place], results->count), 0.6);
 }
 
 static void judge(const Race *race, const Results *results) {
@@ -134,6 +139,10 @@ static void judge(const Race *race, const Results *results) {
     }
     if (race_place(race, "exact") != race->count) {
         judge_exact(results, race_place(race, "exact"));
+    }
+    if (effort.only == NULL) {
+        at_most("real traces: time of exact-eager / buddy-eager",
+                geometric_mean(results->eager, results->count), 1.1);
     }
     if (replacement != race->count) {
         at_most("real traces: time of buddy-malloc / mimalloc",
