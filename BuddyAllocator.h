@@ -172,6 +172,16 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
  * Cost: 1. */
 size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size);
 
+/* A constant expression that is never less than buddy_metadata_size, for a static buffer. */
+#define BUDDY_METADATA_SIZE(basic_block_size, memory_size)                                         \
+    BUDDY_METADATA_FOR_((size_t)(memory_size) / ((basic_block_size) > BUDDY_MIN_BLOCK_SIZE         \
+                                                     ? (size_t)(basic_block_size)                  \
+                                                     : (size_t)BUDDY_MIN_BLOCK_SIZE))
+#define BUDDY_METADATA_FOR_(blocks)                                                                \
+    ((32 * sizeof(size_t) + 24) * sizeof(void *) + (blocks) +                                      \
+     ((blocks) > BUDDY_DEFER_LIMIT) *                                                              \
+         ((40 * sizeof(size_t) + 16) * sizeof(void *) + (blocks) / 4 + (blocks) / 64))
+
 /* As buddy_init, with the metadata in a second buffer, which has no byte of `memory`. Metadata
  * beyond what `memory_size` needs stays untouched until buddy_resize grows into it.
  * Fails: NULL if a buffer is NULL, they overlap, `memory` holds no aligned basic block, or

@@ -63,7 +63,7 @@ uninstall: ## remove what install put there
 	$(foreach file,$(wildcard $(DOC_FILES)),rm -f "$(DESTDIR)$(DOCDIR)/$(file)" &&) true
 	if [ -d "$(DESTDIR)$(DOCDIR)" ]; then find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete; fi
 
-SOURCES := README.md makefile main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
+SOURCES := README.md makefile CMakeLists.txt main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
            analysis bench docs engines exact grader harness preload scripts tests workloads
 
 dist: ## make a source tarball in build/

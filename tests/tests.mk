@@ -73,14 +73,8 @@ coverage: ## require that the tests take every line and branch of the libraries
 	$(MAKE) suites BUILD=$(BUILD)/coverage SUITES=library CC=gcc CFLAGS='-O0 --coverage'
 	gcov -bct $(BUILD)/coverage/tests/library/*internals.o | awk -f tests/coverage.awk
 
-$(BUILD)/cortex-m/%.o: %.c FORCE
-	@mkdir -p $(@D)
-	clang --target=thumbv7em-none-eabi -mcpu=cortex-m4 -Os -std=c11 $(WARNINGS) -Werror \
-	    -ffreestanding -fno-unwind-tables -DBUDDY_FREESTANDING -DEXACT_FREESTANDING -c $< -o $@
-	! nm -uj $@ | grep -vx -e memset -e memcpy
-
-cortex-m: $(LIBRARY_SOURCES:%.c=$(BUILD)/cortex-m/%.o) ## cross-compile the libraries for a Cortex-M4, and print their sizes
-	size $^
+cortex-m: ## cross-compile the libraries for a Cortex-M4, and print their sizes
+	tests/cortex-m $(BUILD)/cortex-m -std=c11 $(WARNINGS) -Werror
 
 FUZZERS      := library trace
 FUZZ_SECONDS := 60

@@ -21,7 +21,7 @@ static const char usage[] =
     "  -e NAME[,NAME]|all  engines (buddy)\n"
     "  -w NAME[,NAME]|all  workloads (ackerman)\n"
     "  -t FILE             replay a .rep trace; '-t -' reads standard input\n"
-    "  --max-request SIZE  cap on requests, up to 512K (what the arena can carry)\n"
+    "  --max-request SIZE  the largest request, 512K at most (to suit the arena)\n"
     "  --scale SIZE        make the requests for this memory size (that of -s)\n"
     "  --seed N            seed of the random requests (1)\n"
     "  --repeat N          timed passes, of which the median counts (5)\n"

@@ -121,8 +121,9 @@ LOOP_TEST(after_a_mass_free_blocks_come_in_address_order, 2) {
     ck_assert_int_eq(exact_check(heap), EXACT_OK);
 }
 
-TEST(small_requests_do_not_pin_a_long_run_while_deferred_blocks_would_serve) {
-    ExactAllocator *const heap = exact_init(buffer, 128 * KIB);
+LOOP_TEST(deferred_blocks_are_merged_before_a_long_run_is_cut_unless_the_heap_is_roomy, 2) {
+    const bool is_roomy = _i;
+    ExactAllocator *const heap = exact_init(buffer, is_roomy ? MIB : 128 * KIB);
     void *const large = exact_alloc(heap, 8 * KIB);
     void *blocks[1000];
     for (int index = 0; index < COUNT(blocks); index++) {
@@ -132,6 +133,126 @@ TEST(small_requests_do_not_pin_a_long_run_while_deferred_blocks_would_serve) {
     for (int index = 100; index < 140; index++) {
         exact_free(heap, blocks[index]);
     }
-    ck_assert_ptr_eq(exact_alloc(heap, 100), blocks[100]);
-    ck_assert_ptr_eq(exact_alloc(heap, 8 * KIB), large);
+    ck_assert_uint_eq(exact_bytes_in_use(heap), 960 * 64);
+    ck_assert((exact_alloc(heap, 100) == blocks[100]) != is_roomy);
+    ck_assert(is_roomy || exact_alloc(heap, 8 * KIB) == large);
+    ck_assert(exact_walk(heap, stop_at_deferred, NULL) != is_roomy);
+}
+
+static bool defers(ExactAllocator *heap, size_t size) {
+    exact_free(heap, exact_alloc(heap, size));
+    return !exact_walk(heap, stop_at_deferred, NULL);
+}
+
+TEST(a_tight_heap_defers_fewer_sizes_until_it_is_roomy_again) {
+    ExactAllocator *const heap = exact_init(buffer, 128 * KIB);
+    void *const ballast = exact_alloc(heap, 100 * KIB);
+    for (int round = 0; round < 10; round++) {
+        ck_assert(defers(heap, 16));
+        ck_assert_ptr_null(exact_alloc(heap, 50 * KIB));
+    }
+    ck_assert(!defers(heap, 4 * KIB));
+    exact_free(heap, ballast);
+    ck_assert(defers(heap, 4 * KIB));
+}
+
+/* Runs of 16384 bytes share a list with the one of 17392, and come before it. */
+LOOP_TEST(eager_mode_looks_past_a_few_short_runs_and_always_serves_the_largest, 2) {
+    ExactAllocator *const heap = exact_init(buffer, MIB);
+    exact_set_merge_mode(heap, EXACT_MERGE_EAGER);
+    void *blocks[20];
+    const int count = _i == 0 ? 2 : COUNT(blocks);
+    for (int index = 0; index < count; index++) {
+        blocks[index] = exact_alloc(heap, index == 0 ? 17392 : 16384);
+        exact_alloc(heap, 16);
+    }
+    exact_alloc(heap, exact_stats(heap).largest_free_run);
+    for (int index = 0; index < count; index++) {
+        exact_free(heap, blocks[index]);
+    }
+    void *const block = exact_alloc(heap, 16400);
+    ck_assert_ptr_eq(block, _i == 0 ? blocks[0] : NULL);
+    exact_free(heap, block);
+    ck_assert_ptr_eq(exact_alloc(heap, exact_stats(heap).largest_free_run), blocks[0]);
+}
+
+/* As commit 5f43394 left it on a little-endian machine, with blocks in every state. */
+TEST(a_stored_heap_of_the_first_layout_attaches) {
+    static _Alignas(16) uint32_t stored[256] = {[0] = 0x63617865,
+                                                0x31303074,
+                                                1024,
+                                                [6] = 0x2000,
+                                                [21] = 144,
+                                                304,
+                                                336,
+                                                43,
+                                                3,
+                                                6,
+                                                22,
+                                                9,
+                                                0x2000,
+                                                22,
+                                                43,
+                                                [33] = 19,
+                                                [35] = ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                3,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                ~0U,
+                                                0x59000d,
+                                                0x800,
+                                                0x480009,
+                                                [84] = ~0U,
+                                                0xfffffffe,
+                                                [96] = ~0U,
+                                                ~0U,
+                                                [148] = 0x7470656b,
+                                                [160] = ~0U,
+                                                0xfffffffe};
+    char *const text = (char *)stored + 592;
+    ExactAllocator *const heap = exact_attach(stored, sizeof stored);
+    ck_assert_ptr_nonnull(heap);
+    ck_assert_int_eq(exact_check(heap), EXACT_OK);
+    ck_assert_str_eq(text, "kept");
+    ck_assert_uint_eq(exact_bytes_in_use(heap), 16 + 48 + 32);
+    ck_assert_ptr_eq(exact_alloc(heap, 200), text - 208);
+    ck_assert_int_eq(exact_free(heap, text), EXACT_OK);
+    ck_assert_int_eq(exact_check(heap), EXACT_OK);
+    exact_detach(heap);
 }

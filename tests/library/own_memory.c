@@ -163,3 +163,16 @@ TEST(a_visitor_can_stop_the_walk) {
     ck_assert_int_eq(visited, 2);
     finish(allocator);
 }
+
+TEST(the_constant_metadata_size_is_enough_and_not_much_more) {
+    static unsigned char fixed[BUDDY_METADATA_SIZE(64, sizeof memory)];
+    ck_assert_uint_ge(sizeof fixed, buddy_metadata_size(64, sizeof memory));
+    for (size_t block = 0; block < 5000; block += 1 + block / 8) {
+        for (size_t size = 1; size < SIZE_MAX / 2; size += 1 + size / 16) {
+            const size_t needed = buddy_metadata_size(block, size);
+            const size_t constant = BUDDY_METADATA_SIZE(block, size);
+            REQUIRE(constant >= needed);
+            REQUIRE((block & (block - 1)) != 0 || constant <= needed + needed / 50 + 3 * KIB);
+        }
+    }
+}

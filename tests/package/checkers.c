@@ -65,3 +65,17 @@ LOOP_TEST(asan_sees_inside_the_arena, 2) {
 LOOP_TEST(valgrind_sees_inside_the_arena, 2) {
     expect_reports(_i, "-DBUDDY_VALGRIND -DEXACT_VALGRIND", "valgrind -q", "Invalid");
 }
+
+TEST(attaching_again_opens_the_blocks_that_another_process_took) {
+    write_text("shared.c",
+               "#include \"exact/ExactAllocator.c\"\n#include <sys/mman.h>\n"
+               "#include <sys/wait.h>\n#include <unistd.h>\n"
+               "int main(void) {\n"
+               "  char *buffer = mmap(0, 4096, 3, MAP_SHARED | MAP_ANONYMOUS, -1, 0);\n"
+               "  ExactAllocator *heap = exact_init(buffer, 4096);\n"
+               "  if (fork() == 0) *(char *)exact_alloc(heap, 100) = 7, _exit(0);\n"
+               "  wait(NULL);\n"
+               "  return *(char *)exact_layout(exact_attach(buffer, 4096)).arena != 7;\n"
+               "}\n");
+    sh_ok("gcc -fsanitize=address -I\"$ROOT\" shared.c && ./a.out");
+}

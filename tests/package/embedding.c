@@ -43,10 +43,50 @@ static const char *example(const char *language, int index) {
         .out;
 }
 
-LOOP_TEST(the_examples_in_the_docs_print_what_they_say, COUNT(libraries)) {
-    copy_library(_i);
+LOOP_TEST(the_examples_in_the_docs_print_what_they_say, 4) {
+    copy_library(0);
+    copy_library(1);
     write_text("example.c", example("c", _i));
-    const Run run = sh_ok("cc -Wall -Wextra -Werror *.c && ./a.out");
+    const Run run = sh_ok("cc -Wall -Wextra -Werror -pthread *.c && ./a.out");
     ck_assert_str_ne(run.out, "");
     ck_assert_str_eq(run.out, example("text", _i));
+}
+
+TEST(a_freestanding_realloc_grows_into_the_gap_before_a_block) {
+    copy_library(1);
+    write_text("user.c",
+               "#include \"ExactAllocator.h\"\n#include <string.h>\n"
+               "char buffer[1024], text[] = \"longer than two chunks of sixteen bytes\";\n"
+               "int main(void) {\n"
+               "  ExactAllocator *heap = exact_init(buffer, sizeof buffer);\n"
+               "  char *gap = exact_alloc(heap, 16), *block = exact_alloc(heap, 48);\n"
+               "  exact_alloc(heap, 16), exact_free(heap, gap);\n"
+               "  return exact_realloc(heap, strcpy(block, text), 64) != gap ||\n"
+               "         strcmp(gap, text);\n"
+               "}\n");
+    sh_ok("cc -O2 -DEXACT_FREESTANDING *.c && ./a.out");
+}
+
+static const char *const cmake_ways[] = {
+    "add_subdirectory(\"the library\")",
+    "include(FetchContent)\n"
+    "FetchContent_Declare(buddy URL \"${CMAKE_SOURCE_DIR}/buddy.tar\")\n"
+    "FetchContent_MakeAvailable(buddy)",
+    "find_package(buddy 1.0 REQUIRED)",
+};
+
+LOOP_TEST(cmake_gives_both_libraries_as_one_target, COUNT(cmake_ways)) {
+    sh_ok("(cd \"$ROOT\" && tar -cf - CMakeLists.txt BuddyAllocator.[ch] exact) >buddy.tar && "
+          "mkdir 'the library' && tar -xf buddy.tar -C 'the library'");
+    if (_i == COUNT(cmake_ways) - 1) {
+        sh_ok("cmake -S 'the library' -B own && cmake --build own && "
+              "cmake --install own --prefix \"$PWD/prefix\" && rm -r own 'the library'");
+    }
+    write_text("user.c", "#include <BuddyAllocator.h>\n#include <ExactAllocator.h>\n"
+                         "int main(void) { return !buddy_create(16, 64) || exact_init(0, 0); }\n");
+    write_text("CMakeLists.txt",
+               text_of("cmake_minimum_required(VERSION 3.14)\nproject(user C)\n%s\n"
+                       "add_executable(user user.c)\ntarget_link_libraries(user buddy::buddy)\n",
+                       cmake_ways[_i]));
+    sh_ok("cmake -B out -DCMAKE_PREFIX_PATH=\"$PWD/prefix\" && cmake --build out && out/user");
 }
