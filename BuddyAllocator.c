@@ -924,6 +924,10 @@ static size_t bitmap_size(size_t blocks, unsigned min_order) {
            (bitmap_words(blocks) + groups + groups / WORD_BITS + 1) * sizeof(size_t);
 }
 
+static size_t metadata_size_for(size_t blocks, unsigned min_order) {
+    return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + blocks + bitmap_size(blocks, min_order);
+}
+
 /* Sets the bitmap up in memory that holds zeros. */
 static void start_bitmap(BuddyAllocator *self, uint8_t *place) {
     Bitmap *const bitmap = (void *)(place + padding((uintptr_t)place, STATE_ALIGNMENT));
@@ -990,8 +994,7 @@ BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
     unsigned char *const memory = malloc(size + alignment - 1);
     /* calloc gets a large table as untouched pages. */
-    void *const place =
-        memory == NULL ? NULL : calloc(1, buddy_metadata_size(basic_block_size, size));
+    void *const place = memory == NULL ? NULL : calloc(1, metadata_size_for(size >> order, order));
     if (place == NULL) {
         free(memory);
         return NULL;
@@ -1050,11 +1053,7 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
 
 size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size) {
     const unsigned order = basic_order(basic_block_size);
-    if (order > MAX_ORDER) {
-        return 0;
-    }
-    const size_t blocks = memory_size >> order;
-    return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + blocks + bitmap_size(blocks, order);
+    return order > MAX_ORDER ? 0 : metadata_size_for(memory_size >> order, order);
 }
 
 BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *memory,

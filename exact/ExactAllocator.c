@@ -31,7 +31,7 @@ void *memcpy(void *destination, const void *source, size_t size);
 #endif
 
 /* Under -Os, the compiler decides alone what is inlined. */
-#if defined(__GNUC__) && !defined(__OPTIMIZE_SIZE__)
+#if defined(__GNUC__) && defined(__OPTIMIZE__) && !defined(__OPTIMIZE_SIZE__)
 #define HELPER static inline __attribute__((always_inline))
 #define SLOW_PATH __attribute__((noinline))
 #else
@@ -219,9 +219,9 @@ HELPER bool starts_live(const ExactAllocator *self, Chunks chunk) {
 
 HELPER Chunks length_at(const ExactAllocator *self, Chunks block) {
     const Word *const word = word_at(self, block);
-    const Part near = *part_of(&word->starts, block) >> block % PART >> 1;
-    if (PART < (int)WORD && near != 0) {
-        return LOWEST_BIT(near) + 1;
+    const Part nearby = *part_of(&word->starts, block) >> block % PART >> 1;
+    if (nearby != 0 && PART < (int)WORD) {
+        return LOWEST_BIT(nearby) + 1;
     }
     const unsigned bit = block % WORD;
     const uint64_t ahead = word[0].starts >> bit >> 1 | word[1].starts << (WORD - 1 - bit);
@@ -234,13 +234,13 @@ HELPER Chunks length_at(const ExactAllocator *self, Chunks block) {
 /* The block that ends at `end`, which is not 0. */
 HELPER Chunks block_before(const ExactAllocator *self, Chunks end) {
     const Word *const word = word_at(self, end);
-    const Part near = *part_of(&word->starts, end) & (bit_in_part(end) - 1);
-    if (near != 0) {
-        return end - end % PART + HIGHEST_BIT(near);
+    const Part nearby = *part_of(&word->starts, end) & (bit_in_part(end) - 1);
+    if (nearby != 0) {
+        return end - end % PART + HIGHEST_BIT(nearby);
     }
     const uint64_t behind = word->starts & (bit_at(end) - 1);
     const Chunks first = end - end % WORD;
-    if (PART < (int)WORD && behind != 0) {
+    if (behind != 0 && PART < (int)WORD) {
         return first + HIGHEST_BIT(behind);
     }
     return word[-1].starts != 0 ? first - WORD + HIGHEST_BIT(word[-1].starts)

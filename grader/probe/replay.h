@@ -70,7 +70,7 @@ typedef enum Care {
 } Care;
 
 /* The debugger stops in failing_request, just before the step `stop_at`. */
-void replay(const Script *script, Care care, Outcome *outcome, size_t stop_at);
+void replay(const Script *script, Care care, Outcome *shared, size_t stop_at);
 void failing_request(void);
 
 #endif

@@ -22,7 +22,7 @@ void *take_pages(size_t size);
 
 /* After the submission is loaded. Sightings go to `outcome`, and in `look_step` every read is one.
  */
-void witness_start(const Blocks *blocks, Outcome *outcome, size_t look_step);
+void witness_start(const Blocks *all_blocks, Outcome *shared, size_t looked_at);
 
 /* The program has filled this block. */
 void witness_handing_out(const Block *block);

@@ -15,13 +15,13 @@
 static void usable_blocks(int variant) {
     static const size_t sizes[] = {1, 24, 100, 333, 1000, 4000, 9 * KIB, 20000};
     enum { BLOCKS = 24, ROUNDS = 40, MIN_ALIGNMENT = 8 };
-    create(BASIC << variant, MEMORY);
+    create((size_t)BASIC << variant, MEMORY);
     plan("Allocated and filled %d blocks of mixed sizes, then replaced each by one of the same "
          "size, %d times over.",
          BLOCKS, ROUNDS);
     for (int turn = 0; turn < BLOCKS * (1 + ROUNDS); turn++) {
         give(turn % BLOCKS);
-        take_if_room(turn % BLOCKS, sizes[turn % (sizeof sizes / sizeof *sizes)]);
+        take_if_room(turn % BLOCKS, sizes[(size_t)turn % (sizeof sizes / sizeof *sizes)]);
         if ((uintptr_t)address_of(turn % BLOCKS) % MIN_ALIGNMENT != 0) {
             disappoint("an address that is a multiple of 8", "offset %td",
                        offset_of(turn % BLOCKS));
@@ -133,7 +133,7 @@ static void merge_any_order(int variant) {
          size, orders[variant < SHUFFLED ? variant : SHUFFLED], kept ? " but for the last" : "");
     const int count = fill(BLOCKS, within(size));
     const int evens = (count + 1) / 2;
-    int order[BLOCKS];
+    int order[BLOCKS] = {0};
     Random random = {(uint64_t)variant};
     for (int index = 0; index < count; index++) {
         const int straight[] = {index, count - 1 - index,
@@ -477,7 +477,7 @@ static void ackerman(int variant) {
 static void random_stress(int variant) {
     enum { SLOTS = 100, STEPS = 4000, STRESS_MEMORY = 2 * KIB * KIB };
     Random random = {(uint64_t)variant};
-    const size_t largest = largest_served(create(BASIC << variant, STRESS_MEMORY));
+    const size_t largest = largest_served(create((size_t)BASIC << variant, STRESS_MEMORY));
     plan("Made %d random calls (seed %d) with up to %d live blocks of up to 8192 bytes, freed all, "
          "and asked for the whole arena.",
          STEPS, variant, SLOTS);

@@ -139,6 +139,21 @@ LOOP_TEST(deferred_blocks_are_merged_before_a_long_run_is_cut_unless_the_heap_is
     ck_assert(exact_walk(heap, stop_at_deferred, NULL) != is_roomy);
 }
 
+TEST(many_frees_in_a_much_larger_heap_are_no_mass_free) {
+    static void *blocks[10000];
+    ExactAllocator *const heap = exact_init(buffer, sizeof buffer);
+    void *const ballast = exact_alloc(heap, 3 * MIB);
+    for (int index = 0; index < COUNT(blocks); index++) {
+        blocks[index] = exact_alloc(heap, 64);
+    }
+    exact_free(heap, ballast);
+    for (int index = 0; index < COUNT(blocks); index++) {
+        exact_free(heap, blocks[index]);
+    }
+    ck_assert_ptr_nonnull(exact_alloc(heap, 64));
+    ck_assert(!exact_walk(heap, stop_at_deferred, NULL));
+}
+
 static bool defers(ExactAllocator *heap, size_t size) {
     exact_free(heap, exact_alloc(heap, size));
     return !exact_walk(heap, stop_at_deferred, NULL);

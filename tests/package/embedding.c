@@ -84,9 +84,9 @@ LOOP_TEST(cmake_gives_both_libraries_as_one_target, COUNT(cmake_ways)) {
     }
     write_text("user.c", "#include <BuddyAllocator.h>\n#include <ExactAllocator.h>\n"
                          "int main(void) { return !buddy_create(16, 64) || exact_init(0, 0); }\n");
-    write_text("CMakeLists.txt",
-               text_of("cmake_minimum_required(VERSION 3.14)\nproject(user C)\n%s\n"
-                       "add_executable(user user.c)\ntarget_link_libraries(user buddy::buddy)\n",
-                       cmake_ways[_i]));
+    write_text("way", cmake_ways[_i]);
+    sh_ok(
+        "printf '%%s\\n' 'cmake_minimum_required(VERSION 3.14)' 'project(user C)' \"$(cat way)\" "
+        "'add_executable(user user.c)' 'target_link_libraries(user buddy::buddy)' >CMakeLists.txt");
     sh_ok("cmake -B out -DCMAKE_PREFIX_PATH=\"$PWD/prefix\" && cmake --build out && out/user");
 }
