@@ -8,6 +8,7 @@ from dataclasses import replace
 from grader.build import Library
 from grader.diagnosis import diagnose, warnings_of
 from grader.grades import Cause, Grade, Result
+from grader.items import PRINTED
 from grader.probing import QUESTION_SECONDS, Prober, Verdict
 from grader.scripts import checkup
 
@@ -15,6 +16,7 @@ MAX_CAUSES = 3
 ITEM_SECONDS = 2.0
 ALL_SECONDS = 10.0
 MANY_ITEMS = 3
+BEYOND_THE_PROBE = "one_arena", "arena_returned"  # it would find another fault, and blame that
 
 
 def place_key(result: Result) -> str:
@@ -24,6 +26,14 @@ def place_key(result: Result) -> str:
     )
 
 
+def lines_to_show(cause: Cause) -> list[str]:
+    """Items that share a cause give no reasons of their own, so it carries what one printed."""
+    reason = cause.results[0].reason.splitlines()
+    if cause.lines and len(cause.results) > 1 and PRINTED in reason:
+        return cause.lines + reason[reason.index(PRINTED) :]
+    return cause.lines or reason
+
+
 def find_causes(prober: Prober, library: Library, grade: Grade) -> None:
     """Sets the grade's causes, most costly first. A failure that the probe cannot repeat joins
     others only if they fail at one place."""
@@ -31,6 +41,8 @@ def find_causes(prober: Prober, library: Library, grade: Grade) -> None:
     by_place: dict[str, str] = {}
     deadline = time.monotonic() + ALL_SECONDS
     for result in grade.failures:
+        if result.item.name in BEYOND_THE_PROBE and result.place is None:
+            continue
         key, lines = by_place.get(place_key(result), ""), []
         if result.script is not None and not (key and result.hung) and time.monotonic() < deadline:
             evidence = prober.run(
@@ -48,7 +60,7 @@ def find_causes(prober: Prober, library: Library, grade: Grade) -> None:
             if lines and (not cause.lines or len(lines) < len(cause.lines)):
                 cause.lines = lines
     shown = [
-        cause if cause.lines else replace(cause, lines=cause.results[0].reason.splitlines())
+        replace(cause, lines=lines_to_show(cause))
         for cause in causes.values()
         if cause.lines or len(cause.results) >= MANY_ITEMS
     ]

@@ -17,6 +17,7 @@ from grader.watchdog import Watchdog
 CALLS_A_TEST = 20  # a whole test may take as long as this many stuck calls
 PRINTED_LINES = 4
 PRINTED_COLUMNS = 100
+PRINTED = "It last printed:"
 SPEED = Item("speed", 0, "")
 OUT_OF_TIME = "Not finished: the submission had used up its time."
 WRAPPED = "-Wl,--wrap=tcase_create,--wrap=tcase_set_timeout,--wrap=_tcase_add_test"
@@ -24,7 +25,7 @@ WRAPPED = "-Wl,--wrap=tcase_create,--wrap=tcase_set_timeout,--wrap=_tcase_add_te
 
 def last_printed(output: str) -> list[str]:
     lines = [f"| {line[:PRINTED_COLUMNS]}" for line in output.splitlines() if line.strip()]
-    return ["It last printed:", *lines[-PRINTED_LINES:]] if lines else []
+    return [PRINTED, *lines[-PRINTED_LINES:]] if lines else []
 
 
 def compile_tests(builder: Builder, tests: Path, check: list[str]) -> str:

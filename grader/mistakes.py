@@ -124,7 +124,7 @@ def no_room_for_header(evidence: Evidence, ask: Ask) -> Mistake | None:
         is_hurt = answer.verdict in (Verdict.OUTSIDE, Verdict.OVERLAP) or any(
             harm.offset >= size - header for harm in answer.seen(Harm.READS_LIVE, Harm.WRITES_LIVE)
         )
-        if 0 < header <= MAX_HEADER and is_hurt:
+        if 0 < header <= MAX_HEADER and is_hurt and 0 <= answer.offsets[1] < whole:
             return Mistake(
                 "no room for the header",
                 (

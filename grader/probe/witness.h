@@ -20,7 +20,7 @@ typedef struct Blocks {
  * if there is none. */
 void *take_pages(size_t size);
 
-/* After the submission is loaded. Sightings go to `outcome`, and in `look_step` every read is one.
+/* After the submission is loaded. Sightings go to `shared`; in step `looked_at`, every read is one.
  */
 void witness_start(const Blocks *all_blocks, Outcome *shared, size_t looked_at);
 
