@@ -118,7 +118,7 @@ enum {
     DEFERRED_SHARE = 64, /* of the peak: past it, merging comes before cutting a long run */
     SWEEP_SHARE = 16,    /* of the arena up to its last block: past it, merging is by a sweep... */
     MASS_FREE_SHARE = 4, /* ...and past this one, the next allocation merges at once... */
-    MASS_FREE = 32768    /* ...unless so few chunks are deferred that they stay in the cache */
+    MASS_FREE = 32767    /* ...unless so few chunks are deferred that they stay in the cache */
 };
 
 /* The bits of 64 chunks. Where no block starts, one block covers them all and `idle` is spare: the
