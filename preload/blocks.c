@@ -1,159 +1,120 @@
 #include "preload/blocks.h"
 
-#include "preload/directory.h"
-#include "preload/mappings.h"
+#include "preload/mail.h"
 #include "preload/misuse.h"
-#include "preload/segments.h"
+#include "preload/supply.h"
 
 #include <errno.h>
 #include <string.h>
 
-enum { CHEAP_TO_ZERO = 1024 }; /* asking whether so few bytes are zero would cost as much */
+enum {
+    CHEAP_TO_ZERO = 1024, /* asking whether so few bytes are zero would cost as much */
+    AMPLE_DIVISOR = 4     /* a growing block grows by at least this share, so that it seldom moves */
+};
 
-typedef struct Wish {
-    size_t alignment, size;
-    bool clear;
-} Wish;
+/* No mapping can be so long, and sums of such lengths cannot overflow. */
+static const size_t impossible_size = (size_t)1 << 60;
 
 /* ---- Allocating ----------------------------------------------------------------------------- */
 
-static void *new_piece(Heap *heap, size_t size) {
+static void *no_memory(void) {
+    errno = ENOMEM;
+    return NULL;
+}
+
+/* With `clear`, all its usable bytes are zero. */
+static inline void *new_piece(size_t size, bool clear) {
+    Heap *const heap = heap_open(true);
     Cursor *const cursor = cursor_for(heap, size);
-    if (!cursor_next_word(cursor)) {
-        heap_check_mail(heap);
-        for (Pool pool; !cursor_next_word(cursor) && !cursor_next_slab(heap, cursor, &pool);) {
-            if (!heap_make_room(heap, pool)) {
-                return NULL;
-            }
-        }
+    if (!cursor_next_word(cursor) && !supply_piece(heap, cursor)) {
+        heap_close(heap);
+        return no_memory();
     }
-    return take_piece(cursor, PEEK(*cursor->word));
-}
-
-static size_t pages_for(size_t size) {
-    return round_up(size + (size == 0), system_page_bytes()) / PAGE_BYTES;
-}
-
-static void *new_large_block(Heap *heap, Wish wish) {
-    const size_t pages = pages_for(wish.size);
-    size_t block_bytes = wish.alignment > MAX_PIECE ? wish.alignment : MAX_PIECE;
-    while (block_bytes < pages * PAGE_BYTES) {
-        block_bytes *= 2;
-    }
-    heap_check_mail(heap);
-    char *start;
-    while ((start = space_take(&heap->space, POOL_PLAIN, block_bytes, pages, wish.clear).start) ==
-           NULL) {
-        if (!heap_make_room(heap, POOL_PLAIN)) {
-            return NULL;
-        }
-    }
-    POKE(segment_around(start)->block_pages[page_in_segment(start)], (uint16_t)pages);
-    return start;
-}
-
-static void *try_alloc(Wish wish) {
-    if (wish.size > MAX_LARGE || wish.alignment > MAX_LARGE) {
-        return mappings_alloc(wish.alignment, wish.size, wish.clear);
-    }
-    Heap *const heap = heap_open();
-    if (heap == NULL) {
-        return NULL;
-    }
-    /* The class of a multiple of the alignment is such a multiple too, so all its pieces align. */
-    const size_t rounded = round_up(wish.size + (wish.size == 0), wish.alignment);
-    void *const block =
-        rounded <= MAX_PIECE ? new_piece(heap, rounded) : new_large_block(heap, wish);
+    void *const piece = take_piece(cursor, PEEK(*cursor->word));
+    const size_t dirty_bytes = clear && !cursor_gave_zeros(cursor) ? cursor->piece_bytes : 0;
     heap_close(heap);
-    return block;
+    return dirty_bytes == 0 ? piece : memset(piece, 0, dirty_bytes);
 }
 
-bool blocks_trim(void) {
-    const bool any = heaps_trim();
-    return mappings_shed(SIZE_MAX) || any;
+/* A block that may become a spare has the shortest length of a bin, so that it suits the next. */
+static inline size_t pages_for(size_t size) {
+    const size_t pages = round_up(size + (size == 0), system_page_bytes()) / PAGE_BYTES;
+    return pages > MAX_SPARE_PAGES ? pages : round_up(pages, (size_t)1 << bin_shift(pages));
 }
 
-/* What we keep for reuse may be just what stands in the way, under a limit on address space. */
-SLOW_PATH static void *alloc_or_trim(Wish wish) {
-    void *block = try_alloc(wish);
-    if (block == NULL && wish.size <= PTRDIFF_MAX) {
-        blocks_trim();
-        block = try_alloc(wish);
+static inline void *new_large_block(size_t alignment, size_t size, bool clear) {
+    if (RARELY(size >= impossible_size || alignment >= impossible_size)) {
+        return no_memory();
     }
-    if (block == NULL) {
-        errno = ENOMEM;
+    const size_t pages = pages_for(size);
+    Heap *const heap = heap_open(true);
+    Run *run = pages > MAX_SPARE_PAGES ? NULL : heap->spares[CLASSES + bin_of(pages)];
+    run = run != NULL && ((uintptr_t)run->start & (alignment - 1)) == 0
+              ? spare_pop(heap, CLASSES + bin_of(pages))
+              : supply_run(heap, (Demand){pages, alignment, false});
+    heap_close(heap);
+    if (RARELY(run == NULL)) {
+        return no_memory();
     }
-    return block;
+    POKE(run->maker, heap);
+    run->asked_bytes = size;
+    return clear && !run->zeroed ? memset(run->start, 0, bytes_of(run)) : run->start;
 }
 
 SLOW_PATH void *block_alloc_slowly(size_t size) {
-    Cursor *const cursor =
-        own_heap != NULL && size <= MAX_PIECE ? cursor_for(own_heap, size) : NULL;
-    if (cursor != NULL && cursor_next_word(cursor)) {
-        return take_piece(cursor, PEEK(*cursor->word));
+    if (size <= MAX_PIECE) {
+        return new_piece(size, false);
     }
-    return alloc_or_trim((Wish){MIN_PIECE, size, false});
+    heap_leave(own_heap);
+    return new_large_block(MIN_PIECE, size, false);
 }
 
+/* The class of a multiple of the alignment is such a multiple too, so all its pieces align. */
 void *block_alloc_aligned(size_t alignment, size_t size) {
-    if (size <= MAX_PIECE && alignment <= MAX_PIECE) {
-        return block_alloc(round_up(size + (size == 0), alignment));
-    }
-    return alloc_or_trim((Wish){alignment, size, false});
+    return size <= MAX_PIECE && alignment <= PAGE_BYTES
+               ? block_alloc(round_up(size + (size == 0), alignment))
+               : new_large_block(alignment, size, false);
 }
 
 void *block_alloc_zeroed(size_t size) {
-    if (RARELY(size > MAX_PIECE)) {
-        return alloc_or_trim((Wish){MIN_PIECE, size, true});
+    if (RARELY(size > CHEAP_TO_ZERO)) {
+        return size > MAX_PIECE ? new_large_block(MIN_PIECE, size, true) : new_piece(size, true);
     }
     void *const block = block_alloc(size);
-    if (RARELY(block == NULL || (size > CHEAP_TO_ZERO && own_heap != NULL &&
-                                 cursor_gave_zeros(cursor_for(own_heap, size))))) {
-        return block;
-    }
-    return memset(block, 0, size);
+    return RARELY(block == NULL) ? NULL : memset(block, 0, class_bytes[class_of(size)]);
 }
 
 /* ---- What a pointer is ---------------------------------------------------------------------- */
 
 typedef struct Block {
-    Segment *segment;  /* NULL for a mapping */
-    Slab *slab;        /* NULL unless it is a piece */
-    size_t index;      /* of the piece; or of its first page, from where a slab would start */
-    size_t size;       /* 0 unless it is live... */
-    BuddyStatus fault; /* ...and then what it is instead */
+    Run *run;
+    size_t piece; /* NO_PIECE for a large block */
+    size_t size;  /* 0 unless it is live... */
+    Misuse fault; /* ...and then what it is instead */
 } Block;
 
+/* A piece that has been handed back still counts as live here. */
 __attribute__((always_inline)) static inline Block inspect(const void *address) {
-    Block block = {.segment = segment_around(address), .fault = BUDDY_FOREIGN_POINTER};
-    if (block.segment == NULL) {
-        block.size = mappings_usable_size(address);
-        return block;
+    Run *const run = directory_find(address);
+    if (RARELY(run == NULL || (uintptr_t)address - (uintptr_t)run->start >= bytes_of(run))) {
+        return (Block){.fault = MISUSE_FOREIGN};
     }
-    Slab *const slab = &block.segment->slabs[slab_in_segment(address)];
-    if (slab->limit != 0) {
-        block.slab = slab;
-        block.index = piece_at(slab, address);
-        block.fault = block.index == NO_PIECE ? BUDDY_INTERIOR_POINTER : BUDDY_DOUBLE_FREE;
-        if (block.index != NO_PIECE &&
-            (PEEK(slab->vacant[block.index / WORD]) & bit_at(block.index)) == 0) {
-            block.size = slab->piece_bytes;
-        }
-    } else if ((uintptr_t)address % PAGE_BYTES == 0) {
-        block.index = page_in_segment(address) % SLAB_PAGES;
-        block.size =
-            (size_t)PEEK(block.segment->block_pages[page_in_segment(address)]) * PAGE_BYTES;
+    if (run->limit == 0) {
+        const bool live = run->start == address && PEEK(run->maker) != NULL;
+        return (Block){run, NO_PIECE, live ? bytes_of(run) : 0, MISUSE_FOREIGN};
     }
-    return block;
+    const size_t piece = piece_at(run, address);
+    if (RARELY(piece == NO_PIECE)) {
+        return (Block){.fault = MISUSE_INTERIOR};
+    }
+    const bool live = (PEEK(run->vacant[piece / WORD]) & bit_at(piece)) == 0;
+    return (Block){run, piece, live ? run->piece_bytes : 0, MISUSE_DOUBLE_FREE};
 }
 
-/* As inspect, and a block that has been handed back is not live either. */
 static inline Block inspect_fully(const void *address) {
     Block block = inspect(address);
-    if (block.size != 0 && block.segment != NULL &&
-        is_handed_back(block.segment, slab_in_segment(address), block.index)) {
+    if (block.size != 0 && block.piece != NO_PIECE && is_handed_back(block.run, block.piece)) {
         block.size = 0;
-        block.fault = BUDDY_DOUBLE_FREE;
     }
     return block;
 }
@@ -162,33 +123,51 @@ size_t block_usable_size(const void *block) {
     return inspect_fully(block).size;
 }
 
-static bool is_own(const Block *block) {
-    return block->segment != NULL && PEEK(block->segment->heap) == own_heap;
-}
+/* ---- Freeing -------------------------------------------------------------------------------- */
 
-/* ---- Freeing and resizing ------------------------------------------------------------------- */
-
-SLOW_PATH void block_review_slab(Heap *heap, Slab *slab) {
+SLOW_PATH void block_review_and_close(Heap *heap, Run *slab) {
     slab_review(heap, slab);
-    if (slab->limit == 0) {
-        space_settle(&heap->space);
-    }
+    heap_close(heap);
 }
 
-static void free_own(Heap *heap, const Block *block, void *address) {
-    Slab *const slab = block->slab;
-    if (slab == NULL) {
-        POKE(block->segment->block_pages[page_in_segment(address)], 0);
-        space_give(&heap->space, block->segment, address, block->size / PAGE_BYTES);
-        space_settle(&heap->space);
-        return;
+/* Another thread's block goes to the pool, where that thread will look for its next one. */
+static void free_large_block(Run *run) {
+    Heap *const heap = heap_open(false);
+    if (PEEK(run->maker) == heap && run->pages <= MAX_SPARE_PAGES) {
+        POKE(run->maker, NULL);
+        spare_push(heap, CLASSES + bin_of(run->pages), run);
+    } else if (atomic_exchange(&run->maker, NULL) != NULL) {
+        heap_lock(heap);
+        pool_give(run);
+        heap_unlock(heap);
+    } else {
+        die("free", MISUSE_DOUBLE_FREE);
     }
-    const size_t word_index = block->index / WORD;
-    *known_slab(heap, address) = slab;
-    vacate_pieces(slab, word_index, PEEK(slab->vacant[word_index]) | bit_at(block->index), 1);
-    if (slab->countdown == 0) {
-        block_review_slab(heap, slab);
+    heap_close(heap);
+}
+
+/* Frees a piece if its slab is the thread's, or is common and becomes the thread's. */
+SLOW_PATH static bool free_in_own_heap(Run *slab, size_t piece) {
+    Heap *const heap = heap_open(false);
+    if (slab->owner != heap) {
+        heap_lock(heap);
+        if (slab->owner == common_heap) {
+            slab_transfer(heap, slab);
+        }
+        heap_unlock(heap);
     }
+    const bool own = slab->owner == heap;
+    if (own) {
+        if (is_handed_back(slab, piece)) {
+            die("free", MISUSE_DOUBLE_FREE);
+        }
+        POKE(slab->vacant[piece / WORD], PEEK(slab->vacant[piece / WORD]) | bit_at(piece));
+        if (--slab->countdown == 0) {
+            slab_review(heap, slab);
+        }
+    }
+    heap_close(heap);
+    return own;
 }
 
 SLOW_PATH void block_free_slowly(void *block) {
@@ -199,31 +178,67 @@ SLOW_PATH void block_free_slowly(void *block) {
     if (found.size == 0) {
         die("free", found.fault);
     }
-    bool was_live = true;
-    if (found.segment == NULL) {
-        was_live = mappings_free(block);
-    } else if (!is_own(&found)) {
-        was_live = heap_hand_back(found.segment, slab_in_segment(block), found.index);
-    } else if ((was_live = !is_handed_back(found.segment, slab_in_segment(block), found.index))) {
-        free_own(own_heap, &found, block);
+    if (found.piece == NO_PIECE) {
+        free_large_block(found.run);
+        return;
     }
-    if (!was_live) {
-        die("free", BUDDY_DOUBLE_FREE);
+    Heap *const owner = found.run->owner;
+    if ((owner == own_heap || owner == common_heap) && free_in_own_heap(found.run, found.piece)) {
+        return;
     }
+    if (!mail_send(found.run, found.piece)) {
+        die("free", MISUSE_DOUBLE_FREE);
+    }
+    heap_note_mail(owner, found.size);
 }
 
-/* Resizes a block without copying it, or returns NULL. */
-static void *resize_pages(const Block *block, void *address, size_t size) {
-    if (block->segment == NULL) {
-        return size > MAX_LARGE ? mappings_resize(address, size) : NULL;
+/* ---- Resizing ------------------------------------------------------------------------------- */
+
+/* What to ask for when a large block must grow to `size`. Room to spare makes no giant of it. */
+static size_t ample_size(size_t old_size, size_t size) {
+    const size_t giant = (size_t)MAX_KEPT_PAGES * PAGE_BYTES;
+    const size_t ample = old_size + old_size / AMPLE_DIVISOR;
+    return larger_of(size, size <= giant ? smaller_of(ample, giant) : ample);
+}
+
+static void *move(void *block, size_t old_size, size_t size) {
+    void *const moved = block_alloc(size);
+    if (moved != NULL) {
+        /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): NULL lies in no run */
+        memcpy(moved, block, smaller_of(size, old_size));
+        block_free(block);
     }
-    if (block->slab != NULL || size < block->size || size > MAX_LARGE || !is_own(block) ||
-        !space_extend(&own_heap->space, block->segment, address, block->size / PAGE_BYTES,
-                      pages_for(size))) {
-        return NULL;
+    return moved;
+}
+
+static void *resize_run(Run *run, size_t size) {
+    Heap *const heap = heap_open(true);
+    const bool done = supply_resize(heap, run, pages_for(size));
+    heap_close(heap);
+    return done ? run->start : move(run->start, bytes_of(run), size);
+}
+
+/* Less than an eighth is not worth cutting off. */
+SLOW_PATH static void *resize_large_block(Run *run, size_t size) {
+    const size_t old_size = bytes_of(run);
+    void *block = run->start;
+    if (size >= impossible_size) {
+        return no_memory();
     }
-    POKE(block->segment->block_pages[page_in_segment(address)], (uint16_t)pages_for(size));
-    return address;
+    if (size > old_size) {
+        const int saved_errno = errno;
+        const size_t ample = ample_size(old_size, size);
+        if ((block = resize_run(run, ample)) == NULL && ample != size) {
+            errno = saved_errno;
+            block = resize_run(run, size);
+        }
+    } else if (size < run->asked_bytes && old_size - size > smaller_of(old_size / 8, 1 << 20)) {
+        block = resize_run(run, size);
+    }
+    if (block != NULL) {
+        directory_find(block)->asked_bytes = size;
+    }
+    return block;
 }
 
 void *block_resize(void *block, size_t size) {
@@ -231,22 +246,16 @@ void *block_resize(void *block, size_t size) {
     if (old.size == 0) {
         die("realloc", old.fault);
     }
+    if (old.piece == NO_PIECE && size > MAX_PIECE) {
+        if (size > old.size || size < old.run->asked_bytes) {
+            return resize_large_block(old.run, size);
+        }
+        old.run->asked_bytes = size;
+        return block;
+    }
     if (size <= old.size && (size >= old.size / 2 || old.size == MIN_PIECE)) {
         return block;
     }
-    void *moved = old.slab != NULL ? NULL : resize_pages(&old, block, size);
-    if (moved == NULL && old.segment == NULL && size <= PTRDIFF_MAX && size > old.size &&
-        blocks_trim()) {
-        moved = mappings_resize(block, size); /* which needs less address space than a copy */
-    }
-    if (moved != NULL) {
-        return moved;
-    }
-    if ((moved = block_alloc(size)) == NULL) {
-        return size <= old.size ? block : NULL;
-    }
-    /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): NULL lies in no segment */
-    memcpy(moved, block, smaller_of(size, old.size));
-    block_free(block);
-    return moved;
+    void *const moved = move(block, old.size, size);
+    return moved == NULL && size <= old.size ? block : moved;
 }

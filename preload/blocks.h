@@ -1,7 +1,9 @@
-/* Allocating, freeing and resizing a block of any size. malloc.c gives these their public names. */
+/* Allocating, freeing and resizing a block of any size. malloc.c gives these their public names.
+ * The two inline functions are all that most calls run. */
 #ifndef PRELOAD_BLOCKS_H
 #define PRELOAD_BLOCKS_H
 
+#include "preload/directory.h"
 #include "preload/heaps.h"
 #include "preload/slabs.h"
 
@@ -14,42 +16,48 @@ void *block_alloc_zeroed(size_t size);
 void *block_resize(void *block, size_t size);
 
 void block_free_slowly(void *block);
-void block_review_slab(Heap *heap, Slab *slab);
+void block_review_and_close(Heap *heap, Run *slab);
 
 /* 0 for a pointer that is not a live block. */
 size_t block_usable_size(const void *block);
 
-/* Gives back all the free memory that it can reach. Returns whether there was any. */
-bool blocks_trim(void);
-
 static inline void *block_alloc(size_t size) {
     Heap *const heap = own_heap;
-    if (RARELY(size > MAX_PIECE || heap == NULL)) {
+    if (RARELY(size >= heap_enter(heap))) {
         return block_alloc_slowly(size);
     }
     const Cursor *const cursor = cursor_for(heap, size);
     const uint64_t word = PEEK(*cursor->word);
-    return RARELY(word == 0) ? block_alloc_slowly(size) : take_piece(cursor, word);
+    if (RARELY(word == 0)) {
+        return block_alloc_slowly(size);
+    }
+    void *const piece = take_piece(cursor, word);
+    heap_leave(heap);
+    return piece;
 }
 
 /* NULL is fine. Anything but a plainly live piece of the thread's own heap takes the slow path. */
 static inline void block_free(void *block) {
     Heap *const heap = own_heap;
-    Slab *const slab = RARELY(heap == NULL) ? NULL : *known_slab(heap, block);
-    const size_t piece = RARELY(slab == NULL) ? NO_PIECE : piece_at(slab, block);
-    if (RARELY(piece == NO_PIECE || PEEK(slab->has_mail))) {
+    Run *const slab = directory_guess(block);
+    if (RARELY(slab == NULL || PEEK(slab->owner) != heap)) {
         block_free_slowly(block);
         return;
     }
-    const uint64_t word = PEEK(slab->vacant[piece / WORD]);
+    const size_t piece =
+        RARELY(heap_enter(heap) == 0 || PEEK(slab->posted)) ? NO_PIECE : piece_at(slab, block);
+    const uint64_t word = RARELY(piece == NO_PIECE) ? UINT64_MAX : PEEK(slab->vacant[piece / WORD]);
     if (RARELY((word >> piece % WORD & 1) != 0)) {
+        heap_leave(heap);
         block_free_slowly(block);
         return;
     }
-    vacate_pieces(slab, piece / WORD, word | bit_at(piece), 1);
-    if (RARELY(slab->countdown == 0)) {
-        block_review_slab(heap, slab);
+    POKE(slab->vacant[piece / WORD], word | bit_at(piece));
+    if (RARELY(--slab->countdown == 0)) {
+        block_review_and_close(heap, slab);
+        return;
     }
+    heap_leave(heap);
 }
 
 #endif

@@ -1,21 +1,41 @@
 #include "preload/directory.h"
 
-Leaf *_Atomic directory[1 << ROOT_BITS];
+Leaf *_Atomic directory[ROOT_SLOTS];
 
-static Leaf *_Atomic spare;
+static Leaf *reserved;
 
-Leaf *directory_reserve(void) {
-    Leaf *const leaf = atomic_exchange(&spare, NULL);
-    return leaf != NULL ? leaf : pages_map(sizeof(Leaf), 1);
+/* What points at a page's leaf, or would. */
+static Leaf *_Atomic *link_to_leaf(uintptr_t page) {
+    Leaf *_Atomic *link = &directory[page / LEAF_PAGES % ROOT_SLOTS];
+    for (Leaf *leaf; (leaf = *link) != NULL && leaf->number != page / LEAF_PAGES;) {
+        link = &leaf->next;
+    }
+    return link;
 }
 
-Entry *directory_enter(const void *address, Leaf *reserved) {
-    Leaf *none = NULL;
-    const uint64_t stretch = (uintptr_t)address >> SEGMENT_SHIFT;
-    if (address == NULL ||
-        !atomic_compare_exchange_strong(&directory[stretch >> LEAF_BITS], &none, reserved)) {
-        Leaf *const surplus = atomic_exchange(&spare, reserved);
-        pages_unmap(surplus, surplus == NULL ? 0 : sizeof(Leaf));
+Run *directory_find(const void *address) {
+    const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
+    Leaf *const leaf = *link_to_leaf(page);
+    return leaf == NULL ? NULL : PEEK(leaf->runs[page % LEAF_PAGES]);
+}
+
+bool directory_reserve(void) {
+    return reserved != NULL || (reserved = pages_map(sizeof *reserved)) != NULL;
+}
+
+bool directory_enter(const void *address, Run *run) {
+    const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
+    Leaf *_Atomic *const link = link_to_leaf(page);
+    Leaf *leaf = *link;
+    if (leaf == NULL) {
+        if (!directory_reserve()) {
+            return false;
+        }
+        leaf = reserved;
+        reserved = NULL;
+        leaf->number = page / LEAF_PAGES;
+        *link = leaf;
     }
-    return address == NULL ? NULL : directory_find(address);
+    POKE(leaf->runs[page % LEAF_PAGES], run);
+    return true;
 }

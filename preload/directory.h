@@ -1,50 +1,39 @@
-/* What lies at an address, for any address at all. Any thread may use it. */
+/* From an address to its run. Any thread may read; writing takes the lock.
+ *
+ * Each page of a slab is entered, and the first and last page of any other run. Nothing is ever
+ * struck out, so the reader must check that the run still lies at the address. */
 #ifndef PRELOAD_DIRECTORY_H
 #define PRELOAD_DIRECTORY_H
 
 #include "preload/layout.h"
 
 enum {
-    ADDRESS_BITS = 48, /* the kernel maps higher only when asked to */
-    LEAF_BITS = 11,
-    ROOT_BITS = ADDRESS_BITS - SEGMENT_SHIFT - LEAF_BITS
+    LEAF_PAGES = 64 * MIB_PAGES,
+    ROOT_SLOTS = 4096 /* only leaves that are 256 GiB apart share a slot */
 };
 
-/* For one aligned stretch of SEGMENT_BYTES. */
-typedef struct Entry {
-    /* Once a segment has lain here, its description stays for the next one. So a thread that has
-     * just handed a block back can still look at it, whatever the owner does meanwhile. */
-    Segment *_Atomic segment;
-    /* Mappings are so large that only one can start in each part of the stretch. */
-    _Atomic uint64_t mappings[SEGMENT_BYTES / MAX_LARGE];
-} Entry;
-
 typedef struct Leaf {
-    Entry entries[1 << LEAF_BITS];
+    Run *_Atomic runs[LEAF_PAGES];
+    uintptr_t number; /* its first page / LEAF_PAGES */
+    struct Leaf *_Atomic next;
 } Leaf;
 
-extern Leaf *_Atomic directory[1 << ROOT_BITS];
+extern Leaf *_Atomic directory[ROOT_SLOTS];
 
-/* NULL if nothing of ours has been near the address. */
-static inline Entry *directory_find(const void *address) {
-    const uint64_t stretch = (uintptr_t)address >> SEGMENT_SHIFT;
-    Leaf *const leaf =
-        stretch >> LEAF_BITS >> ROOT_BITS != 0 ? NULL : directory[stretch >> LEAF_BITS];
-    return leaf == NULL ? NULL : &leaf->entries[stretch % (1 << LEAF_BITS)];
+/* Quick, but wrong where two leaves share a slot. It may be NULL. */
+static inline Run *directory_guess(const void *address) {
+    const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
+    Leaf *const leaf = PEEK(directory[page / LEAF_PAGES % ROOT_SLOTS]);
+    return RARELY(leaf == NULL) ? NULL : PEEK(leaf->runs[page % LEAF_PAGES]);
 }
 
-/* The mapped segment around an address, or NULL. */
-static inline Segment *segment_around(const void *address) {
-    Entry *const entry = directory_find(address);
-    Segment *const segment = entry == NULL ? NULL : entry->segment;
-    return segment != NULL && segment->heap != NULL ? segment : NULL;
-}
+/* What was last entered for the address's page, or NULL. */
+Run *directory_find(const void *address);
 
-/* A new entry may need a new leaf. Reserving one first, which gives NULL if the system has no
- * memory, means that nothing can fail after the kernel has chosen the address. */
-Leaf *directory_reserve(void);
+/* False if the system has no memory for a new leaf. */
+bool directory_enter(const void *address, Run *run);
 
-/* Ends a reservation, and returns the address's entry; NULL for NULL. */
-Entry *directory_enter(const void *address, Leaf *reserved);
+/* Makes sure that the next entry succeeds, wherever it is. False if it cannot. */
+bool directory_reserve(void);
 
 #endif

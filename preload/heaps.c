@@ -1,263 +1,294 @@
 #include "preload/heaps.h"
 
-#include "preload/mappings.h"
-#include "preload/misuse.h"
-#include "preload/segments.h"
+#include "preload/lock.h"
+#include "preload/mail.h"
+#include "preload/runs.h"
 #include "preload/slabs.h"
 
+#include <limits.h>
 #include <pthread.h>
+#include <stdlib.h>
 
-enum { SEGMENTS_A_REFILL = 16 }; /* collecting looks at every segment, and this spreads the cost */
+enum {
+    UNREPORTED_PAGES = MIB_PAGES / 2, /* of spares, that a heap may have without the pool's knowing */
+    SWEEP_PAGES = MIB_PAGES / 8       /* touching these takes far longer than borrowing a heap */
+};
 
-_Thread_local Heap *own_heap;
-static _Thread_local __attribute__((tls_model("initial-exec"))) bool thread_has_ended;
+static Heap no_heap;
+PER_THREAD Heap *own_heap = &no_heap;
+static PER_THREAD unsigned endings; /* each round of destructors may end the heap once */
+static PER_THREAD size_t sent_bytes;
 
-static Heap *_Atomic all_heaps;
-static pthread_once_t key_once = PTHREAD_ONCE_INIT;
+static pthread_once_t once = PTHREAD_ONCE_INIT;
 static pthread_key_t exit_key;
 static bool has_exit_key;
 
-/* ---- Collecting the mail -------------------------------------------------------------------- */
+/* Under the lock. */
+static Heap *awake, *unused;
+static size_t fresh_pages; /* since the last sweep */
+static unsigned era;
+static _Atomic size_t awake_count;
 
-static uint64_t take_bits(Bits *bits) {
-    return *bits == 0 ? 0 : atomic_exchange(bits, 0);
+/* ---- The lock ------------------------------------------------------------------------------- */
+
+static Heap *new_heap(void) {
+    Heap *const heap = record_alloc(sizeof *heap);
+    if (heap != NULL) {
+        cursors_start(heap);
+    }
+    return heap;
 }
 
-static void collect_pieces(Heap *heap, Slab *slab, Bits *handed_back) {
-    for (size_t index = 0; index * WORD < slab->piece_count; index++) {
-        const uint64_t bits = take_bits(&handed_back[index]);
-        const uint64_t vacant = PEEK(slab->vacant[index]);
-        if ((bits & vacant) != 0) { /* by two threads at the same moment */
-            die("free", BUDDY_DOUBLE_FREE);
-        }
-        if (bits != 0) {
-            vacate_pieces(slab, index, vacant | bits, __builtin_popcountll(bits));
-        }
-    }
-    if (slab->countdown <= 0) {
-        slab_review(heap, slab);
-    }
-}
-
-static void collect_large_blocks(Heap *heap, Segment *segment, size_t slab_index) {
-    for (uint64_t bits = take_bits(segment->handed_back[slab_index]); bits != 0; bits &= bits - 1) {
-        const size_t page = slab_index * SLAB_PAGES + lowest_set(bits);
-        const size_t pages = PEEK(segment->block_pages[page]);
-        if (pages == 0) {
-            die("free", BUDDY_DOUBLE_FREE);
-        }
-        POKE(segment->block_pages[page], 0);
-        space_give(&heap->space, segment, segment->start + page * PAGE_BYTES, pages);
-    }
-}
-
-/* Each flag is lowered before what it stands for is read, so no mail is left without one. */
-static void collect_segment(void *heap, Segment *segment) {
-    for (uint64_t slabs = take_bits(&segment->mail); slabs != 0; slabs &= slabs - 1) {
-        const size_t index = lowest_set(slabs);
-        Slab *const slab = &segment->slabs[index];
-        slab->has_mail = false;
-        if (slab->limit != 0) {
-            collect_pieces(heap, slab, segment->handed_back[index]);
-        } else {
-            collect_large_blocks(heap, segment, index);
+/* If fork cut the lock's holder short, the child starts anew with all that the lock guards. The
+ * old blocks can still be freed, though not all of them are used again. */
+static void take_lock(void) {
+    if (RARELY(!lock_take())) {
+        pool_forget();
+        awake = unused = NULL;
+        awake_count = 0;
+        era++;
+        if ((common_heap = new_heap()) == NULL) {
+            abort();
         }
     }
 }
 
-static void collect(Heap *heap) {
-    heap->refills = 0;
-    heap->has_mail = false;
-    space_visit(&heap->space, collect_segment, heap);
+static void wake(Heap *heap) {
+    heap->era = era;
+    heap->reported_pages = 0;
+    heap->next = awake;
+    heap->link = &awake;
+    if (awake != NULL) {
+        awake->link = &heap->next;
+    }
+    awake = heap;
+    awake_count++;
 }
 
-void heap_check_mail(Heap *heap) {
-    if (PEEK(heap->has_mail) &&
-        ++heap->refills * SEGMENTS_A_REFILL >= PEEK(heap->space.segment_count)) {
-        collect(heap);
-        space_settle(&heap->space);
+static void report(Heap *heap) {
+    pool_count_spares(heap->reported_pages, heap->spare_pages);
+    heap->reported_pages = heap->spare_pages;
+}
+
+/* An open heap of an earlier era is whole, since only closed ones are borrowed. */
+void heap_lock(Heap *heap) {
+    take_lock();
+    if (RARELY(heap->era != era) && heap == own_heap) {
+        wake(heap);
+    }
+    report(heap);
+}
+
+/* ---- Sweeping ------------------------------------------------------------------------------- */
+
+void heap_flush(Heap *heap) {
+    report(heap);
+    for (size_t stack = 0; heap->spare_pages != 0; stack++) {
+        for (Run *run; (run = spare_pop(heap, stack)) != NULL;) {
+            POKE(run->owner, NULL);
+            run->limit = 0;
+            pool_give(run);
+        }
+    }
+    report(heap);
+}
+
+static bool tidy(Heap *heap, bool trim) {
+    mail_collect(heap);
+    slabs_retire(heap);
+    heap_flush(heap);
+    return trim && slabs_trim(heap);
+}
+
+static void tidy_common_heap(void) {
+    mail_collect(common_heap);
+    heap_flush(common_heap);
+}
+
+/* For a heap that is closed and tidy. */
+static void put_to_sleep(Heap *heap) {
+    slabs_transfer(common_heap, heap);
+    mail_redirect(heap);
+    *heap->link = heap->next;
+    if (heap->next != NULL) {
+        heap->next->link = heap->link;
+    }
+    heap->link = NULL;
+    awake_count--;
+}
+
+/* False if they must not be borrowed. */
+static bool close_other_heaps(const Heap *own) {
+    bool any_was_open = false;
+    for (Heap *heap = awake; heap != NULL; heap = heap->next) {
+        heap->dozes = PEEK(heap->open_below) == 0;
+        if (heap != own && !heap->dozes) {
+            POKE(heap->open_below, 0);
+            any_was_open = true;
+        }
+    }
+    if (!any_was_open || barrier_on_all_threads()) {
+        return true;
+    }
+    for (Heap *heap = awake; heap != NULL; heap = heap->next) {
+        POKE(heap->open_below, heap->dozes ? 0 : MAX_PIECE + 1);
+    }
+    return false;
+}
+
+static bool sweep(const Heap *own, bool trim) {
+    bool any = false;
+    fresh_pages = 0;
+    for (Heap *heap = close_other_heaps(own) ? awake : NULL, *next; heap != NULL; heap = next) {
+        next = heap->next;
+        if (heap != own && !heap->busy) {
+            any |= tidy(heap, trim);
+            if (heap->dozes) {
+                put_to_sleep(heap);
+            }
+        }
+    }
+    tidy_common_heap();
+    return any;
+}
+
+/* A sweep's cost grows with the heaps that are awake, so it waits for as much to be gained. */
+static bool is_worth_a_sweep(size_t pages) {
+    return pages >= MIB_PAGES + SWEEP_PAGES * PEEK(awake_count);
+}
+
+void heaps_make_way(Heap *heap, size_t pages) {
+    if (pool_in_the_way(pages) != 0) {
+        heap_flush(heap);
+    }
+    fresh_pages += pages;
+    if (is_worth_a_sweep(fresh_pages + (pool_in_the_way(pages) != 0 ? pool_spare_pages() : 0))) {
+        sweep(heap, false);
+    }
+}
+
+bool heaps_gather(Heap *heap, bool trim) {
+    bool any = sweep(heap, trim);
+    any |= tidy(heap, trim);
+    return tidy(common_heap, trim) || any;
+}
+
+void heap_unlock(Heap *heap) {
+    tidy_common_heap();
+    if (pool_over_budget() != 0) {
+        heap_flush(heap);
+        if (pool_spare_pages() > runs_pages(TIER_KEPT) && is_worth_a_sweep(pool_spare_pages())) {
+            sweep(heap, false);
+        }
+        pool_shed();
+    }
+    lock_release();
+}
+
+SLOW_PATH static void sweep_for_mail(void) {
+    Heap *const heap = heap_open(false);
+    heap_lock(heap);
+    sweep(heap, false);
+    heap_unlock(heap);
+    heap_close(heap);
+}
+
+void heap_note_mail(Heap *owner, size_t bytes) {
+    if (RARELY(is_worth_a_sweep((sent_bytes += bytes) / PAGE_BYTES))) {
+        sent_bytes = 0;
+        if (atomic_exchange(&owner->neglects_mail, true)) {
+            sweep_for_mail();
+        }
     }
 }
 
 /* ---- Threads that come and go ---------------------------------------------------------------- */
 
-static bool claim(Heap *heap) {
-    return !heap->owned && !atomic_exchange(&heap->owned, true);
+/* A later destructor that allocates gets a heap again, and so brings another round about. */
+static void end_thread(void *unused_value) {
+    (void)unused_value;
+    Heap *const heap = heap_open(false);
+    heap_lock(heap);
+    if (heap == own_heap) {
+        tidy(heap, false);
+        POKE(heap->open_below, 0);
+        put_to_sleep(heap);
+        heap_leave(heap);
+        heap->next = unused;
+        unused = heap;
+        own_heap = &no_heap;
+    } else {
+        lock_release();
+    }
+    endings++;
+    if (awake_count <= 1) {
+        pool_expect_calm();
+    }
+    heap_unlock(common_heap);
 }
 
-/* A sender that finds the heap claimed leaves its mail to us, so we look once more after leaving.
- */
-static void abandon(Heap *heap) {
-    do {
-        if (heap->has_mail) {
-            collect(heap);
-        }
-        space_settle_idle(&heap->space);
-        heap->owned = false;
-    } while (heap->has_mail && claim(heap));
-}
-
-static void end_thread(void *heap) {
-    own_heap = NULL;
-    thread_has_ended = true;
-    heap_close(heap);
-}
-
-static void make_key(void) {
+static void start_process(void) {
+    lock_start();
+    classes_start();
+    cursors_start(common_heap);
     has_exit_key = pthread_key_create(&exit_key, end_thread) == 0;
 }
 
-static Heap *adopt(void) {
-    for (Heap *heap = all_heaps; heap != NULL; heap = heap->next) {
-        if (claim(heap)) {
-            return heap;
+/* Opens the thread's heap, or a new one. False if it is to have none. Needs the lock. */
+static bool reopen(bool allocates) {
+    Heap *heap = own_heap;
+    if (heap == &no_heap || heap->era != era) { /* or a borrower may have been cut short in it */
+        own_heap = &no_heap;
+        if (!allocates || endings >= PTHREAD_DESTRUCTOR_ITERATIONS ||
+            (heap = unused != NULL ? unused : new_heap()) == NULL) {
+            return false;
         }
-    }
-    Heap *const heap = pages_map(sizeof *heap, 1);
-    if (heap != NULL) {
-        slabs_start(heap);
-        heap->owned = true;
-        heap_count++;
-        heap->next = all_heaps;
-        while (!atomic_compare_exchange_weak(&all_heaps, &heap->next, heap)) {
-        }
-    }
-    return heap;
-}
-
-Heap *heap_open(void) {
-    if (own_heap != NULL) {
-        return own_heap;
-    }
-    Heap *const heap = adopt();
-    if (heap != NULL && !thread_has_ended) {
+        unused = heap->next;
         own_heap = heap;
-        pthread_once(&key_once, make_key);
-        if (has_exit_key) {
-            pthread_setspecific(exit_key, heap); /* which may allocate, so it comes last */
-        }
     }
-    return heap;
-}
-
-void heap_close(Heap *heap) {
-    if (heap != own_heap) {
-        slabs_retire(heap);
-        abandon(heap);
+    if (heap->link == NULL) {
+        mail_reopen(heap);
+        wake(heap);
     }
-}
-
-/* ---- Sending mail --------------------------------------------------------------------------- */
-
-/* Once the bit is set, the owner may free the slab and even the segment. What follows is harmless
- * then: descriptions are never unmapped, and a flag with no mail behind it costs only a look. */
-bool heap_hand_back(Segment *segment, size_t slab_index, size_t index) {
-    Slab *const slab = &segment->slabs[slab_index];
-    Bits *const word = &segment->handed_back[slab_index][index / WORD];
-    const size_t count = slab->limit == 0 ? 0 : slab->piece_count;
-    const uint64_t bit = (uint64_t)1 << index % WORD;
-    if ((atomic_fetch_or(word, bit) & bit) != 0) {
-        return false;
-    }
-    const bool first = !slab->has_mail;
-    if (first) {
-        slab->has_mail = true;
-        segment->mail |= bit_at(slab_index);
-    }
-    Heap *const heap = segment->heap;
-    if (heap != NULL && first && !heap->has_mail) {
-        heap->has_mail = true;
-    }
-    /* Nobody else collects for an ended thread. A slab empties only as one of its words does. */
-    if (heap != NULL && !heap->owned) {
-        const uint64_t no_pieces = index / WORD == count / WORD ? -bit_at(count) : 0;
-        if ((*word | slab->vacant[index / WORD] | no_pieces) == UINT64_MAX && claim(heap)) {
-            abandon(heap);
-        }
-    }
+    POKE(heap->open_below, MAX_PIECE + 1);
     return true;
 }
 
-/* ---- Finding more memory -------------------------------------------------------------------- */
-
-static void take_over_segment(void *heap, Segment *segment) {
-    Heap *const from = segment->heap;
-    for (Slab *slab = segment->slabs; slab != segment->slabs + SEGMENT_SLABS; slab++) {
-        if (slab->limit != 0) {
-            slab_transfer(heap, from, slab);
+SLOW_PATH static Heap *open_slowly(bool allocates) {
+    pthread_once(&once, start_process);
+    do {
+        const Heap *const before = own_heap;
+        take_lock();
+        if (!reopen(allocates)) {
+            return common_heap;
         }
-    }
-    space_transfer(heap, &from->space, segment);
-}
-
-static bool take_over_ended_thread(Heap *heap) {
-    for (Heap *other = all_heaps; other != NULL; other = other->next) {
-        if (PEEK(other->space.segment_count) != 0 && claim(other)) {
-            space_visit(&other->space, take_over_segment, heap);
-            abandon(other);
-            collect(heap); /* the flags of its mail were raised on the other heap */
-            return true;
+        lock_release();
+        if (own_heap != before && has_exit_key) {
+            pthread_setspecific(exit_key, own_heap); /* which may allocate */
         }
-    }
-    return false;
+    } while (heap_enter(own_heap) == 0);
+    return own_heap;
 }
 
-bool heap_make_room(Heap *heap, Pool pool) {
-    if (take_over_ended_thread(heap)) {
-        return true;
-    }
-    mappings_shed(SEGMENT_BYTES); /* so that what is kept there does not add to the peak */
-    return space_grow(heap, pool);
+Heap *heap_open(bool allocates) {
+    Heap *const heap = own_heap;
+    return RARELY(heap_enter(heap) == 0) ? open_slowly(allocates) : heap;
 }
 
-static void trim_slabs(void *any, Segment *segment) {
-    for (const Slab *slab = segment->slabs; slab != segment->slabs + SEGMENT_SLABS; slab++) {
-        *(bool *)any |= slab_trim(slab);
+SLOW_PATH static void close_slowly(Heap *heap) {
+    if (heap != own_heap) {
+        heap_unlock(heap);
+        return;
     }
+    heap_lock(heap);
+    heap_unlock(heap);
+    heap_leave(heap);
 }
 
-static void count_vacant_bytes(void *bytes, Segment *segment) {
-    for (const Slab *slab = segment->slabs; slab != segment->slabs + SEGMENT_SLABS; slab++) {
-        *(size_t *)bytes += slab_vacant_bytes(slab);
+void heap_close(Heap *heap) {
+    if (RARELY(heap != own_heap || heap->spare_pages > heap->reported_pages + UNREPORTED_PAGES)) {
+        close_slowly(heap);
+    } else {
+        heap_leave(heap);
     }
-}
-
-/* Whether the caller may work on a heap, which it must then close. */
-static bool can_open(Heap *heap) {
-    const bool open = heap == own_heap || claim(heap);
-    if (open) {
-        collect(heap);
-    }
-    return open;
-}
-
-bool heaps_trim(void) {
-    bool any = false;
-    for (Heap *heap = all_heaps; heap != NULL; heap = heap->next) {
-        if (can_open(heap)) {
-            slabs_retire(heap);
-            any |= space_trim(&heap->space);
-            space_visit(&heap->space, trim_slabs, &any);
-            heap_close(heap);
-        }
-    }
-    return any;
-}
-
-HeapTotals heaps_totals(void) {
-    HeapTotals totals = {0, 0, 0};
-    for (Heap *heap = all_heaps; heap != NULL; heap = heap->next) {
-        const bool open = can_open(heap);
-        size_t vacant_bytes = 0;
-        if (open) {
-            space_visit(&heap->space, count_vacant_bytes, &vacant_bytes);
-        }
-        totals.mapped_bytes += PEEK(heap->space.segment_count) * SEGMENT_BYTES;
-        totals.used_bytes += PEEK(heap->space.used_pages) * PAGE_BYTES - vacant_bytes;
-        totals.kept_bytes += PEEK(heap->space.kept_pages) * PAGE_BYTES;
-        if (open) {
-            heap_close(heap);
-        }
-    }
-    return totals;
 }

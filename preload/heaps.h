@@ -1,47 +1,57 @@
-/* Who owns which heap, and how other threads hand its blocks back.
+/* Who works on which heap.
  *
- * A thread that frees another heap's block sets the block's bit in Segment.handed_back, and then
- * raises a flag on the slab, the segment and the heap. The owner collects this mail when it next
- * runs short. An ended thread's heap goes to the next new thread, or to one that needs more memory.
- */
+ * A thread marks its heap busy, and then looks whether it is open. The lock's holder may borrow the
+ * heap: it closes it, runs a barrier on all threads, and then looks whether it is busy. So one of
+ * the two sees the other, and the thread pays for no fence. It needs the lock to open it again.
+ *
+ * A **sweep** borrows each heap that is awake, and takes its free runs to the pool. One that is
+ * still closed at the next sweep is asleep, and its slabs go to the common heap, as an ended
+ * thread's do. From there any thread takes them, one at a time. */
 #ifndef PRELOAD_HEAPS_H
 #define PRELOAD_HEAPS_H
 
-#include "preload/layout.h"
+#include "preload/pool.h"
 
-/* With any other model, a thread's first access may call malloc. */
-extern _Thread_local __attribute__((tls_model("initial-exec"))) Heap *own_heap;
+/* Never NULL: a thread without a heap has one that is always closed. */
+extern PER_THREAD Heap *own_heap;
 
-/* The calling thread's heap, or NULL if the system has no memory for one. A thread in its last
- * destructors only borrows it, so each call ends with heap_close. */
-Heap *heap_open(void);
-void heap_close(Heap *heap);
-
-/* Hands back a live piece of a slab, or the large block at a page of where a slab could be. False
- * if it has been handed back before. */
-bool heap_hand_back(Segment *segment, size_t slab_index, size_t index);
-
-static inline bool is_handed_back(Segment *segment, size_t slab_index, size_t index) {
-    return PEEK(segment->slabs[slab_index].has_mail) &&
-           (PEEK(segment->handed_back[slab_index][index / WORD]) & bit_at(index)) != 0;
+/* Returns the size below which the fast path may serve, which is 0 if the heap is closed. */
+static inline size_t heap_enter(Heap *heap) {
+    POKE(heap->busy, true);
+    atomic_signal_fence(memory_order_seq_cst);
+    return PEEK(heap->open_below);
 }
 
-/* Collects the mail, if there is any. In a large heap it does so only now and then. */
-void heap_check_mail(Heap *heap);
+static inline void heap_leave(Heap *heap) {
+    atomic_store_explicit(&heap->busy, false, memory_order_release);
+}
 
-/* For a heap whose `pool` is full: finds it more memory, which need not be in that pool. False if
- * there is none to be had. */
-bool heap_make_room(Heap *heap, Pool pool);
+/* Enters the thread's heap, which it makes if need be and `allocates`. Failing that, it takes the
+ * lock and gives the common heap. A thread that only frees may be past its last destructor. */
+Heap *heap_open(bool allocates);
 
-/* Gives back all that is free in the caller's heap and in those of ended threads. Returns whether
- * there was any. */
-bool heaps_trim(void);
+/* Tells the pool of new spares, and leaves. */
+void heap_close(Heap *heap);
 
-typedef struct HeapTotals {
-    size_t mapped_bytes, used_bytes, kept_bytes;
-} HeapTotals;
+/* Takes the lock, with the heap that the caller has opened. */
+void heap_lock(Heap *heap);
 
-/* In the heap of another running thread, the vacant pieces of a slab count as used. */
-HeapTotals heaps_totals(void);
+/* Sees that the budget is kept, and releases the lock. */
+void heap_unlock(Heap *heap);
+
+/* Counts what the caller has sent to a heap, and sweeps if that one never collects it. */
+void heap_note_mail(Heap *owner, size_t bytes);
+
+/* The rest needs the lock. `heap` is the caller's. */
+
+/* Takes the heap's spares to the pool. */
+void heap_flush(Heap *heap);
+
+/* Before `pages` fresh pages are taken: brings to the pool what might serve instead. */
+void heaps_make_way(Heap *heap, size_t pages);
+
+/* Brings all free runs to the pool. With `trim` it gives back the vacant pages of slabs too, and
+ * returns whether there were any. */
+bool heaps_gather(Heap *heap, bool trim);
 
 #endif

@@ -1,24 +1,24 @@
 /* The malloc replacement's data. docs/malloc.md has the overview.
  *
- * Each thread owns a Heap, and a heap owns Segments of 4 MiB. A BuddyAllocator deals a segment's
- * pages out as large blocks and as Slabs, which are cut into equal pieces. All of this lies apart
- * from the program's memory, and is never unmapped.
+ * Memory is dealt out in Runs of pages. Free runs belong to the process, in one pool under one
+ * lock. A run that is lent out is a large block, or a slab that is cut into equal pieces. Each
+ * thread has a Heap of slabs, on which it works without the lock.
  *
- * Only the owner changes any of it, so there are no locks, and none for fork to deadlock on. The
- * exceptions are marked "shared": through them, other threads hand back the blocks that they free.
- * Other threads may also read what is marked _Atomic, and the fixed facts of a slab with a live
- * piece.
+ * All of this lies apart from the program's memory, and is never unmapped. So it is safe to look
+ * at a Run that has since come to describe other pages.
  */
 #ifndef PRELOAD_LAYOUT_H
 #define PRELOAD_LAYOUT_H
 
-#include "BuddyAllocator.h"
 #include "preload/pages.h"
 
 #include <stdatomic.h>
 
 #define SLOW_PATH __attribute__((noinline))
 #define RARELY(condition) __builtin_expect((condition), 0)
+
+/* With any other model, a thread's first access may call malloc. */
+#define PER_THREAD _Thread_local __attribute__((tls_model("initial-exec")))
 
 /* Plain loads and stores, for what one thread writes and others may read. */
 #define PEEK(place) atomic_load_explicit(&(place), memory_order_relaxed)
@@ -27,118 +27,89 @@
 enum {
     CACHE_LINE = 64,
     WORD = 64, /* bits */
-
-    SEGMENT_SHIFT = 22, /* two huge pages, and little enough for a tight `ulimit -v` */
-    SEGMENT_BYTES = 1 << SEGMENT_SHIFT,
-    SEGMENT_PAGES = SEGMENT_BYTES / PAGE_BYTES,
-    SEGMENT_ORDERS = SEGMENT_SHIFT - PAGE_SHIFT + 1,
-
-    SLAB_SHIFT = 16,
-    SLAB_BYTES = 1 << SLAB_SHIFT,
-    SLAB_PAGES = SLAB_BYTES / PAGE_BYTES,
-    SEGMENT_SLABS = SEGMENT_BYTES / SLAB_BYTES,
+    MIB_PAGES = (1 << 20) / PAGE_BYTES,
 
     MIN_PIECE = 16,       /* the alignment that malloc promises */
-    MAX_PIECE = 16 << 10, /* four to a slab */
-    MAX_LARGE = 1 << 20,  /* above this, a block is a mapping of its own */
-    SLAB_WORDS = SLAB_BYTES / MIN_PIECE / WORD,
+    MAX_PIECE = 16 << 10, /* above this, a block is a run of its own */
     CLASSES = 16 + 6 * 8, /* steps of 16 bytes up to 256, then eight a doubling */
+    SLAB_WORDS = 16,      /* so a slab has at most 1024 pieces */
 
-    KNOWN_SLABS = 4096 /* a heap finds 256 MiB of its slabs without the directory */
+    MAX_SPARE_PAGES = MIB_PAGES, /* a larger block is worth the lock */
+    SPARE_BINS = 49              /* bin_of(MAX_SPARE_PAGES) + 1 */
 };
-
-_Static_assert((int)SEGMENT_SLABS <= WORD && (int)SLAB_WORDS <= WORD,
-               "one word has a bit for each");
 
 typedef _Atomic uint64_t Bits;
 
+typedef enum Tier {
+    TIER_NONE,  /* the run is lent out, or describes nothing */
+    TIER_KEPT,  /* free, and its pages may be in memory */
+    TIER_CLEAN, /* free, and its pages are untouched: they cost nothing, and read as zero */
+    TIERS
+} Tier;
+
 typedef enum SlabState {
     SLAB_CURRENT, /* its class allocates from it */
-    SLAB_FULL,    /* or nearly so; it is in no list */
-    SLAB_LISTED   /* it waits for its turn */
+    SLAB_FULL,    /* or nearly so */
+    SLAB_LISTED,  /* it waits for its turn */
+    SLAB_SPARE    /* it is empty */
 } SlabState;
 
-typedef struct Slab {
-    /* Fixed while it is a slab. */
+typedef struct Run {
+    /* What a free reads is in the first cache line. */
     _Alignas(CACHE_LINE) char *start;
-    uint32_t limit;      /* the bytes in whole pieces; 0 if these 64 KiB are no slab */
-    uint32_t reciprocal; /* 2^32 / piece_bytes, rounded up */
+    struct Heap *_Atomic owner; /* of a slab; NULL for any other run */
+    uint32_t limit;             /* the bytes in whole pieces; 0 unless it is a slab */
+    uint32_t reciprocal;        /* 2^32 / piece_bytes, rounded up */
+    int64_t countdown;          /* the frees until a slab's state changes */
     uint16_t piece_bytes, piece_count;
+    atomic_bool posted; /* it is in some heap's mail */
+    bool zeroed;        /* its pages were untouched when it was last lent out */
+    uint8_t size_class;
+    uint8_t state;           /* a SlabState */
+    struct Run *next, *prev; /* in a ring of its heap or of the pool; or among the spares */
+    size_t pages;
 
-    atomic_bool has_mail; /* shared: some bit of Segment.handed_back may be set */
-    bool zeroed;          /* it has been current ever since it was made from untouched pages */
-    SlabState state;
-    int64_t countdown; /* the frees until its state changes */
-    uint64_t summary;  /* a bit for each word of `vacant` that may not be 0 */
-    struct Slab *next, *prev;
     Bits vacant[SLAB_WORDS]; /* a bit for each piece */
-} Slab;
 
-/* Dense segments hold only slabs that are expected to fill up, and may have huge pages. */
-typedef enum Pool { POOL_PLAIN, POOL_DENSE, POOLS } Pool;
+    struct Heap *_Atomic maker; /* of a live large block; NULL for any other run */
+    size_t asked_bytes;         /* of a large block, to tell growing from shrinking */
+    int64_t trimmed_at;         /* a slab's countdown at its last trim */
+    struct Run *next_mail;
+    Tier tier;
+    unsigned era; /* see runs_forget */
 
-typedef struct Segment {
-    /* The buddy allocator works on this scale model, with 16 bytes for a page. So its links are
-     * never written to the real pages, which stay untouched or go back to the system whole. */
-    _Alignas(SEGMENT_PAGES *BUDDY_MIN_BLOCK_SIZE) char model[SEGMENT_PAGES * BUDDY_MIN_BLOCK_SIZE];
-
-    struct Heap *_Atomic heap; /* NULL while the segment is not mapped */
-    char *start;
-    _Alignas(CACHE_LINE) Bits mail; /* shared: a bit for each slab with has_mail */
-
-    _Alignas(CACHE_LINE) BuddyAllocator *buddy;
-    Pool pool;
-    bool has_huge_pages;
-    unsigned shelf;                       /* see Space.shelves */
-    struct Segment *next, **link;         /* on that shelf; `link` is what points here */
-    size_t used_pages, kept_pages;        /* kept pages are dirty and not used */
-    uint64_t used[SEGMENT_PAGES / WORD];  /* by a slab or a large block */
-    uint64_t dirty[SEGMENT_PAGES / WORD]; /* the others are untouched, and so zero */
-
-    /* From here on, all is discarded with the segment's pages. */
-    char buddy_metadata[3584];
-    _Atomic uint16_t block_pages[SEGMENT_PAGES]; /* at the first page of each large block */
-    Slab slabs[SEGMENT_SLABS];
-
-    /* Shared: what other threads have freed. A bit for each piece of a slab; where there is no
-     * slab, a bit for each page, set at the start of a large block. */
-    Bits handed_back[SEGMENT_SLABS][SLAB_WORDS];
-} Segment;
-
-enum { SHELVES = SEGMENT_ORDERS + 1 };
-
-/* The pages of a heap. */
-typedef struct Space {
-    /* A segment whose largest free block has 2^k pages is on shelf k + 1; a full one on shelf 0. */
-    Segment *shelves[POOLS][SHELVES];
-    _Atomic size_t segment_count, used_pages, kept_pages;
-    size_t dense_count;   /* of segments */
-    size_t peak_pages;    /* the most that were used at once */
-    size_t given_pages;   /* given back, and not yet taken again... */
-    size_t retaken_pages; /* ...and those that were */
-} Space;
+    _Alignas(CACHE_LINE) Bits handed_back[SLAB_WORDS]; /* the pieces that other threads freed */
+} Run;
 
 /* Where a size class takes its next piece from. */
 typedef struct Cursor {
     Bits *word;  /* of the current slab's `vacant`; or a word that is always 0 */
     char *start; /* the piece of that word's lowest bit */
     size_t piece_bytes;
-    Slab *slab;
+    Run *slab;
 } Cursor;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): shared fields have their own lines */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the mail has a line of its own */
 typedef struct Heap {
-    Cursor cursors[CLASSES];
-    uint8_t class_of[MAX_PIECE / MIN_PIECE + 1]; /* by size in steps of 16 bytes */
-    Slab *listed[CLASSES];                       /* a ring, from the slab that has waited longest */
-    Space space;
-    size_t refills; /* since the mail was last collected */
+    /* heaps.h says how these two let another thread borrow the heap. */
+    _Atomic size_t open_below; /* the fast path serves sizes below this; 0 in a closed heap */
+    atomic_bool busy;
 
-    _Alignas(CACHE_LINE) atomic_bool has_mail; /* shared: some segment may have mail */
-    _Alignas(CACHE_LINE) atomic_bool owned;    /* shared: false once its thread has ended */
-    struct Heap *next;                         /* fixed: in the list of all heaps */
+    size_t spare_pages;    /* in `spares` */
+    size_t reported_pages; /* what the pool takes that figure to be */
+    Run *full;             /* a ring */
 
-    _Alignas(CACHE_LINE) Slab *known[KNOWN_SLABS]; /* some of its slabs, by their address */
+    _Alignas(CACHE_LINE) Cursor cursors[CLASSES];
+    Run *listed[CLASSES];              /* rings, from the slab that has waited longest */
+    Run *spares[CLASSES + SPARE_BINS]; /* stacks of empty slabs, and then of freed large blocks */
+
+    _Alignas(CACHE_LINE) Run *_Atomic mail; /* a stack of slabs with pieces handed back */
+    atomic_bool neglects_mail;              /* set by senders, and cleared by collecting */
+
+    /* Under the lock. */
+    struct Heap *next, **link; /* among the awake heaps; `link` is what points here, or NULL */
+    bool dozes;                /* it has been closed since before the latest sweep */
+    unsigned era;
 } Heap;
 
 static inline uint64_t bit_at(size_t index) {
@@ -149,12 +120,39 @@ static inline size_t lowest_set(uint64_t word) {
     return (size_t)__builtin_ctzll(word);
 }
 
-static inline size_t page_in_segment(const void *address) {
-    return (uintptr_t)address % SEGMENT_BYTES / PAGE_BYTES;
+static inline size_t bytes_of(const Run *run) {
+    return run->pages * PAGE_BYTES;
 }
 
-static inline size_t slab_in_segment(const void *address) {
-    return (uintptr_t)address % SEGMENT_BYTES / SLAB_BYTES;
+/* Lengths in pages fall into bins: one for each up to 16, and then eight a doubling. */
+static inline unsigned bin_shift(size_t pages) {
+    return (unsigned)(WORD - 4 - __builtin_clzll(pages | 8));
+}
+
+static inline size_t bin_of(size_t pages) {
+    return (size_t)8 * bin_shift(pages) + (pages >> bin_shift(pages));
+}
+
+static inline void ring_append(Run **ring, Run *run) {
+    if (*ring == NULL) {
+        *ring = run->prev = run;
+    }
+    run->next = *ring;
+    run->prev = (*ring)->prev;
+    run->prev->next = run->next->prev = run;
+}
+
+static inline void ring_remove(Run **ring, const Run *run) {
+    run->prev->next = run->next;
+    run->next->prev = run->prev;
+    if (*ring == run) {
+        *ring = run->next == run ? NULL : run->next;
+    }
+}
+
+/* NULL after the last. */
+static inline Run *ring_next(const Run *first, const Run *run) {
+    return run->next == first ? NULL : run->next;
 }
 
 #endif

@@ -6,7 +6,11 @@
 #include <unistd.h>
 
 size_t system_page_bytes(void) {
+#ifdef __x86_64__
+    return PAGE_BYTES;
+#else
     return (size_t)getpagesize();
+#endif
 }
 
 static bool advise(void *start, size_t size, int advice) {
@@ -16,23 +20,20 @@ static bool advise(void *start, size_t size, int advice) {
     return done;
 }
 
-/* The kernel maps downwards, so keeping the highest aligned part lets mappings adjoin. It then
- * counts them as one against its limit on their number. */
-void *pages_map(size_t size, size_t alignment) {
-    const size_t slack = alignment > system_page_bytes() ? alignment : 0;
+void *pages_map(size_t size) {
     const int saved_errno = errno;
-    size = round_up(size, system_page_bytes());
-    char *const start = size > SIZE_MAX - slack ? MAP_FAILED
-                                                : mmap(NULL, size + slack, PROT_READ | PROT_WRITE,
-                                                       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    void *const start =
+        mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     errno = saved_errno;
-    if (start == MAP_FAILED) {
-        return NULL;
+    return start == MAP_FAILED ? NULL : start;
+}
+
+bool pages_available(size_t size) {
+    void *const trial = pages_map(size);
+    if (trial != NULL) {
+        pages_unmap(trial, size);
     }
-    const size_t lead = slack == 0 ? 0 : slack - (uintptr_t)start % alignment;
-    pages_unmap(start, lead);
-    pages_unmap(start + lead + size, slack - lead);
-    return start + lead;
+    return trial != NULL;
 }
 
 void *pages_remap(void *start, size_t size, size_t new_size) {
@@ -45,7 +46,7 @@ void *pages_remap(void *start, size_t size, size_t new_size) {
 /* At its limit on the number of mappings, the kernel refuses to cut a hole in one. */
 void pages_unmap(void *start, size_t size) {
     const int saved_errno = errno;
-    if (size != 0 && munmap(start, size) != 0) {
+    if (munmap(start, size) != 0) {
         advise(start, size, MADV_DONTNEED);
     }
     errno = saved_errno;
@@ -62,4 +63,8 @@ void pages_discard(void *start, size_t size) {
 
 void pages_allow_huge(void *start, size_t size, bool allowed) {
     advise(start, size, allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
+}
+
+void pages_wipe_on_fork(void *start, size_t size) {
+    advise(start, size, MADV_WIPEONFORK);
 }

@@ -17,10 +17,22 @@ static inline size_t smaller_of(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
+static inline size_t larger_of(size_t a, size_t b) {
+    return a > b ? a : b;
+}
+
+/* a - b, or 0. */
+static inline size_t excess_of(size_t a, size_t b) {
+    return a > b ? a - b : 0;
+}
+
 size_t system_page_bytes(void);
 
-/* Zeroed and untouched pages at a multiple of `alignment`, or NULL. */
-void *pages_map(size_t size, size_t alignment);
+/* Zeroed and untouched pages, or NULL. */
+void *pages_map(size_t size);
+
+/* Whether the system would map so much now. */
+bool pages_available(size_t size);
 
 /* Resizes a mapping, moving it if need be. NULL if it stays as it was. */
 void *pages_remap(void *start, size_t size, size_t new_size);
@@ -31,5 +43,8 @@ void pages_unmap(void *start, size_t size);
 void pages_discard(void *start, size_t size);
 
 void pages_allow_huge(void *start, size_t size, bool allowed);
+
+/* Has the pages read as zero in a forked child, where the kernel can. */
+void pages_wipe_on_fork(void *start, size_t size);
 
 #endif

@@ -1,22 +1,23 @@
 #include "preload/slabs.h"
 
-#include "preload/directory.h"
-#include "preload/segments.h"
-
 enum {
     FINE_LIMIT = 256,       /* up to here the classes are 16 bytes apart */
     CLASSES_A_DOUBLING = 8, /* so a piece wastes a ninth at most */
     MAX_DENSE_PIECE = 5120, /* any malloc touches nearly every page under blocks of up to this */
-    RELIST_DIVISOR = 16     /* a full slab is worth a turn once this share of it is vacant */
+    MAX_SLAB = 64 << 10,
+    WASTE_DIVISOR = 16, /* at most this share of a slab is too short for a piece */
+    RELIST_DIVISOR = 16 /* a full slab is worth a turn once this share of it is vacant */
 };
 
-/* A current slab's pieces are not counted as they are taken, and its state never changes on a free.
- */
+/* A current slab's pieces are not counted as they are taken, and no free changes its state. */
 static const int64_t endless = INT64_MAX;
 
 static Bits no_pieces;
 
-void slabs_start(Heap *heap) {
+uint8_t classes[MAX_PIECE / MIN_PIECE + 1];
+uint16_t class_bytes[CLASSES];
+
+void classes_start(void) {
     size_t size = 0;
     size_t step = MIN_PIECE;
     for (unsigned size_class = 0; size_class < CLASSES; size_class++) {
@@ -25,143 +26,70 @@ void slabs_start(Heap *heap) {
         }
         for (const size_t end = size + step; size < end;) {
             size += MIN_PIECE;
-            heap->class_of[size / MIN_PIECE] = (uint8_t)size_class;
+            classes[size / MIN_PIECE] = (uint8_t)size_class;
         }
-        heap->cursors[size_class] = (Cursor){.word = &no_pieces, .piece_bytes = size};
+        class_bytes[size_class] = (uint16_t)size;
+    }
+}
+
+void cursors_start(Heap *heap) {
+    for (size_t index = 0; index < CLASSES; index++) {
+        heap->cursors[index] = (Cursor){.word = &no_pieces, .piece_bytes = class_bytes[index]};
     }
 }
 
 /* ---- A slab's states ------------------------------------------------------------------------ */
 
-static Slab **ring_of(Heap *heap, size_t piece_bytes) {
-    return &heap->listed[heap->class_of[piece_bytes / MIN_PIECE]];
+static size_t word_count(const Run *slab) {
+    return round_up(slab->piece_count, WORD) / WORD;
 }
 
-static void enlist(Heap *heap, Slab *slab) {
-    Slab **const ring = ring_of(heap, slab->piece_bytes);
-    if (*ring == NULL) {
-        *ring = slab->prev = slab;
-    }
-    slab->next = *ring;
-    slab->prev = (*ring)->prev;
-    slab->prev->next = slab->next->prev = slab;
-    slab->state = SLAB_LISTED;
-}
-
-static void delist(Heap *heap, const Slab *slab) {
-    Slab **const ring = ring_of(heap, slab->piece_bytes);
-    slab->prev->next = slab->next;
-    slab->next->prev = slab->prev;
-    if (*ring == slab) {
-        *ring = slab->next == slab ? NULL : slab->next;
-    }
-}
-
-static void forget(Heap *heap, const Slab *slab) {
-    Slab **const known = known_slab(heap, slab->start);
-    *known = *known == slab ? NULL : *known;
-}
-
-static int64_t relist_count(const Slab *slab) {
-    return slab->piece_count / RELIST_DIVISOR + 1;
-}
-
-/* For a slab that is not current, and in no list. */
-static void file_slab(Heap *heap, Slab *slab, int64_t vacant_count) {
-    slab->zeroed = false;
-    if (vacant_count < relist_count(slab)) {
-        slab->state = SLAB_FULL;
-        slab->countdown = relist_count(slab) - vacant_count;
-    } else if (vacant_count < slab->piece_count) {
-        enlist(heap, slab);
-        slab->countdown = slab->piece_count - vacant_count;
-    } else {
-        forget(heap, slab);
-        slab->limit = 0;
-        space_give(&heap->space, segment_around(slab->start), slab->start, SLAB_PAGES);
-    }
-}
-
-void slab_review(Heap *heap, Slab *slab) {
-    if (slab->state == SLAB_LISTED) {
-        delist(heap, slab);
-        file_slab(heap, slab, slab->piece_count);
-    } else {
-        file_slab(heap, slab, relist_count(slab) - slab->countdown);
-    }
-}
-
-void slab_transfer(Heap *heap, Heap *from, Slab *slab) {
-    forget(from, slab);
-    if (slab->state == SLAB_LISTED) {
-        delist(from, slab);
-        enlist(heap, slab);
-    }
-}
-
-static Slab *new_slab(Heap *heap, size_t piece_bytes, Pool pool) {
-    const Taken taken = space_take(&heap->space, pool, SLAB_BYTES, SLAB_PAGES, false);
-    if (taken.start == NULL) {
-        return NULL;
-    }
-    Slab *const slab = &segment_around(taken.start)->slabs[slab_in_segment(taken.start)];
-    const size_t count = SLAB_BYTES / piece_bytes;
-    slab->start = taken.start;
-    slab->limit = (uint32_t)(count * piece_bytes);
-    slab->reciprocal = (uint32_t)(UINT32_MAX / piece_bytes + 1);
-    slab->piece_bytes = (uint16_t)piece_bytes;
-    slab->piece_count = (uint16_t)count;
-    slab->zeroed = taken.zeroed;
-    slab->summary = 0;
-    for (size_t first = 0; first < count; first += WORD) {
-        vacate_pieces(slab, first / WORD, count - first < WORD ? bit_at(count) - 1 : UINT64_MAX, 0);
-    }
-    *known_slab(heap, slab->start) = slab;
-    return slab;
-}
-
-/* ---- Cursors -------------------------------------------------------------------------------- */
-
-static void point_at_word(Cursor *cursor, uint64_t candidates) {
-    const size_t index = lowest_set(candidates);
-    cursor->word = &cursor->slab->vacant[index];
-    cursor->start = cursor->slab->start + index * WORD * cursor->piece_bytes;
-}
-
-/* Going round the slab gives the frees in each word time to add up. */
-bool cursor_next_word(Cursor *cursor) {
-    Slab *const slab = cursor->slab;
-    if (slab == NULL) {
-        return false;
-    }
-    const uint64_t here = bit_at((size_t)(cursor->word - slab->vacant));
-    if (PEEK(*cursor->word) == 0) {
-        slab->summary &= ~here;
-    }
-    if (slab->summary == 0) {
-        return false;
-    }
-    const uint64_t ahead = slab->summary & -here;
-    point_at_word(cursor, ahead != 0 ? ahead : slab->summary);
-    return true;
-}
-
-static size_t count_vacant(const Slab *slab) {
-    size_t count = 0;
-    for (uint64_t words = slab->summary; words != 0; words &= words - 1) {
-        count += (size_t)__builtin_popcountll(PEEK(slab->vacant[lowest_set(words)]));
+static int64_t count_vacant(const Run *slab) {
+    int64_t count = 0;
+    for (size_t index = 0; index < word_count(slab); index++) {
+        const uint64_t word = PEEK(slab->vacant[index]);
+        count += word == 0 ? 0 : __builtin_popcountll(word);
     }
     return count;
 }
 
+static int64_t relist_count(const Run *slab) {
+    return slab->piece_count / RELIST_DIVISOR + 1;
+}
+
+/* Of a slab that is full or listed. */
+static Run **ring_of(Heap *heap, const Run *slab) {
+    return slab->state == SLAB_FULL ? &heap->full : &heap->listed[slab->size_class];
+}
+
+/* For a slab that is not current, and in no ring. */
+static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
+    if (vacant_count == slab->piece_count) {
+        slab->state = SLAB_SPARE;
+        slab->countdown = endless;
+        spare_push(heap, slab->size_class, slab);
+        return;
+    }
+    const bool full = vacant_count < relist_count(slab);
+    slab->state = full ? SLAB_FULL : SLAB_LISTED;
+    slab->countdown = (full ? relist_count(slab) : slab->piece_count) - vacant_count;
+    slab->zeroed = false;
+    ring_append(ring_of(heap, slab), slab);
+}
+
+void slab_review(Heap *heap, Run *slab) {
+    const int64_t aim = slab->state == SLAB_FULL ? relist_count(slab) : slab->piece_count;
+    ring_remove(ring_of(heap, slab), slab);
+    file_slab(heap, slab, aim - slab->countdown);
+}
+
 static void retire(Heap *heap, Cursor *cursor) {
-    Slab *const slab = cursor->slab;
+    Run *const slab = cursor->slab;
     if (slab != NULL) {
-        if (PEEK(*cursor->word) == 0) {
-            slab->summary &= ~bit_at((size_t)(cursor->word - slab->vacant));
-        }
-        *cursor = (Cursor){.word = &no_pieces, .piece_bytes = cursor->piece_bytes};
-        file_slab(heap, slab, (int64_t)count_vacant(slab));
+        cursor->word = &no_pieces;
+        cursor->slab = NULL;
+        slab->trimmed_at = 0;
+        file_slab(heap, slab, count_vacant(slab));
     }
 }
 
@@ -171,46 +99,148 @@ void slabs_retire(Heap *heap) {
     }
 }
 
-/* A class that has just filled a slab is likely to fill the next one too. */
-bool cursor_next_slab(Heap *heap, Cursor *cursor, Pool *pool) {
-    Slab *slab = *ring_of(heap, cursor->piece_bytes);
-    *pool =
-        cursor->slab != NULL && cursor->piece_bytes <= MAX_DENSE_PIECE ? POOL_DENSE : POOL_PLAIN;
+void slab_transfer(Heap *heap, Run *slab) {
+    Heap *const from = PEEK(slab->owner);
+    if (slab->state == SLAB_CURRENT) {
+        retire(from, &from->cursors[slab->size_class]);
+    }
+    ring_remove(ring_of(from, slab), slab);
+    ring_append(ring_of(heap, slab), slab);
+    slab->owner = heap;
+}
+
+void slabs_transfer(Heap *heap, Heap *from) {
+    for (size_t index = 0; index <= CLASSES; index++) {
+        for (Run **const ring = index < CLASSES ? &from->listed[index] : &from->full;
+             *ring != NULL;) {
+            slab_transfer(heap, *ring);
+        }
+    }
+}
+
+/* ---- Cursors -------------------------------------------------------------------------------- */
+
+static bool point_at_word(Cursor *cursor, size_t first) {
+    Run *const slab = cursor->slab;
+    for (size_t index = first; index < word_count(slab); index++) {
+        if (PEEK(slab->vacant[index]) != 0) {
+            cursor->word = &slab->vacant[index];
+            cursor->start = slab->start + index * WORD * cursor->piece_bytes;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Never going back gives the frees in each word time to add up. */
+bool cursor_next_word(Cursor *cursor) {
+    return cursor->slab != NULL &&
+           point_at_word(cursor, (size_t)(cursor->word - cursor->slab->vacant));
+}
+
+bool cursor_next_slab(Heap *heap, Cursor *cursor) {
+    const size_t size_class = (size_t)(cursor - heap->cursors);
+    retire(heap, cursor);
+    Run *slab = heap->listed[size_class];
     if (slab != NULL) {
-        delist(heap, slab);
-    } else if ((slab = new_slab(heap, cursor->piece_bytes, *pool)) == NULL) {
+        ring_remove(&heap->listed[size_class], slab);
+    } else if ((slab = spare_pop(heap, size_class)) == NULL) {
         return false;
     }
-    retire(heap, cursor);
     slab->state = SLAB_CURRENT;
     slab->countdown = endless;
     cursor->slab = slab;
-    point_at_word(cursor, slab->summary);
-    return true;
+    return point_at_word(cursor, 0);
+}
+
+/* A class starts with a page or so, and each slab that it fills is followed by one twice as long.
+ * So a thread touches little more than it holds. */
+Demand slab_demand(size_t piece_bytes, size_t last_bytes) {
+    const size_t longest = smaller_of(MAX_SLAB, NO_PIECE * piece_bytes);
+    const size_t wanted = larger_of(piece_bytes, 2 * last_bytes);
+    const size_t page_bytes = system_page_bytes();
+    size_t bytes = round_up(smaller_of(wanted, longest), page_bytes);
+    while (bytes % piece_bytes > bytes / WASTE_DIVISOR) {
+        bytes += page_bytes;
+    }
+    return (Demand){bytes / PAGE_BYTES, PAGE_BYTES,
+                    wanted >= longest && piece_bytes <= MAX_DENSE_PIECE};
+}
+
+void slab_make(Heap *heap, Cursor *cursor, Run *run) {
+    const size_t count = smaller_of(bytes_of(run) / cursor->piece_bytes, NO_PIECE);
+    const bool zeroed = run->zeroed;
+    run->limit = (uint32_t)(count * cursor->piece_bytes);
+    run->reciprocal = (uint32_t)(UINT32_MAX / cursor->piece_bytes + 1);
+    run->piece_bytes = (uint16_t)cursor->piece_bytes;
+    run->piece_count = (uint16_t)count;
+    run->size_class = (uint8_t)(cursor - heap->cursors);
+    for (size_t first = 0; first < count; first += WORD) {
+        POKE(run->vacant[first / WORD], count - first < WORD ? bit_at(count) - 1 : UINT64_MAX);
+    }
+    atomic_store_explicit(&run->owner, heap, memory_order_release);
+    file_slab(heap, run, run->piece_count);
+    run->zeroed = zeroed;
 }
 
 bool cursor_gave_zeros(const Cursor *cursor) {
-    return cursor->slab != NULL && cursor->slab->zeroed && cursor->slab->countdown == endless;
+    return cursor->slab->zeroed && cursor->slab->countdown == endless;
 }
 
 /* ---- Looking inside ------------------------------------------------------------------------- */
 
-size_t slab_vacant_bytes(const Slab *slab) {
-    return slab->limit == 0 ? 0 : SLAB_BYTES - slab->limit + count_vacant(slab) * slab->piece_bytes;
+static bool page_is_vacant(const Run *slab, size_t page) {
+    const size_t end = smaller_of((page + 1) * PAGE_BYTES, slab->limit);
+    for (size_t piece = page * PAGE_BYTES / slab->piece_bytes; piece * slab->piece_bytes < end;
+         piece++) {
+        if ((PEEK(slab->vacant[piece / WORD]) & bit_at(piece)) == 0) {
+            return false;
+        }
+    }
+    return true;
 }
 
-bool slab_trim(const Slab *slab) {
+static bool trim_slab(Run *slab) {
     bool any = false;
-    size_t run_start = 0; /* of the vacant pieces before `piece` */
-    for (size_t piece = 0; slab->limit != 0 && piece <= slab->piece_count; piece++) {
-        if (piece == slab->piece_count || (PEEK(slab->vacant[piece / WORD]) & bit_at(piece)) == 0) {
-            const size_t end = piece == slab->piece_count ? SLAB_BYTES : piece * slab->piece_bytes;
-            if (round_up(run_start, PAGE_BYTES) + PAGE_BYTES <= end) {
-                pages_discard(slab->start + run_start, end - run_start);
-                any = true;
-            }
-            run_start = (piece + 1) * slab->piece_bytes;
+    for (size_t first = 0, page = 0; page <= slab->pages; page++) {
+        if (page == slab->pages || !page_is_vacant(slab, page)) {
+            pages_discard(slab->start + first * PAGE_BYTES, (page - first) * PAGE_BYTES);
+            any |= page > first;
+            first = page + 1;
+        }
+    }
+    slab->trimmed_at = slab->countdown;
+    return any;
+}
+
+/* A full slab has a page to give at most, and one with no free since its last trim has none. */
+bool slabs_trim(const Heap *heap) {
+    bool any = false;
+    for (Run *const *ring = heap->listed; ring != heap->listed + CLASSES; ring++) {
+        for (Run *slab = *ring; slab != NULL; slab = ring_next(*ring, slab)) {
+            any |= slab->trimmed_at != slab->countdown && trim_slab(slab);
         }
     }
     return any;
+}
+
+static size_t unused_bytes(const Run *slab) {
+    return bytes_of(slab) - slab->limit + (size_t)count_vacant(slab) * slab->piece_bytes;
+}
+
+static size_t unused_in_ring(const Run *ring) {
+    size_t bytes = 0;
+    for (const Run *slab = ring; slab != NULL; slab = ring_next(ring, slab)) {
+        bytes += unused_bytes(slab);
+    }
+    return bytes;
+}
+
+size_t slabs_unused_bytes(const Heap *heap) {
+    size_t bytes = unused_in_ring(heap->full);
+    for (size_t index = 0; index < CLASSES; index++) {
+        const Run *const current = heap->cursors[index].slab;
+        bytes += unused_in_ring(heap->listed[index]) + (current == NULL ? 0 : unused_bytes(current));
+    }
+    return bytes;
 }

@@ -1,11 +1,10 @@
 /* glibc's functions for looking at the heap and tuning it. Without ours, a program would get those
  * of glibc's unused heap. */
-#include "preload/blocks.h"
-#include "preload/mappings.h"
-#include "preload/segments.h"
+#include "preload/supply.h"
 
 #include <limits.h>
 #include <malloc.h>
+#include <pthread.h>
 #include <stdio.h>
 
 #ifdef __GLIBC__
@@ -18,15 +17,13 @@ struct mallinfo2 mallinfo2(void);
 #endif
 
 static struct mallinfo2 take_stock(void) {
-    const HeapTotals heaps = heaps_totals();
-    const MappingTotals mappings = mappings_totals();
-    const size_t arena = heaps.mapped_bytes + mappings.kept_bytes;
-    return (struct mallinfo2){.arena = arena,
-                              .hblks = mappings.count,
-                              .hblkhd = mappings.bytes,
-                              .uordblks = heaps.used_bytes,
-                              .fordblks = arena - smaller_of(arena, heaps.used_bytes),
-                              .keepcost = heaps.kept_bytes + mappings.kept_bytes};
+    const Totals totals = supply_totals();
+    return (struct mallinfo2){.arena = totals.arena_bytes,
+                              .hblks = totals.giant_count,
+                              .hblkhd = totals.giant_bytes,
+                              .uordblks = totals.used_bytes,
+                              .fordblks = totals.arena_bytes - totals.used_bytes,
+                              .keepcost = totals.kept_bytes};
 }
 
 static int as_int(size_t value) {
@@ -49,25 +46,29 @@ struct mallinfo mallinfo(void) {
                              .keepcost = as_int(stock.keepcost)};
 }
 
+/* Writing is a point at which a thread can be cancelled, and malloc_stats must not be one. */
 void malloc_stats(void) {
     const struct mallinfo2 stock = take_stock();
+    int state;
+    pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
     fprintf(stderr,
             "buddy-malloc, with mappings:\nsystem bytes     = %10zu\nin use bytes     = %10zu\n"
             "kept bytes       = %10zu\nmmap regions     = %10zu\nmmap bytes       = %10zu\n",
             stock.arena + stock.hblkhd, stock.uordblks + stock.hblkhd, stock.keepcost, stock.hblks,
             stock.hblkhd);
+    pthread_setcancelstate(state, NULL);
 }
 
 /* `pad` is room to leave at the top of glibc's heap. Ours has no top. */
 int malloc_trim(size_t pad) {
     (void)pad;
-    return blocks_trim();
+    return supply_trim();
 }
 
 /* The other parameters are about glibc's own design. Like glibc, we accept what we do not know. */
 int mallopt(int parameter, int value) {
     if (parameter == M_TRIM_THRESHOLD) {
-        base_budget_bytes = value < 0 ? SIZE_MAX : (size_t)value;
+        base_budget_pages = (value < 0 ? SIZE_MAX : (size_t)value) / PAGE_BYTES;
     }
     return 1;
 }

@@ -108,7 +108,9 @@ static pid_t start_listener(void) {
 LOOP_TEST(every_signal_arrives_once_whether_sent_to_memtest_or_to_its_group, 2) {
     const pid_t child = start_listener();
     char expected[512] = "up\n";
-    for (int number = 1; number < SIGRTMAX; number++) {
+    for (int turn = 1; turn < SIGRTMAX; turn++) {
+        /* SIGCONT and the signals that stop cancel each other while pending, so it goes first. */
+        const int number = turn == 1 ? SIGCONT : turn == SIGCONT ? 1 : turn;
         if (number != SIGKILL && number != SIGSTOP && (number <= SIGSYS || number >= SIGRTMIN)) {
             kill(_i == 0 ? child : -child, number);
             const size_t length = strlen(expected);

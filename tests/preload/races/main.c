@@ -1,6 +1,7 @@
 /* Threads that come and go, and trade blocks, for ThreadSanitizer. That has a malloc of its own, so
  * this calls the replacement by its inner names. */
 #include "preload/blocks.h"
+#include "preload/supply.h"
 #include "workloads/random.h"
 
 #include <pthread.h>
@@ -25,8 +26,8 @@ static void *trade(void *seed) {
         block_free(atomic_exchange(&shared[random_below(&random, SLOTS)], block));
         block_free(atomic_exchange(&shared[random_below(&random, SLOTS)], NULL));
         if (step % 1500 == 1000) {
-            blocks_trim();
-            heaps_totals();
+            supply_trim();
+            supply_totals();
         }
     }
     return NULL;

@@ -1,0 +1,73 @@
+#include "preload/lock.h"
+
+#include "preload/layout.h"
+
+#include <errno.h>
+#include <linux/membarrier.h>
+#include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+/* All zeros is an unlocked mutex, so the kernel's wiping the page at a fork unlocks it. */
+typedef struct Lock {
+    pthread_mutex_t mutex;
+    pid_t process;
+} Lock;
+
+static Lock unwiped_lock;
+static Lock *lock = &unwiped_lock;
+static atomic_bool changing; /* which a child does inherit */
+static PER_THREAD unsigned depth;
+
+static bool membarrier(int command) {
+    const int saved_errno = errno;
+    const bool done = syscall(SYS_membarrier, command, 0, 0) == 0;
+    errno = saved_errno;
+    return done;
+}
+
+/* Registering for the barrier takes milliseconds once there is a second thread. */
+void lock_start(void) {
+    Lock *const page = pages_map(sizeof *page);
+    if (page != NULL) {
+        pages_wipe_on_fork(page, sizeof *page);
+        lock = page;
+    }
+    membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);
+}
+
+/* For emulators and old kernels. It is too late for the handlers that were registered before it. */
+static void wipe_in_child(void) {
+    if (lock->process != 0 && lock->process != getpid()) {
+        *lock = (Lock){.mutex = PTHREAD_MUTEX_INITIALIZER};
+    }
+}
+
+__attribute__((constructor)) static void watch_forks(void) {
+    pthread_atfork(NULL, NULL, wipe_in_child);
+}
+
+bool lock_take(void) {
+    if (depth++ != 0) {
+        return true;
+    }
+    pthread_mutex_lock(&lock->mutex);
+    if (RARELY(lock->process == 0)) {
+        lock->process = getpid();
+    }
+    const bool whole = !PEEK(changing);
+    POKE(changing, true);
+    atomic_signal_fence(memory_order_seq_cst);
+    return whole;
+}
+
+void lock_release(void) {
+    if (--depth == 0) {
+        atomic_store_explicit(&changing, false, memory_order_release);
+        pthread_mutex_unlock(&lock->mutex);
+    }
+}
+
+bool barrier_on_all_threads(void) {
+    return membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+}
