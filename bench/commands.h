@@ -12,7 +12,7 @@ typedef enum Malloc { GLIBC, MIMALLOC, OURS, MALLOCS } Malloc;
 
 /* The first programs run for a second or two, on heaps of up to 100 MiB. The rest have heaps of
  * 100 KiB to 5 MiB, and are only recorded. */
-enum { LONG_PROGRAMS = 5, PROGRAMS = 10, LINE_BYTES = 256 };
+enum { LONG_PROGRAMS = 5, PROGRAMS = 10, LINE_BYTES = 1024 };
 
 extern const Program programs[PROGRAMS];
 extern const char *const malloc_names[MALLOCS];

@@ -1,10 +1,10 @@
-/* The programs of bench/habits/main.c on the malloc replacement, beside glibc and mimalloc. */
+/* The programs of bench/habits/ on the malloc replacement, beside glibc and mimalloc. */
 #include "bench/commands.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_HABITS = 16, ALLOWANCE_MIB = 32 };
+enum { MAX_HABITS = 32, ALLOWANCE_MIB = 32 };
 
 static bool run_habit(const char *name, Malloc which, Outcome *outcome) {
     prepare(name, which);

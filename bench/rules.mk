@@ -9,8 +9,10 @@ $(BUILD)/benchmark: $(call objects,bench/*.c) $(CORE)
 
 # These measure whichever malloc they run on, so the compiler must keep their calls.
 BENCH_PROGRAMS := $(BUILD)/bench-threads $(BUILD)/bench-habits
-$(BUILD)/bench/%/main.o: WARNINGS += -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free
-$(BENCH_PROGRAMS): $(BUILD)/bench-%: $(BUILD)/bench/%/main.o
+$(call objects,bench/*/*.c): WARNINGS += -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free
+$(BUILD)/bench-threads: $(call objects,bench/threads/*.c)
+$(BUILD)/bench-habits: $(call objects,bench/habits/*.c)
+$(BENCH_PROGRAMS):
 	$(LINK)
 
 # Only a whole run gets a description of its machine, and `make analysis` takes no other.

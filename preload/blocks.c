@@ -23,17 +23,18 @@ static void *no_memory(void) {
 }
 
 /* With `clear`, all its usable bytes are zero. */
-static inline void *new_piece(size_t size, bool clear) {
+SLOW_PATH static void *new_piece(size_t size, bool clear) {
     Heap *const heap = heap_open(true);
-    Cursor *const cursor = cursor_for(heap, size);
-    if (!cursor_next_word(cursor) && !supply_piece(heap, cursor)) {
+    const size_t size_class = class_of(size);
+    Cursor *const cursor = &heap->cursors[size_class];
+    if (!cursor_next_word(cursor) && !supply_piece(heap, size_class)) {
         heap_close(heap);
         return no_memory();
     }
     void *const piece = take_piece(cursor, PEEK(*cursor->word));
-    const size_t dirty_bytes = clear && !cursor_gave_zeros(cursor) ? cursor->piece_bytes : 0;
+    const bool must_clear = clear && !slab_has_only_zeros(cursor->slab);
     heap_close(heap);
-    return dirty_bytes == 0 ? piece : memset(piece, 0, dirty_bytes);
+    return must_clear ? memset(piece, 0, class_bytes[size_class]) : piece;
 }
 
 /* A block that may become a spare has the shortest length of a bin, so that it suits the next. */
@@ -42,31 +43,45 @@ static inline size_t pages_for(size_t size) {
     return pages > MAX_SPARE_PAGES ? pages : round_up(pages, (size_t)1 << bin_shift(pages));
 }
 
-static inline void *new_large_block(size_t alignment, size_t size, bool clear) {
-    if (RARELY(size >= impossible_size || alignment >= impossible_size)) {
+static inline size_t large_class(size_t pages) {
+    return pages > MAX_SPARE_PAGES ? NO_CLASS : CLASSES + bin_of(pages - 1) + 1;
+}
+
+static inline void *hand_out(Heap *heap, Run *run, size_t size) {
+    POKE(run->maker, heap);
+    run->asked_bytes = size;
+    return run->start;
+}
+
+SLOW_PATH static void *new_large_block(size_t alignment, size_t size, bool clear) {
+    if (size >= impossible_size || alignment >= impossible_size) {
         return no_memory();
     }
     const size_t pages = pages_for(size);
+    const size_t size_class = large_class(pages);
     Heap *const heap = heap_open(true);
-    Run *run = pages > MAX_SPARE_PAGES ? NULL : heap->spares[CLASSES + bin_of(pages)];
+    Run *run = size_class == NO_CLASS ? NULL : heap->spares[size_class];
     run = run != NULL && ((uintptr_t)run->start & (alignment - 1)) == 0
-              ? spare_pop(heap, CLASSES + bin_of(pages))
+              ? spare_pop(heap, size_class)
               : supply_run(heap, (Demand){pages, alignment, false});
     heap_close(heap);
-    if (RARELY(run == NULL)) {
+    if (run == NULL) {
         return no_memory();
     }
-    POKE(run->maker, heap);
-    run->asked_bytes = size;
-    return clear && !run->zeroed ? memset(run->start, 0, bytes_of(run)) : run->start;
+    run->size_class = (uint8_t)size_class;
+    void *const block = hand_out(heap, run, size);
+    return clear && !run->zeroed ? memset(block, 0, bytes_of(run)) : block;
 }
 
-SLOW_PATH void *block_alloc_slowly(size_t size) {
+SLOW_PATH void *block_alloc_slowly(Heap *heap, size_t size) {
     if (size <= MAX_PIECE) {
         return new_piece(size, false);
     }
-    heap_leave(own_heap);
-    return new_large_block(MIN_PIECE, size, false);
+    const bool may_be_spare = size <= (size_t)MAX_SPARE_PAGES * PAGE_BYTES && heap_enter(heap) != 0;
+    Run *const run =
+        may_be_spare ? spare_pop(heap, large_class(round_up(size, PAGE_BYTES) / PAGE_BYTES)) : NULL;
+    heap_leave(heap);
+    return RARELY(run == NULL) ? new_large_block(MIN_PIECE, size, false) : hand_out(heap, run, size);
 }
 
 /* The class of a multiple of the alignment is such a multiple too, so all its pieces align. */
@@ -94,17 +109,17 @@ typedef struct Block {
 } Block;
 
 /* A piece that has been handed back still counts as live here. */
-__attribute__((always_inline)) static inline Block inspect(const void *address) {
+FAST_PATH Block inspect(const void *address) {
     Run *const run = directory_find(address);
     if (RARELY(run == NULL || (uintptr_t)address - (uintptr_t)run->start >= bytes_of(run))) {
         return (Block){.fault = MISUSE_FOREIGN};
     }
-    if (run->limit == 0) {
+    if (run->piece_count == 0) {
         const bool live = run->start == address && PEEK(run->maker) != NULL;
         return (Block){run, NO_PIECE, live ? bytes_of(run) : 0, MISUSE_FOREIGN};
     }
     const size_t piece = piece_at(run, address);
-    if (RARELY(piece == NO_PIECE)) {
+    if (RARELY(piece >= run->piece_count)) {
         return (Block){.fault = MISUSE_INTERIOR};
     }
     const bool live = (PEEK(run->vacant[piece / WORD]) & bit_at(piece)) == 0;
@@ -132,16 +147,17 @@ SLOW_PATH void block_review_and_close(Heap *heap, Run *slab) {
 
 /* Another thread's block goes to the pool, where that thread will look for its next one. */
 static void free_large_block(Run *run) {
+    const Heap *const maker = atomic_exchange(&run->maker, NULL);
+    if (maker == NULL) {
+        die("free", MISUSE_DOUBLE_FREE);
+    }
     Heap *const heap = heap_open(false);
-    if (PEEK(run->maker) == heap && run->pages <= MAX_SPARE_PAGES) {
-        POKE(run->maker, NULL);
-        spare_push(heap, CLASSES + bin_of(run->pages), run);
-    } else if (atomic_exchange(&run->maker, NULL) != NULL) {
+    if (maker == heap && run->size_class != NO_CLASS) {
+        spare_push(heap, run);
+    } else {
         heap_lock(heap);
         pool_give(run);
         heap_unlock(heap);
-    } else {
-        die("free", MISUSE_DOUBLE_FREE);
     }
     heap_close(heap);
 }
@@ -158,6 +174,7 @@ SLOW_PATH static bool free_in_own_heap(Run *slab, size_t piece) {
     }
     const bool own = slab->owner == heap;
     if (own) {
+        POKE(*directory_guess(slab->start + piece * slab->piece_bytes), slab);
         if (is_handed_back(slab, piece)) {
             die("free", MISUSE_DOUBLE_FREE);
         }
@@ -192,6 +209,18 @@ SLOW_PATH void block_free_slowly(void *block) {
     heap_note_mail(owner, found.size);
 }
 
+/* It is quick for a large block that becomes a spare. */
+SLOW_PATH void block_free_other(void *block, Run *guess, Heap *heap) {
+    if (guess != NULL && PEEK(guess->maker) == heap && guess->start == block &&
+        guess->size_class != NO_CLASS && heap_enter(heap) != 0) {
+        POKE(guess->maker, NULL);
+        spare_push(heap, guess);
+        heap_close(heap);
+    } else {
+        block_free_slowly(block);
+    }
+}
+
 /* ---- Resizing ------------------------------------------------------------------------------- */
 
 /* What to ask for when a large block must grow to `size`. Room to spare makes no giant of it. */
@@ -215,6 +244,7 @@ static void *resize_run(Run *run, size_t size) {
     Heap *const heap = heap_open(true);
     const bool done = supply_resize(heap, run, pages_for(size));
     heap_close(heap);
+    run->size_class = (uint8_t)(run->pages == pages_for(bytes_of(run)) ? large_class(run->pages) : NO_CLASS);
     return done ? run->start : move(run->start, bytes_of(run), size);
 }
 

@@ -8,7 +8,7 @@
 #include "preload/slabs.h"
 
 /* These return NULL, with errno set, if there is no memory. `alignment` is a power of two. */
-void *block_alloc_slowly(size_t size);
+void *block_alloc_slowly(Heap *heap, size_t size); /* for the heap that the caller has entered */
 void *block_alloc_aligned(size_t alignment, size_t size);
 void *block_alloc_zeroed(size_t size);
 
@@ -16,20 +16,21 @@ void *block_alloc_zeroed(size_t size);
 void *block_resize(void *block, size_t size);
 
 void block_free_slowly(void *block);
+void block_free_other(void *block, Run *guess, Heap *heap);
 void block_review_and_close(Heap *heap, Run *slab);
 
 /* 0 for a pointer that is not a live block. */
 size_t block_usable_size(const void *block);
 
-static inline void *block_alloc(size_t size) {
+FAST_PATH void *block_alloc(size_t size) {
     Heap *const heap = own_heap;
     if (RARELY(size >= heap_enter(heap))) {
-        return block_alloc_slowly(size);
+        return block_alloc_slowly(heap, size);
     }
-    const Cursor *const cursor = cursor_for(heap, size);
+    const Cursor *const cursor = &heap->cursors[class_of(size)];
     const uint64_t word = PEEK(*cursor->word);
     if (RARELY(word == 0)) {
-        return block_alloc_slowly(size);
+        return block_alloc_slowly(heap, size);
     }
     void *const piece = take_piece(cursor, word);
     heap_leave(heap);
@@ -37,17 +38,18 @@ static inline void *block_alloc(size_t size) {
 }
 
 /* NULL is fine. Anything but a plainly live piece of the thread's own heap takes the slow path. */
-static inline void block_free(void *block) {
+FAST_PATH void block_free(void *block) {
     Heap *const heap = own_heap;
-    Run *const slab = directory_guess(block);
+    Run *const slab = PEEK(*directory_guess(block));
     if (RARELY(slab == NULL || PEEK(slab->owner) != heap)) {
-        block_free_slowly(block);
+        block_free_other(block, slab, heap);
         return;
     }
-    const size_t piece =
-        RARELY(heap_enter(heap) == 0 || PEEK(slab->posted)) ? NO_PIECE : piece_at(slab, block);
-    const uint64_t word = RARELY(piece == NO_PIECE) ? UINT64_MAX : PEEK(slab->vacant[piece / WORD]);
-    if (RARELY((word >> piece % WORD & 1) != 0)) {
+    const bool open = heap_enter(heap) != 0;
+    const size_t piece = piece_at(slab, block);
+    uint64_t word;
+    if (RARELY(!open || PEEK(slab->posted) || piece >= slab->piece_count ||
+               ((word = PEEK(slab->vacant[piece / WORD])) >> piece % WORD & 1) != 0)) {
         heap_leave(heap);
         block_free_slowly(block);
         return;

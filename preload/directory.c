@@ -1,12 +1,24 @@
 #include "preload/directory.h"
 
-Leaf *_Atomic directory[ROOT_SLOTS];
+enum {
+    LEAF_PAGES = 64 * MIB_PAGES,
+    ROOT_SLOTS = 1024 /* only leaves that are 64 GiB apart share a slot */
+};
 
+typedef struct Leaf {
+    Run *_Atomic runs[LEAF_PAGES];
+    uintptr_t number; /* its first page / LEAF_PAGES */
+    struct Leaf *_Atomic next;
+} Leaf;
+
+Run *_Atomic guesses[GUESSES];
+
+static Leaf *_Atomic root[ROOT_SLOTS];
 static Leaf *reserved;
 
 /* What points at a page's leaf, or would. */
 static Leaf *_Atomic *link_to_leaf(uintptr_t page) {
-    Leaf *_Atomic *link = &directory[page / LEAF_PAGES % ROOT_SLOTS];
+    Leaf *_Atomic *link = &root[page / LEAF_PAGES % ROOT_SLOTS];
     for (Leaf *leaf; (leaf = *link) != NULL && leaf->number != page / LEAF_PAGES;) {
         link = &leaf->next;
     }
@@ -36,6 +48,7 @@ bool directory_enter(const void *address, Run *run) {
         leaf->number = page / LEAF_PAGES;
         *link = leaf;
     }
+    POKE(*directory_guess(address), run);
     POKE(leaf->runs[page % LEAF_PAGES], run);
     return true;
 }

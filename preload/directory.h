@@ -7,24 +7,13 @@
 
 #include "preload/layout.h"
 
-enum {
-    LEAF_PAGES = 64 * MIB_PAGES,
-    ROOT_SLOTS = 4096 /* only leaves that are 256 GiB apart share a slot */
-};
+enum { GUESSES = 512 * MIB_PAGES };
 
-typedef struct Leaf {
-    Run *_Atomic runs[LEAF_PAGES];
-    uintptr_t number; /* its first page / LEAF_PAGES */
-    struct Leaf *_Atomic next;
-} Leaf;
+extern Run *_Atomic guesses[GUESSES];
 
-extern Leaf *_Atomic directory[ROOT_SLOTS];
-
-/* Quick, but wrong where two leaves share a slot. It may be NULL. */
-static inline Run *directory_guess(const void *address) {
-    const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
-    Leaf *const leaf = PEEK(directory[page / LEAF_PAGES % ROOT_SLOTS]);
-    return RARELY(leaf == NULL) ? NULL : PEEK(leaf->runs[page % LEAF_PAGES]);
+/* Quick to read, but shared by the pages that are 512 MiB apart. Any thread may correct it. */
+static inline Run *_Atomic *directory_guess(const void *address) {
+    return &guesses[(uintptr_t)address / PAGE_BYTES % GUESSES];
 }
 
 /* What was last entered for the address's page, or NULL. */

@@ -83,10 +83,10 @@ void heap_lock(Heap *heap) {
 
 void heap_flush(Heap *heap) {
     report(heap);
-    for (size_t stack = 0; heap->spare_pages != 0; stack++) {
-        for (Run *run; (run = spare_pop(heap, stack)) != NULL;) {
+    for (size_t size_class = 0; heap->spare_pages != 0; size_class++) {
+        for (Run *run; (run = spare_pop(heap, size_class)) != NULL;) {
             POKE(run->owner, NULL);
-            run->limit = 0;
+            run->piece_count = 0;
             pool_give(run);
         }
     }

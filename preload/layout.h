@@ -14,6 +14,7 @@
 
 #include <stdatomic.h>
 
+#define FAST_PATH __attribute__((always_inline)) static inline
 #define SLOW_PATH __attribute__((noinline))
 #define RARELY(condition) __builtin_expect((condition), 0)
 
@@ -34,8 +35,10 @@ enum {
     CLASSES = 16 + 6 * 8, /* steps of 16 bytes up to 256, then eight a doubling */
     SLAB_WORDS = 16,      /* so a slab has at most 1024 pieces */
 
-    MAX_SPARE_PAGES = MIB_PAGES, /* a larger block is worth the lock */
-    SPARE_BINS = 49              /* bin_of(MAX_SPARE_PAGES) + 1 */
+    /* Large blocks have classes too, one for each bin, as far as a heap keeps spare ones. */
+    MAX_SPARE_PAGES = MIB_PAGES,
+    ALL_CLASSES = CLASSES + 49, /* bin_of(MAX_SPARE_PAGES) + 1 */
+    NO_CLASS = ALL_CLASSES
 };
 
 typedef _Atomic uint64_t Bits;
@@ -55,26 +58,29 @@ typedef enum SlabState {
 } SlabState;
 
 typedef struct Run {
-    /* What a free reads is in the first cache line. */
+    /* What most calls read is in the first cache line. */
     _Alignas(CACHE_LINE) char *start;
+    size_t pages;
     struct Heap *_Atomic owner; /* of a slab; NULL for any other run */
-    uint32_t limit;             /* the bytes in whole pieces; 0 unless it is a slab */
-    uint32_t reciprocal;        /* 2^32 / piece_bytes, rounded up */
-    int64_t countdown;          /* the frees until a slab's state changes */
-    uint16_t piece_bytes, piece_count;
+    struct Heap *_Atomic maker; /* of a live large block; NULL for any other run */
+    union {
+        uint64_t inverse;   /* of a slab: piece_bytes * inverse is 2^shift, modulo 2^64 */
+        size_t asked_bytes; /* of a large block, to tell growing from shrinking */
+    };
+    int64_t countdown;    /* the frees until a slab's state changes */
+    uint16_t piece_count; /* 0 unless it is a slab */
+    uint16_t piece_bytes;
+    uint8_t shift;
+    uint8_t size_class;
     atomic_bool posted; /* it is in some heap's mail */
     bool zeroed;        /* its pages were untouched when it was last lent out */
-    uint8_t size_class;
-    uint8_t state;           /* a SlabState */
-    struct Run *next, *prev; /* in a ring of its heap or of the pool; or among the spares */
-    size_t pages;
+    struct Run *next;   /* in a ring of its heap or of the pool; or among the spares */
 
     Bits vacant[SLAB_WORDS]; /* a bit for each piece */
 
-    struct Heap *_Atomic maker; /* of a live large block; NULL for any other run */
-    size_t asked_bytes;         /* of a large block, to tell growing from shrinking */
-    int64_t trimmed_at;         /* a slab's countdown at its last trim */
-    struct Run *next_mail;
+    struct Run *prev, *next_mail;
+    int64_t trimmed_at; /* a slab's countdown at its last trim */
+    SlabState state;
     Tier tier;
     unsigned era; /* see runs_forget */
 
@@ -85,7 +91,7 @@ typedef struct Run {
 typedef struct Cursor {
     Bits *word;  /* of the current slab's `vacant`; or a word that is always 0 */
     char *start; /* the piece of that word's lowest bit */
-    size_t piece_bytes;
+    uint32_t piece_bytes;
     Run *slab;
 } Cursor;
 
@@ -101,7 +107,7 @@ typedef struct Heap {
 
     _Alignas(CACHE_LINE) Cursor cursors[CLASSES];
     Run *listed[CLASSES];              /* rings, from the slab that has waited longest */
-    Run *spares[CLASSES + SPARE_BINS]; /* stacks of empty slabs, and then of freed large blocks */
+    Run *spares[ALL_CLASSES]; /* stacks of empty slabs, and then of freed large blocks */
 
     _Alignas(CACHE_LINE) Run *_Atomic mail; /* a stack of slabs with pieces handed back */
     atomic_bool neglects_mail;              /* set by senders, and cleared by collecting */

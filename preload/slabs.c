@@ -67,7 +67,7 @@ static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
     if (vacant_count == slab->piece_count) {
         slab->state = SLAB_SPARE;
         slab->countdown = endless;
-        spare_push(heap, slab->size_class, slab);
+        spare_push(heap, slab);
         return;
     }
     const bool full = vacant_count < relist_count(slab);
@@ -83,26 +83,26 @@ void slab_review(Heap *heap, Run *slab) {
     file_slab(heap, slab, aim - slab->countdown);
 }
 
-static void retire(Heap *heap, Cursor *cursor) {
-    Run *const slab = cursor->slab;
+static void retire(Heap *heap, size_t size_class) {
+    Run *const slab = heap->cursors[size_class].slab;
     if (slab != NULL) {
-        cursor->word = &no_pieces;
-        cursor->slab = NULL;
+        heap->cursors[size_class].word = &no_pieces;
+        heap->cursors[size_class].slab = NULL;
         slab->trimmed_at = 0;
         file_slab(heap, slab, count_vacant(slab));
     }
 }
 
 void slabs_retire(Heap *heap) {
-    for (Cursor *cursor = heap->cursors; cursor != heap->cursors + CLASSES; cursor++) {
-        retire(heap, cursor);
+    for (size_t size_class = 0; size_class < CLASSES; size_class++) {
+        retire(heap, size_class);
     }
 }
 
 void slab_transfer(Heap *heap, Run *slab) {
     Heap *const from = PEEK(slab->owner);
     if (slab->state == SLAB_CURRENT) {
-        retire(from, &from->cursors[slab->size_class]);
+        retire(from, slab->size_class);
     }
     ring_remove(ring_of(from, slab), slab);
     ring_append(ring_of(heap, slab), slab);
@@ -138,9 +138,8 @@ bool cursor_next_word(Cursor *cursor) {
            point_at_word(cursor, (size_t)(cursor->word - cursor->slab->vacant));
 }
 
-bool cursor_next_slab(Heap *heap, Cursor *cursor) {
-    const size_t size_class = (size_t)(cursor - heap->cursors);
-    retire(heap, cursor);
+bool cursor_next_slab(Heap *heap, size_t size_class) {
+    retire(heap, size_class);
     Run *slab = heap->listed[size_class];
     if (slab != NULL) {
         ring_remove(&heap->listed[size_class], slab);
@@ -149,13 +148,14 @@ bool cursor_next_slab(Heap *heap, Cursor *cursor) {
     }
     slab->state = SLAB_CURRENT;
     slab->countdown = endless;
-    cursor->slab = slab;
-    return point_at_word(cursor, 0);
+    heap->cursors[size_class].slab = slab;
+    return point_at_word(&heap->cursors[size_class], 0);
 }
 
 /* A class starts with a page or so, and each slab that it fills is followed by one twice as long.
  * So a thread touches little more than it holds. */
-Demand slab_demand(size_t piece_bytes, size_t last_bytes) {
+Demand slab_demand(size_t size_class, size_t last_bytes) {
+    const size_t piece_bytes = class_bytes[size_class];
     const size_t longest = smaller_of(MAX_SLAB, NO_PIECE * piece_bytes);
     const size_t wanted = larger_of(piece_bytes, 2 * last_bytes);
     const size_t page_bytes = system_page_bytes();
@@ -167,14 +167,24 @@ Demand slab_demand(size_t piece_bytes, size_t last_bytes) {
                     wanted >= longest && piece_bytes <= MAX_DENSE_PIECE};
 }
 
-void slab_make(Heap *heap, Cursor *cursor, Run *run) {
-    const size_t count = smaller_of(bytes_of(run) / cursor->piece_bytes, NO_PIECE);
+/* Modulo 2^64, by Newton's method: 3 bits are right at first, and each step doubles that. */
+static uint64_t inverse_of(uint64_t odd) {
+    uint64_t inverse = odd;
+    while (odd * inverse != 1) {
+        inverse *= 2 - odd * inverse;
+    }
+    return inverse;
+}
+
+void slab_make(Heap *heap, size_t size_class, Run *run) {
+    const uint16_t piece_bytes = class_bytes[size_class];
+    const size_t count = smaller_of(bytes_of(run) / piece_bytes, NO_PIECE);
     const bool zeroed = run->zeroed;
-    run->limit = (uint32_t)(count * cursor->piece_bytes);
-    run->reciprocal = (uint32_t)(UINT32_MAX / cursor->piece_bytes + 1);
-    run->piece_bytes = (uint16_t)cursor->piece_bytes;
+    run->shift = (uint8_t)lowest_set(piece_bytes);
+    run->inverse = inverse_of(piece_bytes >> run->shift);
+    run->piece_bytes = piece_bytes;
     run->piece_count = (uint16_t)count;
-    run->size_class = (uint8_t)(cursor - heap->cursors);
+    run->size_class = (uint8_t)size_class;
     for (size_t first = 0; first < count; first += WORD) {
         POKE(run->vacant[first / WORD], count - first < WORD ? bit_at(count) - 1 : UINT64_MAX);
     }
@@ -183,15 +193,15 @@ void slab_make(Heap *heap, Cursor *cursor, Run *run) {
     run->zeroed = zeroed;
 }
 
-bool cursor_gave_zeros(const Cursor *cursor) {
-    return cursor->slab->zeroed && cursor->slab->countdown == endless;
+bool slab_has_only_zeros(const Run *slab) {
+    return slab->zeroed && slab->countdown == endless;
 }
 
 /* ---- Looking inside ------------------------------------------------------------------------- */
 
 static bool page_is_vacant(const Run *slab, size_t page) {
-    const size_t end = smaller_of((page + 1) * PAGE_BYTES, slab->limit);
-    for (size_t piece = page * PAGE_BYTES / slab->piece_bytes; piece * slab->piece_bytes < end;
+    for (size_t piece = page * PAGE_BYTES / slab->piece_bytes;
+         piece < slab->piece_count && piece * slab->piece_bytes < (page + 1) * PAGE_BYTES;
          piece++) {
         if ((PEEK(slab->vacant[piece / WORD]) & bit_at(piece)) == 0) {
             return false;
@@ -225,7 +235,7 @@ bool slabs_trim(const Heap *heap) {
 }
 
 static size_t unused_bytes(const Run *slab) {
-    return bytes_of(slab) - slab->limit + (size_t)count_vacant(slab) * slab->piece_bytes;
+    return bytes_of(slab) - (size_t)(slab->piece_count - count_vacant(slab)) * slab->piece_bytes;
 }
 
 static size_t unused_in_ring(const Run *ring) {

@@ -13,44 +13,35 @@ static inline size_t class_of(size_t size) {
     return classes[(size + MIN_PIECE - 1) / MIN_PIECE];
 }
 
-static inline Cursor *cursor_for(Heap *heap, size_t size) {
-    return &heap->cursors[class_of(size)];
-}
-
 /* Takes the lowest vacant piece of the cursor's word, which is `word` and not 0. Reuse in address
  * order keeps blocks that were allocated together close together. */
 static inline void *take_piece(const Cursor *cursor, uint64_t word) {
-    char *const piece = cursor->start + (unsigned)__builtin_ctzll(word) * cursor->piece_bytes;
+    const uint32_t offset = (uint32_t)__builtin_ctzll(word) * cursor->piece_bytes;
+    char *const piece = cursor->start + offset;
     POKE(*cursor->word, word & (word - 1));
     return piece;
 }
 
-/* The piece that starts at an address, or NO_PIECE. The product's high half is offset /
- * piece_bytes, and its low half is below the reciprocal just if that leaves no remainder. */
+/* The piece that starts at an address, or a number that is at least the count. Multiplying by the
+ * inverse and rotating divides any multiple of piece_bytes exactly. Since that maps no two offsets
+ * to one result, all the others come out too large. */
 static inline size_t piece_at(const Run *slab, const void *address) {
-    const uintptr_t offset = (uintptr_t)address - (uintptr_t)slab->start;
-    const uint64_t product = (uint64_t)offset * slab->reciprocal;
-    if (RARELY(offset >= slab->limit || (uint32_t)product >= slab->reciprocal)) {
-        return NO_PIECE;
-    }
-    if (product >> 32 >= NO_PIECE) {
-        __builtin_unreachable(); /* which spares the callers a second comparison */
-    }
-    return (size_t)(product >> 32);
+    const uint64_t product = ((uintptr_t)address - (uintptr_t)slab->start) * slab->inverse;
+    return product >> slab->shift | product << (-slab->shift & (WORD - 1));
 }
 
 /* A spare is a run that has been freed, and waits for its heap's next request of that size. */
-static inline void spare_push(Heap *heap, size_t stack, Run *run) {
-    run->next = heap->spares[stack];
-    heap->spares[stack] = run;
+static inline void spare_push(Heap *heap, Run *run) {
+    run->next = heap->spares[run->size_class];
+    heap->spares[run->size_class] = run;
     heap->spare_pages += run->pages;
     run->zeroed = false;
 }
 
-static inline Run *spare_pop(Heap *heap, size_t stack) {
-    Run *const run = heap->spares[stack];
+static inline Run *spare_pop(Heap *heap, size_t size_class) {
+    Run *const run = heap->spares[size_class];
     if (run != NULL) {
-        heap->spares[stack] = run->next;
+        heap->spares[size_class] = run->next;
         heap->spare_pages -= run->pages;
     }
     return run;
@@ -66,16 +57,16 @@ void cursors_start(Heap *heap);
 bool cursor_next_word(Cursor *cursor);
 
 /* What a class's new slab should be, if it has just filled one of `last_bytes`, which may be 0. */
-Demand slab_demand(size_t piece_bytes, size_t last_bytes);
+Demand slab_demand(size_t size_class, size_t last_bytes);
 
 /* Moves the cursor to a listed or spare slab. If there is none, it is left without a slab. */
-bool cursor_next_slab(Heap *heap, Cursor *cursor);
+bool cursor_next_slab(Heap *heap, size_t size_class);
 
 /* Makes a spare slab of a run that has just been lent, and whose pages are in the directory. */
-void slab_make(Heap *heap, Cursor *cursor, Run *run);
+void slab_make(Heap *heap, size_t size_class, Run *run);
 
-/* Whether the piece that the cursor has just given is known to hold zeros. */
-bool cursor_gave_zeros(const Cursor *cursor);
+/* Whether the vacant pieces of a current slab are known to hold zeros. */
+bool slab_has_only_zeros(const Run *slab);
 
 /* For a slab whose countdown has run out: lists a full one, and makes an empty one spare. */
 void slab_review(Heap *heap, Run *slab);

@@ -15,8 +15,16 @@ static bool make_space(Heap *heap, size_t pages) {
     return hope;
 }
 
+/* Making way for one gives up much that is kept, so we first ask the system. */
+static bool is_hopeless_giant(size_t pages) {
+    return pages > MAX_KEPT_PAGES && !pool_has_hope(pages);
+}
+
 static Run *take_run(Heap *heap, Demand demand) {
     Run *run = pool_take_kept(demand);
+    if (run == NULL && is_hopeless_giant(demand.pages)) {
+        return NULL;
+    }
     if (run == NULL) {
         heaps_make_way(heap, demand.pages);
         run = pool_take_kept(demand);
@@ -49,27 +57,30 @@ static Run *take_slab_pages(Heap *heap, Demand demand) {
     return run;
 }
 
-SLOW_PATH bool supply_piece(Heap *heap, Cursor *cursor) {
-    const Run *const last_slab = cursor->slab;
+SLOW_PATH bool supply_piece(Heap *heap, size_t size_class) {
+    const Run *const last_slab = heap->cursors[size_class].slab;
     const size_t last_bytes = last_slab == NULL ? 0 : bytes_of(last_slab);
     mail_collect(heap);
-    if (cursor_next_slab(heap, cursor)) {
+    if (cursor_next_slab(heap, size_class)) {
         return true;
     }
     heap_lock(heap);
-    Run *run = common_heap->listed[cursor - heap->cursors];
+    Run *run = common_heap->listed[size_class];
     if (run != NULL) {
         slab_transfer(heap, run);
-    } else if ((run = take_slab_pages(heap, slab_demand(cursor->piece_bytes, last_bytes))) != NULL) {
-        slab_make(heap, cursor, run);
+    } else if ((run = take_slab_pages(heap, slab_demand(size_class, last_bytes))) != NULL) {
+        slab_make(heap, size_class, run);
     }
-    const bool found = cursor_next_slab(heap, cursor);
+    const bool found = cursor_next_slab(heap, size_class);
     heap_unlock(heap);
     return found;
 }
 
 /* Moving the pages of a block needs less address space than a copy does. */
 static bool grow_with_fresh_pages(Heap *heap, Run *run, size_t pages) {
+    if (is_hopeless_giant(pages - run->pages)) {
+        return false;
+    }
     heaps_make_way(heap, pages > MAX_KEPT_PAGES ? pages : pages - run->pages);
     if (pool_resize(run, pages, true)) {
         return true;

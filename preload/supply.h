@@ -6,7 +6,7 @@
 #include "preload/pool.h"
 
 /* Moves a cursor to a vacant piece. False if the system has no memory. */
-bool supply_piece(Heap *heap, Cursor *cursor);
+bool supply_piece(Heap *heap, size_t size_class);
 
 /* NULL if the system has no memory. */
 Run *supply_run(Heap *heap, Demand demand);
