@@ -5,6 +5,16 @@
 
 #include <stdlib.h>
 
+/* Its eight threads take turns at jobs of 50 MiB. */
+static const Program thread_pool = {
+    "python threads",
+    "exec \"$(python3 -c 'import sys; print(sys.executable)')\" -S -c '"
+    "import concurrent.futures, threading\n"
+    "pool, gate = concurrent.futures.ThreadPoolExecutor(8), threading.Barrier(8)\n"
+    "list(pool.map(lambda _: gate.wait(), range(8)))\n"
+    "job = lambda n: sum(map(len, [b\"x\" * (600 + (i + n) % 900) for i in range(50000)]))\n"
+    "print(sum(pool.submit(job, n).result() for n in range(24)))'"};
+
 static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Samples mib[MALLOCS]) {
     uint64_t digest = 0;
     for (unsigned turn = 0; turn < effort.headline_rounds * MALLOCS; turn++) {
@@ -28,12 +38,13 @@ static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Sample
 }
 
 bool bench_programs(void) {
-    Ratio time_to_libc[LONG_PROGRAMS];
-    Ratio time_to_mimalloc[LONG_PROGRAMS];
-    Ratio rss_to_libc[LONG_PROGRAMS];
-    const size_t count = effort.brief ? 1 : LONG_PROGRAMS;
+    Ratio time_to_libc[LONG_PROGRAMS + 1];
+    Ratio time_to_mimalloc[LONG_PROGRAMS + 1];
+    Ratio rss_to_libc[LONG_PROGRAMS + 1];
+    const size_t count = effort.brief ? 1 : LONG_PROGRAMS + 1;
     for (size_t index = 0; index < count; index++) {
-        const Program *const program = first_program() + index;
+        const Program *const program =
+            index < LONG_PROGRAMS ? first_program() + index : &thread_pool;
         Samples seconds[MALLOCS] = {0};
         Samples mib[MALLOCS] = {0};
         if (!take_rounds(program, seconds, mib)) {
@@ -55,7 +66,7 @@ bool bench_programs(void) {
     at_most("real programs: wall time of buddy-malloc / libc", geometric_mean(time_to_libc, count),
             1);
     at_most("real programs: wall time of buddy-malloc / mimalloc",
-            geometric_mean(time_to_mimalloc, count), 1.05);
+            geometric_mean(time_to_mimalloc, count), 1);
     at_most("real programs: peak RSS of buddy-malloc / libc", geometric_mean(rss_to_libc, count),
             1.1);
     at_most("real programs: the same for the worst of them", worst_of(rss_to_libc, count), 1.25);

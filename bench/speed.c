@@ -8,6 +8,7 @@ enum { MAX_CASES = 16 };
 /* The time of buddy over that of others, in each case. */
 typedef struct Ratios {
     Ratio to_best_peer[MAX_CASES], to_libc[MAX_CASES];
+    Ratio malloc_to_tcmalloc;        /* of the replacement, in the first case */
     Ratio to_limit;                  /* in the first case */
     Ratio exact_to_eager[MAX_CASES]; /* of the other library */
 } Ratios;
@@ -36,6 +37,10 @@ static bool run_cases(const Case *cases, size_t count, unsigned rounds, const En
         if (effort.only == NULL) {
             ratios->exact_to_eager[index] =
                 ratio_of(race_samples(&race, "exact"), race_samples(&race, "exact-eager"));
+        }
+        if (effort.only == NULL && index == 0) {
+            ratios->malloc_to_tcmalloc =
+                ratio_of(race_samples(&race, "buddy-malloc"), race_samples(&race, "tcmalloc"));
         }
         if (limit != NULL && index == 0) {
             ratios->to_limit = ratio_of(ours, race_samples(&race, limit->name));
@@ -66,6 +71,7 @@ bool bench_speed(void) {
     at_most("buddy / best peer: the worst", worst_of(ratios.to_best_peer, count), 2);
     at_most("buddy / libc: the worst", worst_of(ratios.to_libc, count), 1);
     if (effort.only == NULL) {
+        at_most("buddy-malloc / tcmalloc: the course's workload", ratios.malloc_to_tcmalloc, 1);
         at_most("exact / exact-eager: the worst", worst_of(ratios.exact_to_eager, count), 1);
     }
     return true;

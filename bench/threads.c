@@ -28,9 +28,9 @@ bool bench_threads(void) {
         }
     }
     at_most("two threads: time of buddy-malloc / mimalloc",
-            ratio_of(samples[MIMALLOC][TWO], samples[OURS][TWO]), 1.25);
+            ratio_of(samples[MIMALLOC][TWO], samples[OURS][TWO]), 1);
     at_most("handed over: time of buddy-malloc / mimalloc",
-            ratio_of(samples[MIMALLOC][HANDED_OVER], samples[OURS][HANDED_OVER]), 1.25);
+            ratio_of(samples[MIMALLOC][HANDED_OVER], samples[OURS][HANDED_OVER]), 1);
     at_most("KiB left by 10,000 threads", fixed_ratio(summarise(samples[OURS][GROWTH]).median), 0);
     return true;
 }

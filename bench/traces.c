@@ -146,7 +146,7 @@ static void judge(const Race *race, const Results *results) {
     }
     if (replacement != race->count) {
         at_most("real traces: time of buddy-malloc / mimalloc",
-                geometric_mean(results->to_mimalloc[replacement], results->count), 1.1);
+                geometric_mean(results->to_mimalloc[replacement], results->count), 1);
     }
 }
 

@@ -9,7 +9,7 @@
 
 enum {
     CHEAP_TO_ZERO = 1024, /* asking whether so few bytes are zero would cost as much */
-    AMPLE_DIVISOR = 4     /* a growing block grows by at least this share, so that it seldom moves */
+    AMPLE_DIVISOR = 4 /* a growing block grows by at least this share, so that it seldom moves */
 };
 
 /* No mapping can be so long, and sums of such lengths cannot overflow. */
@@ -81,7 +81,8 @@ SLOW_PATH void *block_alloc_slowly(Heap *heap, size_t size) {
     Run *const run =
         may_be_spare ? spare_pop(heap, large_class(round_up(size, PAGE_BYTES) / PAGE_BYTES)) : NULL;
     heap_leave(heap);
-    return RARELY(run == NULL) ? new_large_block(MIN_PIECE, size, false) : hand_out(heap, run, size);
+    return RARELY(run == NULL) ? new_large_block(MIN_PIECE, size, false)
+                               : hand_out(heap, run, size);
 }
 
 /* The class of a multiple of the alignment is such a multiple too, so all its pieces align. */
@@ -244,7 +245,8 @@ static void *resize_run(Run *run, size_t size) {
     Heap *const heap = heap_open(true);
     const bool done = supply_resize(heap, run, pages_for(size));
     heap_close(heap);
-    run->size_class = (uint8_t)(run->pages == pages_for(bytes_of(run)) ? large_class(run->pages) : NO_CLASS);
+    run->size_class =
+        (uint8_t)(run->pages == pages_for(bytes_of(run)) ? large_class(run->pages) : NO_CLASS);
     return done ? run->start : move(run->start, bytes_of(run), size);
 }
 

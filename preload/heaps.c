@@ -10,8 +10,9 @@
 #include <stdlib.h>
 
 enum {
-    UNREPORTED_PAGES = MIB_PAGES / 2, /* of spares, that a heap may have without the pool's knowing */
-    SWEEP_PAGES = MIB_PAGES / 8       /* touching these takes far longer than borrowing a heap */
+    UNREPORTED_PAGES =
+        MIB_PAGES / 2,          /* of spares, that a heap may have without the pool's knowing */
+    SWEEP_PAGES = MIB_PAGES / 8 /* touching these takes far longer than borrowing a heap */
 };
 
 static Heap no_heap;

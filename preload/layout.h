@@ -106,7 +106,7 @@ typedef struct Heap {
     Run *full;             /* a ring */
 
     _Alignas(CACHE_LINE) Cursor cursors[CLASSES];
-    Run *listed[CLASSES];              /* rings, from the slab that has waited longest */
+    Run *listed[CLASSES];     /* rings, from the slab that has waited longest */
     Run *spares[ALL_CLASSES]; /* stacks of empty slabs, and then of freed large blocks */
 
     _Alignas(CACHE_LINE) Run *_Atomic mail; /* a stack of slabs with pieces handed back */

@@ -4,14 +4,14 @@
 
 enum {
     BASE_BUDGET = 4 * MIB_PAGES,
-    USE_DIVISOR = 16,              /* a larger heap sees larger swings */
-    MAX_RETAKEN = 20 * MIB_PAGES,  /* what a program that has shrunk for good may be left with */
-    GAPS_DIVISOR = 4,              /* the share of a swinging heap that may lie between its blocks */
-    LEEWAY = MIB_PAGES,            /* fewer kept pages than this are not worth a system call */
-    MIN_STEP = MIB_PAGES,          /* of mapping; little enough for a tight `ulimit -l` */
+    USE_DIVISOR = 16,             /* a larger heap sees larger swings */
+    MAX_RETAKEN = 20 * MIB_PAGES, /* what a program that has shrunk for good may be left with */
+    GAPS_DIVISOR = 4,             /* the share of a swinging heap that may lie between its blocks */
+    LEEWAY = MIB_PAGES,           /* fewer kept pages than this are not worth a system call */
+    MIN_STEP = MIB_PAGES,         /* of mapping; little enough for a tight `ulimit -l` */
     MAX_STEP = 16 * MIB_PAGES,
     MIN_UNMAPPED = MIB_PAGES,  /* shorter holes would use up the kernel's count of mappings */
-    HUGE_PAGES = 2 * MIB_PAGES     /* in one huge page */
+    HUGE_PAGES = 2 * MIB_PAGES /* in one huge page */
 };
 
 _Atomic size_t base_budget_pages = BASE_BUDGET;
@@ -83,9 +83,12 @@ size_t pool_over_budget(void) {
     return excess_of(kept_pages(), budget());
 }
 
-/* Blocks of mixed sizes leave gaps, which are allowed once giving them back has proved a waste. */
+/* Blocks of mixed sizes leave gaps between them. Below the peak those are allowed, once giving them
+ * back has proved a waste. */
 size_t pool_in_the_way(size_t pages) {
-    const size_t gaps = smaller_of(count.retaken, count.peak / GAPS_DIVISOR);
+    const size_t gaps = used_pages() + pages > count.peak
+                            ? 0
+                            : smaller_of(count.retaken, count.peak / GAPS_DIVISOR);
     const size_t below_peak = pages > MAX_KEPT_PAGES
                                   ? excess_of(kept_pages(), pages) /* a giant is in no count */
                                   : excess_of(count.peak + gaps, used_pages() + pages);
@@ -95,8 +98,8 @@ size_t pool_in_the_way(size_t pages) {
 }
 
 Totals pool_totals(void) {
-    const size_t unlent = runs_pages(TIER_KEPT) + runs_pages(TIER_CLEAN) +
-                          (huge_rest == NULL ? 0 : huge_rest->pages);
+    const size_t unlent =
+        runs_pages(TIER_KEPT) + runs_pages(TIER_CLEAN) + (huge_rest == NULL ? 0 : huge_rest->pages);
     return (Totals){(count.lent + unlent) * PAGE_BYTES, used_pages() * PAGE_BYTES,
                     kept_pages() * PAGE_BYTES, count.giant_count, count.giant * PAGE_BYTES};
 }
@@ -221,7 +224,8 @@ static Run *take_clean(Demand demand) {
     if (run != NULL) {
         return run;
     }
-    const size_t least = demand.pages + excess_of(demand.alignment, system_page_bytes()) / PAGE_BYTES;
+    const size_t least =
+        demand.pages + excess_of(demand.alignment, system_page_bytes()) / PAGE_BYTES;
     const size_t step = smaller_of(round_up(count.lent / 4 + 1, MIN_STEP), MAX_STEP);
     const bool shares = demand.pages <= HUGE_PAGES;
     if (!shares || step <= least || (run = run_map(step)) == NULL) {
@@ -262,30 +266,29 @@ Run *pool_take_fresh(Demand demand) {
     return lend(run, true);
 }
 
-static bool grow(Run *run, size_t pages, bool fresh) {
+static bool grow(Run *run, size_t pages, bool fresh, size_t in_the_way) {
     const size_t more = pages - run->pages;
     const size_t kept = run_room(run, more, true);
-    if (run_room(run, more, !fresh) == more) {
+    const bool in_place = run_room(run, more, !fresh) == more;
+    if (in_place) {
         run_extend(run, pages);
-        count_fresh(run, more - kept);
-        return true;
+    } else if (!fresh || run->pages < MAX_SPARE_PAGES || !run_remap(run, pages)) {
+        return false;
     }
-    const bool moved = fresh && run->pages >= MAX_SPARE_PAGES && run_remap(run, pages);
-    count_fresh(run, moved ? more : 0);
-    return moved;
+    shed(excess_of(in_the_way, in_place ? kept : 0));
+    count_fresh(run, in_place ? more - kept : more);
+    return true;
 }
 
 bool pool_resize(Run *run, size_t pages, bool fresh) {
+    const size_t in_the_way = fresh ? pool_in_the_way(pages_to_make_way_for(run, pages)) : 0;
     count_loan(run, false);
     Run *const rest = pages < run->pages ? run_split(run, pages) : NULL;
-    const bool done = pages <= run->pages || grow(run, pages, fresh);
+    const bool done = pages <= run->pages || grow(run, pages, fresh, in_the_way);
     count_loan(run, true);
     if (rest != NULL) {
         count_loan(rest, true);
         pool_give(rest);
-    }
-    if (fresh && done) {
-        shed(pool_in_the_way(pages > MAX_KEPT_PAGES ? pages : 0));
     }
     return done;
 }

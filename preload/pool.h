@@ -1,5 +1,6 @@
 /* The process's pages: lending them out, and deciding how many free ones to keep. All of it is
- * under the lock. Taking "fresh" pages adds to the process's size, and taking kept ones does not. */
+ * under the lock. Taking "fresh" pages adds to the process's size, and taking kept ones does not.
+ */
 #ifndef PRELOAD_POOL_H
 #define PRELOAD_POOL_H
 
@@ -39,6 +40,11 @@ size_t pool_over_budget(void);
 
 /* How many of the kept pages would add to the peak, if `pages` fresh ones were taken. */
 size_t pool_in_the_way(size_t pages);
+
+/* What to ask that about, for a run that grows to `pages`. */
+static inline size_t pages_to_make_way_for(const Run *run, size_t pages) {
+    return pages > MAX_KEPT_PAGES ? pages : pages - run->pages;
+}
 
 /* Gives kept pages back to the system if there are more than the budget. */
 void pool_shed(void);

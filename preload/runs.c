@@ -3,8 +3,8 @@
 #include "preload/directory.h"
 
 enum {
-    BINS = 128,             /* the last has all runs from about 1 GiB up */
-    TRIES_A_BIN = 8,        /* its runs differ in length and alignment, so some may not do */
+    BINS = 128,              /* the last has all runs from about 1 GiB up */
+    TRIES_A_BIN = 8,         /* its runs differ in length and alignment, so some may not do */
     RECORD_CHUNK = 256 << 10 /* enough for the slabs of 40 MiB */
 };
 
@@ -246,7 +246,8 @@ Run *runs_longest(Tier tier) {
     const Bins *const bins = &stock.tiers[tier];
     for (size_t word = BINS / WORD; word-- > 0;) {
         if (bins->filled[word] != 0) {
-            return bins->rings[word * WORD + WORD - 1 - (size_t)__builtin_clzll(bins->filled[word])];
+            return bins
+                ->rings[word * WORD + WORD - 1 - (size_t)__builtin_clzll(bins->filled[word])];
         }
     }
     return NULL;

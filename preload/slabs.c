@@ -250,7 +250,8 @@ size_t slabs_unused_bytes(const Heap *heap) {
     size_t bytes = unused_in_ring(heap->full);
     for (size_t index = 0; index < CLASSES; index++) {
         const Run *const current = heap->cursors[index].slab;
-        bytes += unused_in_ring(heap->listed[index]) + (current == NULL ? 0 : unused_bytes(current));
+        bytes +=
+            unused_in_ring(heap->listed[index]) + (current == NULL ? 0 : unused_bytes(current));
     }
     return bytes;
 }

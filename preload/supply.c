@@ -81,7 +81,7 @@ static bool grow_with_fresh_pages(Heap *heap, Run *run, size_t pages) {
     if (is_hopeless_giant(pages - run->pages)) {
         return false;
     }
-    heaps_make_way(heap, pages > MAX_KEPT_PAGES ? pages : pages - run->pages);
+    heaps_make_way(heap, pages_to_make_way_for(run, pages));
     if (pool_resize(run, pages, true)) {
         return true;
     }

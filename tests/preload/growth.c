@@ -1,29 +1,9 @@
 /* How the heap takes memory from the system, and gives it back. */
 #include "tests/preload/replacement.h"
+#include "workloads/random.h"
 
-#include <errno.h>
 #include <pthread.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
-
-/* Blocks linked through their first word. Stops early at a refusal. */
-static void *chain(size_t size, size_t total, bool touch, size_t *got) {
-    void *head = NULL;
-    void **block;
-    for (*got = 0; *got < total && (block = malloc(size)) != NULL; *got += size) {
-        memset(block, 1, touch ? size : 1);
-        *block = head;
-        head = block;
-    }
-    return head;
-}
-
-static void free_chain(void **block) {
-    for (void **next; block != NULL; block = next) {
-        next = *block;
-        free(block);
-    }
-}
 
 TEST(the_heap_grows_past_4_gib_and_shrinks_again) {
     const Footprint start = footprint();
@@ -59,19 +39,6 @@ LOOP_TEST(calloc_leaves_fresh_pages_untouched, 2) {
     ck_assert_uint_lt(footprint().resident, start.resident + 48 * MIB);
 }
 
-TEST(a_limit_on_address_space_is_used_well_and_survived) {
-    const struct rlimit limit = {footprint().mapped + 100 * MIB, RLIM_INFINITY};
-    REQUIRE(setrlimit(RLIMIT_AS, &limit) == 0);
-    for (int round = 0; round < 2 * COUNT(sizes); round++) {
-        size_t got;
-        void *const blocks = chain(sizes[round % COUNT(sizes)], SIZE_MAX, false, &got);
-        const int error = errno;
-        free_chain(blocks);
-        ck_assert_int_eq(error, ENOMEM);
-        ck_assert_uint_ge(got, 80 * MIB);
-    }
-}
-
 TEST(any_number_of_large_blocks_can_be_live) {
     for (int count = 0; count < 70000; count++) {
         REQUIRE(malloc(5 * MIB) != NULL);
@@ -92,12 +59,6 @@ TEST(the_heap_grows_around_the_programs_own_mappings) {
 }
 
 static const size_t large_sizes[] = {20 * KIB, 100 * KIB + 1, 700 * KIB, 3 * MIB, 20 * MIB};
-
-static long page_faults(void) {
-    struct rusage usage;
-    getrusage(RUSAGE_SELF, &usage);
-    return usage.ru_minflt;
-}
 
 LOOP_TEST(a_freed_large_block_is_reused_without_new_page_faults, COUNT(large_sizes)) {
     const size_t size = large_sizes[_i];
@@ -188,4 +149,83 @@ TEST(mallopt_can_keep_freed_memory) {
     ck_assert_int_eq(mallopt(M_TRIM_THRESHOLD, 1 << 30), 1);
     free_chain(chain(300, 64 * MIB, true, &got));
     ck_assert_uint_ge(mallinfo2().keepcost, 60 * MIB);
+}
+
+/* Holes between live blocks can serve no array, so they have to go. */
+LOOP_TEST(kept_pages_go_before_fresh_ones_are_taken, 4) {
+    const size_t start = footprint().resident;
+    for (int round = 0; round < 4; round++) {
+        fill_scattered(&(size_t){400});
+        for (int index = 0; index < COUNT(scattered); index++) {
+            free(round == 3 && index % 2000 == 0 ? NULL : scattered[index]);
+        }
+    }
+    ck_assert_uint_gt(footprint().resident, start + 70 * MIB);
+    const size_t size = _i % 2 == 0 ? 120 * MIB : 20 * MIB;
+    for (size_t taken = 0; taken < 120 * MIB; taken += size) {
+        memset(_i < 2 ? malloc(size) : realloc(malloc(2 * MIB), size), 1, size);
+    }
+    ck_assert_uint_lt(footprint().resident, start + 140 * MIB);
+}
+
+TEST(the_kernel_may_not_refill_the_holes_of_a_trim) {
+    fill_scattered(&(size_t){400});
+    sh_ok("! grep 'VmFlags.* hg' /proc/%d/smaps", (int)getpid());
+}
+
+LOOP_TEST(a_large_block_that_shrinks_gives_its_tail_back, COUNT(large_sizes) - 1) {
+    const size_t size = large_sizes[_i + 1];
+    const size_t start = footprint().resident;
+    for (size_t taken = 0; taken < 200 * MIB; taken += size) {
+        unsigned char *const block = realloc(memset(malloc(size), 7, size), size / 10 * 6);
+        REQUIRE(holds_only(block, size / 10 * 6, 7));
+    }
+    ck_assert_uint_lt(footprint().resident, start + 150 * MIB);
+}
+
+static void use_large_buffers(int way, Random *random) {
+    static void *held[4];
+    if (way == 0) {
+        void *buffer = NULL;
+        for (size_t size = KIB; size <= 8 * MIB; size *= 2) {
+            buffer = memset(realloc(buffer, size), 1, size);
+        }
+        free(buffer);
+        return;
+    }
+    const size_t size = 1 + random_below(random, 8 * MIB);
+    void **const slot = &held[way == 1 ? 0 : random_below(random, COUNT(held))];
+    free(*slot);
+    *slot = memset(malloc(size), 1, size);
+}
+
+/* Touching each buffer anew would take 100,000 faults. */
+LOOP_TEST(buffers_that_double_or_have_mixed_sizes_are_seldom_faulted_in_again, 3) {
+    Random random = {1};
+    long before = 0;
+    for (int round = 0; round < 200; round++) {
+        before = round == 100 ? page_faults() : before;
+        use_large_buffers(_i, &random);
+    }
+    ck_assert_int_lt(page_faults() - before, 10000);
+}
+
+TEST(a_trim_finds_nothing_new_in_slabs_that_have_not_changed) {
+    fill_scattered(&(size_t){400});
+    for (int index = 0; index < COUNT(scattered); index++) {
+        free(index % 50 == 0 ? NULL : scattered[index]);
+    }
+    const int found[] = {malloc_trim(0), malloc_trim(0)};
+    ck_assert(found[0] == 1 && found[1] == 0);
+}
+
+TEST(pages_that_share_a_guess_in_the_directory_are_told_apart) {
+    for (int index = 0; index < 100000; index++) {
+        REQUIRE((scattered[index] = malloc(index % 50 == 0 ? 20 * KIB : 12 * KIB)) != NULL);
+    }
+    free(NULL);
+    for (long index = 0; index < 100000; index++) {
+        free(scattered[index * 7919 % 100000]);
+    }
+    ck_assert_uint_lt(mallinfo2().uordblks, MIB);
 }

@@ -129,7 +129,7 @@ LOOP_TEST(calloc_zeroes_used_memory_and_free_keeps_errno, COUNT(kinds)) {
     const size_t size = kinds[_i] + 3;
     for (int round = 0; round < 100; round++) {
         unsigned char *const block = calloc(1, size);
-        REQUIRE(holds_only(block, size, 0));
+        REQUIRE(holds_only(block, malloc_usable_size(block), 0));
         memset(block, 0xff, malloc_usable_size(block));
         errno = EDOM;
         free(block);

@@ -65,10 +65,14 @@ LOOP_TEST(threads_free_and_resize_each_others_blocks, 2) {
 }
 
 static pthread_key_t key;
+static bool last_rounds;
 
+/* Setting the key again brings every round of destructors about. */
 static void allocate_at_exit(void *block) {
-    free(block);
+    free(block == &key ? NULL : block);
+    free(malloc(100 * KIB));
     free(malloc(100));
+    pthread_setspecific(key, last_rounds ? &key : NULL);
 }
 
 static void *short_life(void *unused) {
@@ -76,14 +80,29 @@ static void *short_life(void *unused) {
     return unused;
 }
 
-TEST(ten_thousand_short_lived_threads_leave_no_growth) {
+LOOP_TEST(thousands_of_short_lived_threads_leave_no_growth, 2) {
+    last_rounds = _i == 1;
     pthread_key_create(&key, allocate_at_exit);
     run_threads(1, short_life, NULL);
     const Footprint start = footprint();
-    for (int count = 0; count < 10000; count++) {
+    for (int count = 0; count < 3000; count++) {
         run_threads(1, short_life, NULL);
     }
     ck_assert_uint_le(footprint().mapped, start.mapped);
+}
+
+static void *report_while_cancelled(void *returned) {
+    pthread_cancel(pthread_self());
+    malloc_stats();
+    *(bool *)returned = true;
+    return NULL;
+}
+
+TEST(malloc_stats_is_no_cancellation_point) {
+    bool returned = false;
+    REQUIRE(freopen("/dev/null", "w", stderr) != NULL && setvbuf(stderr, NULL, _IONBF, 0) == 0);
+    run_threads(1, report_while_cancelled, &returned);
+    ck_assert(returned);
 }
 
 static void *use_and_wait(void *unused) {
@@ -154,17 +173,30 @@ static void *allocate_under_locks(void *unused) {
     return unused;
 }
 
+/* It holds the lock most of the time, so many forks cut it short. */
+static void *keep_trimming(void *unused) {
+    while (!stop) {
+        malloc_trim(0);
+        mallinfo2();
+    }
+    return unused;
+}
+
 TEST(a_child_can_free_and_allocate_whatever_locks_the_threads_held) {
-    pthread_t threads[4];
+    void *(*const bodies[])(void *) = {trader, trader, allocate_under_locks, allocate_under_locks,
+                                       keep_trimming};
+    pthread_t threads[COUNT(bodies)];
     for (int index = 0; index < COUNT(threads); index++) {
-        pthread_create(&threads[index], NULL, index < 2 ? trader : allocate_under_locks, NULL);
+        pthread_create(&threads[index], NULL, bodies[index], NULL);
     }
     for (int count = 0; count < 50; count++) {
         int status = -1;
+        trader(&(int){20});
         const pid_t child = fork();
         if (child == 0) {
             trader(&(int){500});
-            run_threads(1, trader, &(int){100});
+            run_threads(2, trader, &(int){100});
+            malloc_trim(0);
             _exit(0);
         }
         waitpid(child, &status, 0);

@@ -7,6 +7,7 @@
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 enum { SLOTS = 300, THREADS = 4, GENERATIONS = 10, STEPS = 4000 };
 
@@ -25,7 +26,10 @@ static void *trade(void *seed) {
         *block = size;
         block_free(atomic_exchange(&shared[random_below(&random, SLOTS)], block));
         block_free(atomic_exchange(&shared[random_below(&random, SLOTS)], NULL));
-        if (step % 1500 == 1000) {
+        if (step % 700 == 600) {
+            usleep(5000); /* long enough to be put to sleep */
+        }
+        if (step % 300 == 200) {
             supply_trim();
             supply_totals();
         }
