@@ -1,15 +1,11 @@
 #include "preload/blocks.h"
 
-#include "preload/mail.h"
-#include "preload/misuse.h"
-#include "preload/supply.h"
-
 #include <errno.h>
 #include <string.h>
 
 enum {
     CHEAP_TO_ZERO = 1024, /* asking whether so few bytes are zero would cost as much */
-    AMPLE_DIVISOR = 4 /* a growing block grows by at least this share, so that it seldom moves */
+    AMPLE_DIVISOR = 4     /* a block grows by at least this share, so that it seldom moves */
 };
 
 /* No mapping can be so long, and sums of such lengths cannot overflow. */
@@ -22,17 +18,37 @@ static void *no_memory(void) {
     return NULL;
 }
 
+/* Gives a cursor a slab of its heap, or else a common one, or else a new one. */
+static bool refill(Heap *heap, size_t size_class) {
+    const Run *const last_slab = heap->cursors[size_class].slab;
+    const size_t last_bytes = last_slab == NULL ? 0 : bytes_of(last_slab);
+    mail_collect(heap);
+    if (cursor_next_slab(heap, size_class)) {
+        return true;
+    }
+    heap_lock(heap);
+    Run *run = common_heap->rings[size_class];
+    if (run != NULL) {
+        slab_transfer(heap, run);
+    } else if ((run = heap_take_run(heap, slab_demand(size_class, last_bytes))) != NULL) {
+        slab_make(heap, size_class, run);
+    }
+    const bool found = cursor_next_slab(heap, size_class);
+    heap_unlock(heap);
+    return found;
+}
+
 /* With `clear`, all its usable bytes are zero. */
 SLOW_PATH static void *new_piece(size_t size, bool clear) {
     Heap *const heap = heap_open(true);
     const size_t size_class = class_of(size);
     Cursor *const cursor = &heap->cursors[size_class];
-    if (!cursor_next_word(cursor) && !supply_piece(heap, size_class)) {
+    if (!cursor_next_word(cursor) && !refill(heap, size_class)) {
         heap_close(heap);
         return no_memory();
     }
     void *const piece = take_piece(cursor, PEEK(*cursor->word));
-    const bool must_clear = clear && !slab_has_only_zeros(cursor->slab);
+    const bool must_clear = clear && !(cursor->slab->zeroed && cursor->slab->countdown == ENDLESS);
     heap_close(heap);
     return must_clear ? memset(piece, 0, class_bytes[size_class]) : piece;
 }
@@ -60,10 +76,14 @@ SLOW_PATH static void *new_large_block(size_t alignment, size_t size, bool clear
     const size_t pages = pages_for(size);
     const size_t size_class = large_class(pages);
     Heap *const heap = heap_open(true);
-    Run *run = size_class == NO_CLASS ? NULL : heap->spares[size_class];
-    run = run != NULL && ((uintptr_t)run->start & (alignment - 1)) == 0
-              ? spare_pop(heap, size_class)
-              : supply_run(heap, (Demand){pages, alignment, false});
+    Run *run =
+        size_class == NO_CLASS || alignment > PAGE_BYTES ? NULL : spare_pop(heap, size_class);
+    if (run == NULL) {
+        mail_collect(heap);
+        heap_lock(heap);
+        run = heap_take_run(heap, (Demand){pages, alignment, false, false});
+        heap_unlock(heap);
+    }
     heap_close(heap);
     if (run == NULL) {
         return no_memory();
@@ -109,7 +129,6 @@ typedef struct Block {
     Misuse fault; /* ...and then what it is instead */
 } Block;
 
-/* A piece that has been handed back still counts as live here. */
 FAST_PATH Block inspect(const void *address) {
     Run *const run = directory_find(address);
     if (RARELY(run == NULL || (uintptr_t)address - (uintptr_t)run->start >= bytes_of(run))) {
@@ -123,20 +142,14 @@ FAST_PATH Block inspect(const void *address) {
     if (RARELY(piece >= run->piece_count)) {
         return (Block){.fault = MISUSE_INTERIOR};
     }
-    const bool live = (PEEK(run->vacant[piece / WORD]) & bit_at(piece)) == 0;
-    return (Block){run, piece, live ? run->piece_bytes : 0, MISUSE_DOUBLE_FREE};
-}
-
-static inline Block inspect_fully(const void *address) {
-    Block block = inspect(address);
-    if (block.size != 0 && block.piece != NO_PIECE && is_handed_back(block.run, block.piece)) {
-        block.size = 0;
-    }
-    return block;
+    const uint64_t freed = PEEK(run->vacant[piece / WORD]) |
+                           (PEEK(run->posted) ? PEEK(run->handed_back[piece / WORD]) : 0);
+    return (Block){run, piece, (freed & bit_at(piece)) == 0 ? run->piece_bytes : 0,
+                   MISUSE_DOUBLE_FREE};
 }
 
 size_t block_usable_size(const void *block) {
-    return inspect_fully(block).size;
+    return inspect(block).size;
 }
 
 /* ---- Freeing -------------------------------------------------------------------------------- */
@@ -146,20 +159,14 @@ SLOW_PATH void block_review_and_close(Heap *heap, Run *slab) {
     heap_close(heap);
 }
 
-/* Another thread's block goes to the pool, where that thread will look for its next one. */
-static void free_large_block(Run *run) {
-    const Heap *const maker = atomic_exchange(&run->maker, NULL);
-    if (maker == NULL) {
+static void free_to_pool(Run *run) {
+    if (atomic_exchange(&run->maker, NULL) == NULL) {
         die("free", MISUSE_DOUBLE_FREE);
     }
     Heap *const heap = heap_open(false);
-    if (maker == heap && run->size_class != NO_CLASS) {
-        spare_push(heap, run);
-    } else {
-        heap_lock(heap);
-        pool_give(run);
-        heap_unlock(heap);
-    }
+    heap_lock(heap);
+    pool_give(run);
+    heap_unlock(heap);
     heap_close(heap);
 }
 
@@ -176,9 +183,6 @@ SLOW_PATH static bool free_in_own_heap(Run *slab, size_t piece) {
     const bool own = slab->owner == heap;
     if (own) {
         POKE(*directory_guess(slab->start + piece * slab->piece_bytes), slab);
-        if (is_handed_back(slab, piece)) {
-            die("free", MISUSE_DOUBLE_FREE);
-        }
         POKE(slab->vacant[piece / WORD], PEEK(slab->vacant[piece / WORD]) | bit_at(piece));
         if (--slab->countdown == 0) {
             slab_review(heap, slab);
@@ -196,21 +200,17 @@ SLOW_PATH void block_free_slowly(void *block) {
     if (found.size == 0) {
         die("free", found.fault);
     }
-    if (found.piece == NO_PIECE) {
-        free_large_block(found.run);
-        return;
-    }
     Heap *const owner = found.run->owner;
-    if ((owner == own_heap || owner == common_heap) && free_in_own_heap(found.run, found.piece)) {
-        return;
+    if (found.piece == NO_PIECE) {
+        free_to_pool(found.run);
+    } else if ((owner != own_heap && owner != common_heap) ||
+               !free_in_own_heap(found.run, found.piece)) {
+        mail_send(found.run, found.piece);
+        heap_note_mail(owner, found.size);
     }
-    if (!mail_send(found.run, found.piece)) {
-        die("free", MISUSE_DOUBLE_FREE);
-    }
-    heap_note_mail(owner, found.size);
 }
 
-/* It is quick for a large block that becomes a spare. */
+/* A large block becomes a spare of the thread that made it. Another's goes to the pool. */
 SLOW_PATH void block_free_other(void *block, Run *guess, Heap *heap) {
     if (guess != NULL && PEEK(guess->maker) == heap && guess->start == block &&
         guess->size_class != NO_CLASS && heap_enter(heap) != 0) {
@@ -224,13 +224,6 @@ SLOW_PATH void block_free_other(void *block, Run *guess, Heap *heap) {
 
 /* ---- Resizing ------------------------------------------------------------------------------- */
 
-/* What to ask for when a large block must grow to `size`. Room to spare makes no giant of it. */
-static size_t ample_size(size_t old_size, size_t size) {
-    const size_t giant = (size_t)MAX_KEPT_PAGES * PAGE_BYTES;
-    const size_t ample = old_size + old_size / AMPLE_DIVISOR;
-    return larger_of(size, size <= giant ? smaller_of(ample, giant) : ample);
-}
-
 static void *move(void *block, size_t old_size, size_t size) {
     void *const moved = block_alloc(size);
     if (moved != NULL) {
@@ -241,30 +234,38 @@ static void *move(void *block, size_t old_size, size_t size) {
     return moved;
 }
 
+/* Copying to kept pages is quicker than touching fresh ones. Returns NULL if there is no memory. */
 static void *resize_run(Run *run, size_t size) {
+    const size_t pages = pages_for(size);
     Heap *const heap = heap_open(true);
-    const bool done = supply_resize(heap, run, pages_for(size));
+    heap_lock(heap);
+    bool done = pool_resize(run, pages, false);
+    if (!done && run->pages >= MAX_SPARE_PAGES &&
+        (pages > MAX_KEPT_PAGES ? pool_has_hope(pages)
+                                : runs_find(TIER_KEPT, pages, PAGE_BYTES) == NULL)) {
+        heaps_make_way(heap, pages > MAX_KEPT_PAGES ? pages : pages - run->pages);
+        done = pool_resize(run, pages, true);
+    }
+    heap_unlock(heap);
     heap_close(heap);
-    run->size_class =
-        (uint8_t)(run->pages == pages_for(bytes_of(run)) ? large_class(run->pages) : NO_CLASS);
+    run->size_class = (uint8_t)large_class(run->pages);
     return done ? run->start : move(run->start, bytes_of(run), size);
 }
 
-/* Less than an eighth is not worth cutting off. */
+/* It grows with room to spare, but not so as to make a giant. Less than an eighth is not worth
+ * cutting off. A failed try has unmapped all free pages, so the next may succeed. */
 SLOW_PATH static void *resize_large_block(Run *run, size_t size) {
     const size_t old_size = bytes_of(run);
+    const size_t giant = (size_t)MAX_KEPT_PAGES * PAGE_BYTES;
+    const size_t ample =
+        smaller_of(old_size + old_size / AMPLE_DIVISOR, size <= giant ? giant : SIZE_MAX);
     void *block = run->start;
     if (size >= impossible_size) {
         return no_memory();
     }
-    if (size > old_size) {
-        const int saved_errno = errno;
-        const size_t ample = ample_size(old_size, size);
-        if ((block = resize_run(run, ample)) == NULL && ample != size) {
-            errno = saved_errno;
-            block = resize_run(run, size);
-        }
-    } else if (size < run->asked_bytes && old_size - size > smaller_of(old_size / 8, 1 << 20)) {
+    if (size > old_size
+            ? (block = resize_run(run, larger_of(size, ample))) == NULL
+            : size < run->asked_bytes && old_size - size > smaller_of(old_size / 8, 1 << 20)) {
         block = resize_run(run, size);
     }
     if (block != NULL) {
@@ -274,16 +275,12 @@ SLOW_PATH static void *resize_large_block(Run *run, size_t size) {
 }
 
 void *block_resize(void *block, size_t size) {
-    const Block old = inspect_fully(block);
+    const Block old = inspect(block);
     if (old.size == 0) {
         die("realloc", old.fault);
     }
     if (old.piece == NO_PIECE && size > MAX_PIECE) {
-        if (size > old.size || size < old.run->asked_bytes) {
-            return resize_large_block(old.run, size);
-        }
-        old.run->asked_bytes = size;
-        return block;
+        return resize_large_block(old.run, size);
     }
     if (size <= old.size && (size >= old.size / 2 || old.size == MIN_PIECE)) {
         return block;

@@ -3,9 +3,7 @@
 #ifndef PRELOAD_BLOCKS_H
 #define PRELOAD_BLOCKS_H
 
-#include "preload/directory.h"
 #include "preload/heaps.h"
-#include "preload/slabs.h"
 
 /* These return NULL, with errno set, if there is no memory. `alignment` is a power of two. */
 void *block_alloc_slowly(Heap *heap, size_t size); /* for the heap that the caller has entered */
@@ -19,8 +17,7 @@ void block_free_slowly(void *block);
 void block_free_other(void *block, Run *guess, Heap *heap);
 void block_review_and_close(Heap *heap, Run *slab);
 
-/* 0 for a pointer that is not a live block. */
-size_t block_usable_size(const void *block);
+size_t block_usable_size(const void *block); /* 0 for a pointer that is not a live block */
 
 FAST_PATH void *block_alloc(size_t size) {
     Heap *const heap = own_heap;
@@ -57,9 +54,9 @@ FAST_PATH void block_free(void *block) {
     POKE(slab->vacant[piece / WORD], word | bit_at(piece));
     if (RARELY(--slab->countdown == 0)) {
         block_review_and_close(heap, slab);
-        return;
+    } else {
+        heap_leave(heap);
     }
-    heap_leave(heap);
 }
 
 #endif

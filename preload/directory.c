@@ -1,4 +1,4 @@
-#include "preload/directory.h"
+#include "preload/runs.h"
 
 enum {
     LEAF_PAGES = 64 * MIB_PAGES,
@@ -38,17 +38,15 @@ bool directory_reserve(void) {
 bool directory_enter(const void *address, Run *run) {
     const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
     Leaf *_Atomic *const link = link_to_leaf(page);
-    Leaf *leaf = *link;
-    if (leaf == NULL) {
+    if (*link == NULL) {
         if (!directory_reserve()) {
             return false;
         }
-        leaf = reserved;
+        reserved->number = page / LEAF_PAGES;
+        *link = reserved;
         reserved = NULL;
-        leaf->number = page / LEAF_PAGES;
-        *link = leaf;
     }
     POKE(*directory_guess(address), run);
-    POKE(leaf->runs[page % LEAF_PAGES], run);
+    POKE((*link)->runs[page % LEAF_PAGES], run);
     return true;
 }

@@ -1,21 +1,18 @@
 #include "preload/heaps.h"
 
 #include "preload/lock.h"
-#include "preload/mail.h"
-#include "preload/runs.h"
-#include "preload/slabs.h"
 
 #include <limits.h>
 #include <pthread.h>
 #include <stdlib.h>
 
 enum {
-    UNREPORTED_PAGES =
-        MIB_PAGES / 2,          /* of spares, that a heap may have without the pool's knowing */
-    SWEEP_PAGES = MIB_PAGES / 8 /* touching these takes far longer than borrowing a heap */
+    MAX_UNREPORTED = MIB_PAGES / 2, /* spare pages of a heap that the pool need not know of */
+    SWEEP_PAGES = MIB_PAGES / 8     /* touching these takes far longer than borrowing a heap */
 };
 
-static Heap no_heap;
+static Heap no_heap, first_common_heap;
+Heap *_Atomic common_heap = &first_common_heap;
 PER_THREAD Heap *own_heap = &no_heap;
 static PER_THREAD unsigned endings; /* each round of destructors may end the heap once */
 static PER_THREAD size_t sent_bytes;
@@ -44,7 +41,8 @@ static Heap *new_heap(void) {
  * old blocks can still be freed, though not all of them are used again. */
 static void take_lock(void) {
     if (RARELY(!lock_take())) {
-        pool_forget();
+        runs_forget();
+        pool.spare = 0;
         awake = unused = NULL;
         awake_count = 0;
         era++;
@@ -67,12 +65,12 @@ static void wake(Heap *heap) {
 }
 
 static void report(Heap *heap) {
-    pool_count_spares(heap->reported_pages, heap->spare_pages);
+    pool.spare += heap->spare_pages - heap->reported_pages;
     heap->reported_pages = heap->spare_pages;
 }
 
 /* An open heap of an earlier era is whole, since only closed ones are borrowed. */
-void heap_lock(Heap *heap) {
+SLOW_PATH void heap_lock(Heap *heap) {
     take_lock();
     if (RARELY(heap->era != era) && heap == own_heap) {
         wake(heap);
@@ -82,7 +80,7 @@ void heap_lock(Heap *heap) {
 
 /* ---- Sweeping ------------------------------------------------------------------------------- */
 
-void heap_flush(Heap *heap) {
+static void flush(Heap *heap) {
     report(heap);
     for (size_t size_class = 0; heap->spare_pages != 0; size_class++) {
         for (Run *run; (run = spare_pop(heap, size_class)) != NULL;) {
@@ -97,19 +95,18 @@ void heap_flush(Heap *heap) {
 static bool tidy(Heap *heap, bool trim) {
     mail_collect(heap);
     slabs_retire(heap);
-    heap_flush(heap);
+    flush(heap);
     return trim && slabs_trim(heap);
 }
 
-static void tidy_common_heap(void) {
-    mail_collect(common_heap);
-    heap_flush(common_heap);
-}
-
-/* For a heap that is closed and tidy. */
+/* For a heap that is tidy, and that its thread cannot enter. */
 static void put_to_sleep(Heap *heap) {
-    slabs_transfer(common_heap, heap);
-    mail_redirect(heap);
+    for (size_t index = 0; index <= FULL_RING; index++) {
+        while (heap->rings[index] != NULL) {
+            slab_transfer(common_heap, heap->rings[index]);
+        }
+    }
+    mail_collect(heap); /* which passes on what has come meanwhile */
     *heap->link = heap->next;
     if (heap->next != NULL) {
         heap->next->link = heap->link;
@@ -149,8 +146,7 @@ static bool sweep(const Heap *own, bool trim) {
             }
         }
     }
-    tidy_common_heap();
-    return any;
+    return tidy(common_heap, trim) || any;
 }
 
 /* A sweep's cost grows with the heaps that are awake, so it waits for as much to be gained. */
@@ -160,25 +156,45 @@ static bool is_worth_a_sweep(size_t pages) {
 
 void heaps_make_way(Heap *heap, size_t pages) {
     if (pool_in_the_way(pages) != 0) {
-        heap_flush(heap);
+        flush(heap);
     }
     fresh_pages += pages;
-    if (is_worth_a_sweep(fresh_pages + (pool_in_the_way(pages) != 0 ? pool_spare_pages() : 0))) {
+    if (is_worth_a_sweep(fresh_pages + (pool_in_the_way(pages) != 0 ? pool.spare : 0))) {
         sweep(heap, false);
     }
 }
 
-bool heaps_gather(Heap *heap, bool trim) {
-    bool any = sweep(heap, trim);
-    any |= tidy(heap, trim);
-    return tidy(common_heap, trim) || any;
+/* Making way for a giant gives up much, so we first ask whether it can be had. Under a limit on
+ * address space, the free pages that we hold may be just what stands in the way. */
+Run *heap_take_run(Heap *heap, Demand demand) {
+    const size_t most_pages = demand.pages + demand.alignment / PAGE_BYTES;
+    Run *run = pool_take(demand, false);
+    if (run == NULL && (most_pages <= MAX_KEPT_PAGES || pool_has_hope(most_pages))) {
+        heaps_make_way(heap, demand.pages);
+        if ((run = pool_take(demand, true)) == NULL) {
+            sweep(heap, false);
+            tidy(heap, false);
+        }
+        if (run == NULL && (run = pool_take(demand, false)) == NULL) {
+            pool_trim(true);
+            run = pool_take(demand, true);
+        }
+    }
+    for (size_t page = 0; run != NULL && page < (demand.is_slab ? run->pages : 1); page++) {
+        if (!directory_enter(run->start + page * PAGE_BYTES, run)) {
+            pool_give(run);
+            run = NULL;
+        }
+    }
+    return run;
 }
 
-void heap_unlock(Heap *heap) {
-    tidy_common_heap();
+SLOW_PATH void heap_unlock(Heap *heap) {
+    mail_collect(common_heap);
+    flush(common_heap);
     if (pool_over_budget() != 0) {
-        heap_flush(heap);
-        if (pool_spare_pages() > runs_pages(TIER_KEPT) && is_worth_a_sweep(pool_spare_pages())) {
+        flush(heap);
+        if (pool.spare > tier_pages[TIER_KEPT] && is_worth_a_sweep(pool.spare)) {
             sweep(heap, false);
         }
         pool_shed();
@@ -186,41 +202,45 @@ void heap_unlock(Heap *heap) {
     lock_release();
 }
 
-SLOW_PATH static void sweep_for_mail(void) {
+bool heaps_trim(void) {
     Heap *const heap = heap_open(false);
     heap_lock(heap);
-    sweep(heap, false);
+    bool any = sweep(heap, true);
+    any |= tidy(heap, true);
+    any |= pool_trim(false);
     heap_unlock(heap);
     heap_close(heap);
+    return any;
 }
 
 void heap_note_mail(Heap *owner, size_t bytes) {
-    if (RARELY(is_worth_a_sweep((sent_bytes += bytes) / PAGE_BYTES))) {
-        sent_bytes = 0;
-        if (atomic_exchange(&owner->neglects_mail, true)) {
-            sweep_for_mail();
-        }
+    if (!is_worth_a_sweep((sent_bytes += bytes) / PAGE_BYTES)) {
+        return;
+    }
+    sent_bytes = 0;
+    if (atomic_exchange(&owner->neglects_mail, true)) {
+        take_lock();
+        sweep(own_heap, false);
+        pool_shed();
+        lock_release();
     }
 }
 
 /* ---- Threads that come and go ---------------------------------------------------------------- */
 
 /* A later destructor that allocates gets a heap again, and so brings another round about. */
-static void end_thread(void *unused_value) {
-    (void)unused_value;
-    Heap *const heap = heap_open(false);
-    heap_lock(heap);
-    if (heap == own_heap) {
-        tidy(heap, false);
-        POKE(heap->open_below, 0);
-        put_to_sleep(heap);
-        heap_leave(heap);
+static void end_thread(void *value) {
+    Heap *const heap = value;
+    take_lock();
+    if (heap->era == era) {
+        if (heap->link != NULL) {
+            tidy(heap, false);
+            put_to_sleep(heap);
+        }
         heap->next = unused;
         unused = heap;
-        own_heap = &no_heap;
-    } else {
-        lock_release();
     }
+    own_heap = &no_heap;
     endings++;
     if (awake_count <= 1) {
         pool_expect_calm();
@@ -248,7 +268,6 @@ static bool reopen(bool allocates) {
         own_heap = heap;
     }
     if (heap->link == NULL) {
-        mail_reopen(heap);
         wake(heap);
     }
     POKE(heap->open_below, MAX_PIECE + 1);
@@ -258,13 +277,12 @@ static bool reopen(bool allocates) {
 SLOW_PATH static Heap *open_slowly(bool allocates) {
     pthread_once(&once, start_process);
     do {
-        const Heap *const before = own_heap;
         take_lock();
         if (!reopen(allocates)) {
             return common_heap;
         }
         lock_release();
-        if (own_heap != before && has_exit_key) {
+        if (has_exit_key) {
             pthread_setspecific(exit_key, own_heap); /* which may allocate */
         }
     } while (heap_enter(own_heap) == 0);
@@ -276,20 +294,13 @@ Heap *heap_open(bool allocates) {
     return RARELY(heap_enter(heap) == 0) ? open_slowly(allocates) : heap;
 }
 
-SLOW_PATH static void close_slowly(Heap *heap) {
-    if (heap != own_heap) {
-        heap_unlock(heap);
-        return;
-    }
-    heap_lock(heap);
-    heap_unlock(heap);
-    heap_leave(heap);
-}
-
+/* For the common heap, this releases the lock. */
 void heap_close(Heap *heap) {
-    if (RARELY(heap != own_heap || heap->spare_pages > heap->reported_pages + UNREPORTED_PAGES)) {
-        close_slowly(heap);
-    } else {
-        heap_leave(heap);
+    if (RARELY(heap != own_heap)) {
+        heap_unlock(heap);
+    } else if (RARELY(heap->spare_pages > heap->reported_pages + MAX_UNREPORTED)) {
+        heap_lock(heap);
+        heap_unlock(heap);
     }
+    heap_leave(heap);
 }

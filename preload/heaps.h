@@ -10,10 +10,13 @@
 #ifndef PRELOAD_HEAPS_H
 #define PRELOAD_HEAPS_H
 
-#include "preload/pool.h"
+#include "preload/slabs.h"
 
 /* Never NULL: a thread without a heap has one that is always closed. */
 extern PER_THREAD Heap *own_heap;
+
+/* The heap of the slabs that no thread has. Working on it takes the lock. */
+extern Heap *_Atomic common_heap;
 
 /* Returns the size below which the fast path may serve, which is 0 if the heap is closed. */
 static inline size_t heap_enter(Heap *heap) {
@@ -29,29 +32,25 @@ static inline void heap_leave(Heap *heap) {
 /* Enters the thread's heap, which it makes if need be and `allocates`. Failing that, it takes the
  * lock and gives the common heap. A thread that only frees may be past its last destructor. */
 Heap *heap_open(bool allocates);
-
-/* Tells the pool of new spares, and leaves. */
 void heap_close(Heap *heap);
 
-/* Takes the lock, with the heap that the caller has opened. */
+/* The lock, for a caller who has opened `heap`. Unlocking sees that the budget is kept. */
 void heap_lock(Heap *heap);
-
-/* Sees that the budget is kept, and releases the lock. */
 void heap_unlock(Heap *heap);
+
+/* Under the lock: pages from the pool, from other heaps, or last from the system; or NULL. */
+Run *heap_take_run(Heap *heap, Demand demand);
+
+/* Under the lock, before `pages` fresh pages are taken: gathers what might serve instead. */
+void heaps_make_way(Heap *heap, size_t pages);
+
+/* Gives back all the free memory. Returns whether there was any. */
+bool heaps_trim(void);
+
+void mail_send(Run *slab, size_t piece);
+void mail_collect(Heap *heap);
 
 /* Counts what the caller has sent to a heap, and sweeps if that one never collects it. */
 void heap_note_mail(Heap *owner, size_t bytes);
-
-/* The rest needs the lock. `heap` is the caller's. */
-
-/* Takes the heap's spares to the pool. */
-void heap_flush(Heap *heap);
-
-/* Before `pages` fresh pages are taken: brings to the pool what might serve instead. */
-void heaps_make_way(Heap *heap, size_t pages);
-
-/* Brings all free runs to the pool. With `trim` it gives back the vacant pages of slabs too, and
- * returns whether there were any. */
-bool heaps_gather(Heap *heap, bool trim);
 
 #endif

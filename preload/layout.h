@@ -33,7 +33,8 @@ enum {
     MIN_PIECE = 16,       /* the alignment that malloc promises */
     MAX_PIECE = 16 << 10, /* above this, a block is a run of its own */
     CLASSES = 16 + 6 * 8, /* steps of 16 bytes up to 256, then eight a doubling */
-    SLAB_WORDS = 16,      /* so a slab has at most 1024 pieces */
+    FULL_RING = CLASSES,
+    SLAB_WORDS = 16, /* so a slab has at most 1024 pieces */
 
     /* Large blocks have classes too, one for each bin, as far as a heap keeps spare ones. */
     MAX_SPARE_PAGES = MIB_PAGES,
@@ -46,6 +47,7 @@ typedef _Atomic uint64_t Bits;
 typedef enum Tier {
     TIER_NONE,  /* the run is lent out, or describes nothing */
     TIER_KEPT,  /* free, and its pages may be in memory */
+    TIER_HUGE,  /* free, and the zeroed rest of a huge page */
     TIER_CLEAN, /* free, and its pages are untouched: they cost nothing, and read as zero */
     TIERS
 } Tier;
@@ -53,8 +55,7 @@ typedef enum Tier {
 typedef enum SlabState {
     SLAB_CURRENT, /* its class allocates from it */
     SLAB_FULL,    /* or nearly so */
-    SLAB_LISTED,  /* it waits for its turn */
-    SLAB_SPARE    /* it is empty */
+    SLAB_LISTED   /* it waits for its turn */
 } SlabState;
 
 typedef struct Run {
@@ -103,11 +104,10 @@ typedef struct Heap {
 
     size_t spare_pages;    /* in `spares` */
     size_t reported_pages; /* what the pool takes that figure to be */
-    Run *full;             /* a ring */
 
     _Alignas(CACHE_LINE) Cursor cursors[CLASSES];
-    Run *listed[CLASSES];     /* rings, from the slab that has waited longest */
-    Run *spares[ALL_CLASSES]; /* stacks of empty slabs, and then of freed large blocks */
+    Run *rings[FULL_RING + 1]; /* the listed slabs of each class, and then all the full ones */
+    Run *spares[ALL_CLASSES];  /* stacks of empty slabs, and then of freed large blocks */
 
     _Alignas(CACHE_LINE) Run *_Atomic mail; /* a stack of slabs with pieces handed back */
     atomic_bool neglects_mail;              /* set by senders, and cleared by collecting */
@@ -117,6 +117,11 @@ typedef struct Heap {
     bool dozes;                /* it has been closed since before the latest sweep */
     unsigned era;
 } Heap;
+
+typedef enum Misuse { MISUSE_FOREIGN, MISUSE_INTERIOR, MISUSE_DOUBLE_FREE } Misuse;
+
+/* Prints one line about a bad pointer that `function` was given, and aborts. */
+_Noreturn void die(const char *function, Misuse misuse);
 
 static inline uint64_t bit_at(size_t index) {
     return (uint64_t)1 << index % WORD;

@@ -14,8 +14,7 @@ typedef struct Lock {
     pid_t process;
 } Lock;
 
-static Lock unwiped_lock;
-static Lock *lock = &unwiped_lock;
+static Lock unwiped_lock, *lock = &unwiped_lock;
 static atomic_bool changing; /* which a child does inherit */
 static PER_THREAD unsigned depth;
 
@@ -30,7 +29,7 @@ static bool membarrier(int command) {
 void lock_start(void) {
     Lock *const page = pages_map(sizeof *page);
     if (page != NULL) {
-        pages_wipe_on_fork(page, sizeof *page);
+        pages_advise(page, sizeof *page, MADV_WIPEONFORK);
         lock = page;
     }
     membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);

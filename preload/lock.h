@@ -8,8 +8,7 @@
 
 #include <stdbool.h>
 
-/* Call it once, before the others. */
-void lock_start(void);
+void lock_start(void); /* call it once, before the others */
 
 /* The holder may take it again. False if fork cut its last holder short. */
 bool lock_take(void);

@@ -1,39 +1,24 @@
-#include "preload/mail.h"
-
-#include "preload/misuse.h"
-#include "preload/slabs.h"
-
-static Heap first_common_heap;
-Heap *_Atomic common_heap = &first_common_heap;
-
-static Run redirected; /* stands in place of a heap's mail */
+/* How a thread frees a piece of another heap's slab, without the lock. It sets the piece's bit in
+ * `handed_back`, and posts the slab to its heap. Whoever next works on that heap collects it. */
+#include "preload/heaps.h"
 
 /* By now the run may be another heap's, or no slab at all. That costs its collector only a look. */
 static void post(Run *slab) {
-    if (slab->posted || atomic_exchange(&slab->posted, true)) {
-        return;
-    }
-    Heap *heap = slab->owner;
-    for (;;) {
-        Run *first = heap == NULL ? &redirected : heap->mail;
-        if (first == &redirected) {
-            heap = common_heap;
-            continue;
-        }
-        slab->next_mail = first;
-        if (atomic_compare_exchange_weak(&heap->mail, &first, slab)) {
-            return;
+    if (!slab->posted && !atomic_exchange(&slab->posted, true)) {
+        Heap *const owner = slab->owner;
+        Heap *const heap = owner != NULL ? owner : common_heap;
+        slab->next_mail = heap->mail;
+        while (!atomic_compare_exchange_weak(&heap->mail, &slab->next_mail, slab)) {
         }
     }
 }
 
-bool mail_send(Run *slab, size_t piece) {
+void mail_send(Run *slab, size_t piece) {
     const uint64_t bit = (uint64_t)1 << piece % WORD;
     if ((atomic_fetch_or(&slab->handed_back[piece / WORD], bit) & bit) != 0) {
-        return false;
+        die("free", MISUSE_DOUBLE_FREE);
     }
     post(slab);
-    return true;
 }
 
 static void collect_pieces(Heap *heap, Run *slab) {
@@ -54,8 +39,12 @@ static void collect_pieces(Heap *heap, Run *slab) {
 }
 
 /* The flag is lowered before the bits are read, so no piece is left without one. */
-static void collect_stack(Heap *heap, Run *slab) {
-    for (Run *next; slab != NULL; slab = next) {
+void mail_collect(Heap *heap) {
+    if (PEEK(heap->mail) == NULL) {
+        return;
+    }
+    POKE(heap->neglects_mail, false);
+    for (Run *slab = atomic_exchange(&heap->mail, NULL), *next; slab != NULL; slab = next) {
         next = slab->next_mail;
         slab->posted = false;
         const Heap *const owner = slab->owner;
@@ -65,19 +54,4 @@ static void collect_stack(Heap *heap, Run *slab) {
             post(slab);
         }
     }
-}
-
-void mail_collect(Heap *heap) {
-    if (PEEK(heap->mail) != NULL) {
-        POKE(heap->neglects_mail, false);
-        collect_stack(heap, atomic_exchange(&heap->mail, NULL));
-    }
-}
-
-void mail_redirect(Heap *heap) {
-    collect_stack(heap, atomic_exchange(&heap->mail, &redirected));
-}
-
-void mail_reopen(Heap *heap) {
-    heap->mail = NULL;
 }

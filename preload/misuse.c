@@ -1,4 +1,4 @@
-#include "preload/misuse.h"
+#include "preload/layout.h"
 
 #include <pthread.h>
 #include <stdlib.h>

@@ -2,18 +2,13 @@
 
 #include <errno.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 size_t system_page_bytes(void) {
-#ifdef __x86_64__
-    return PAGE_BYTES;
-#else
     return (size_t)getpagesize();
-#endif
 }
 
-static bool advise(void *start, size_t size, int advice) {
+bool pages_advise(void *start, size_t size, int advice) {
     const int saved_errno = errno;
     const bool done = madvise(start, size, advice) == 0;
     errno = saved_errno;
@@ -28,14 +23,6 @@ void *pages_map(size_t size) {
     return start == MAP_FAILED ? NULL : start;
 }
 
-bool pages_available(size_t size) {
-    void *const trial = pages_map(size);
-    if (trial != NULL) {
-        pages_unmap(trial, size);
-    }
-    return trial != NULL;
-}
-
 void *pages_remap(void *start, size_t size, size_t new_size) {
     const int saved_errno = errno;
     void *const moved = mremap(start, size, new_size, MREMAP_MAYMOVE);
@@ -46,8 +33,8 @@ void *pages_remap(void *start, size_t size, size_t new_size) {
 /* At its limit on the number of mappings, the kernel refuses to cut a hole in one. */
 void pages_unmap(void *start, size_t size) {
     const int saved_errno = errno;
-    if (munmap(start, size) != 0) {
-        advise(start, size, MADV_DONTNEED);
+    if (size != 0 && munmap(start, size) != 0) {
+        pages_advise(start, size, MADV_DONTNEED);
     }
     errno = saved_errno;
 }
@@ -56,15 +43,7 @@ void pages_unmap(void *start, size_t size) {
 void pages_discard(void *start, size_t size) {
     const size_t lead = round_up((uintptr_t)start, system_page_bytes()) - (uintptr_t)start;
     const size_t length = size < lead ? 0 : (size - lead) & ~(system_page_bytes() - 1);
-    if (length != 0 && !advise((char *)start + lead, length, MADV_DONTNEED)) {
+    if (length != 0 && !pages_advise((char *)start + lead, length, MADV_DONTNEED)) {
         memset((char *)start + lead, 0, length);
     }
-}
-
-void pages_allow_huge(void *start, size_t size, bool allowed) {
-    advise(start, size, allowed ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
-}
-
-void pages_wipe_on_fork(void *start, size_t size) {
-    advise(start, size, MADV_WIPEONFORK);
 }

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <sys/mman.h>
 
 /* The unit in which we count memory. The system's pages may be a multiple of it. */
 enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
@@ -31,9 +32,6 @@ size_t system_page_bytes(void);
 /* Zeroed and untouched pages, or NULL. */
 void *pages_map(size_t size);
 
-/* Whether the system would map so much now. */
-bool pages_available(size_t size);
-
 /* Resizes a mapping, moving it if need be. NULL if it stays as it was. */
 void *pages_remap(void *start, size_t size, size_t new_size);
 
@@ -42,9 +40,7 @@ void pages_unmap(void *start, size_t size);
 /* Gives back the memory of the whole pages in a range, which then read as zero. */
 void pages_discard(void *start, size_t size);
 
-void pages_allow_huge(void *start, size_t size, bool allowed);
-
-/* Has the pages read as zero in a forked child, where the kernel can. */
-void pages_wipe_on_fork(void *start, size_t size);
+/* As madvise. False if it fails. */
+bool pages_advise(void *start, size_t size, int advice);
 
 #endif

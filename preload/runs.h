@@ -1,43 +1,54 @@
-/* Cutting and joining runs, and the free ones by length. All of it is under the lock.
- *
- * A free run is joined with its neighbours of the same tier. Lengths are multiples of the system's
- * page. Whatever returns NULL or false has changed nothing. */
+/* Cutting and joining runs, and finding them by length or by address. Changing takes the lock.
+ * Lengths are multiples of the system's page. */
 #ifndef PRELOAD_RUNS_H
 #define PRELOAD_RUNS_H
 
 #include "preload/layout.h"
 
-/* Zeroed memory for a Run or a Heap, which is never freed. */
+/* ---- The directory, from an address to its run ----------------------------------------------
+ *
+ * Each page of a slab is entered, and the first and last page of any other run. Nothing is ever
+ * struck out, so the reader must check that the run still lies at the address. */
+
+enum { GUESSES = 512 * MIB_PAGES };
+
+extern Run *_Atomic guesses[GUESSES];
+
+/* Quick to read, but shared by the pages that are 512 MiB apart. Any thread may correct it. */
+static inline Run *_Atomic *directory_guess(const void *address) {
+    return &guesses[(uintptr_t)address / PAGE_BYTES % GUESSES];
+}
+
+Run *directory_find(const void *address);
+bool directory_enter(const void *address, Run *run); /* false if the system has no memory */
+bool directory_reserve(void);                        /* if true, the next entry cannot fail */
+
+/* ---- Runs ----------------------------------------------------------------------------------- */
+
+extern size_t tier_pages[TIERS];
+
+/* Zeroed memory for a Run or a Heap, which is never freed. NULL if the system has none. */
 void *record_alloc(size_t size);
 
-/* New pages from the system, in no tier. */
-Run *run_map(size_t pages);
+/* Sets aside the records for all the runs that one request can make. False if it cannot. */
+bool runs_ready(void);
+
+Run *run_map(size_t pages); /* NULL if the system has no memory */
 void run_unmap(Run *run);
+bool run_remap(Run *run, size_t pages); /* the kernel may move its pages */
+Run *run_split(Run *run, size_t pages); /* returns what follows its first `pages` */
 
-/* Makes a run longer by having the kernel move its pages. */
-bool run_remap(Run *run, size_t pages);
+/* Makes a run longer if the free run after it is long enough. Returns that one's tier. */
+Tier run_extend(Run *run, size_t pages);
 
-/* Leaves the run its first `pages`, and returns the rest. */
-Run *run_split(Run *run, size_t pages);
-
-/* How many free pages follow a run: only kept ones, or those of both tiers. */
-size_t run_room(const Run *run, size_t wanted_pages, bool only_kept);
-
-/* Makes a run longer by taking from that room. */
-void run_extend(Run *run, size_t pages);
-
-/* Puts a run in a tier. Returns the run that it has become part of. */
+/* Joins a run with its neighbours of that tier. Returns what it has become part of. */
 Run *runs_add(Tier tier, Run *run);
-void runs_remove(Run *run);
+Run *runs_remove(Run *run);
 
-/* About the shortest run of a tier that holds `pages` at a multiple of `alignment`. */
+/* About the shortest run of a tier that holds `pages` at a multiple of `alignment`, or NULL. */
 Run *runs_find(Tier tier, size_t pages, size_t alignment);
-
-/* Cuts such pages from that run. */
-Run *runs_take(Tier tier, size_t pages, size_t alignment);
-
+Run *runs_take(Tier tier, size_t pages, size_t alignment); /* cuts such pages from it */
 Run *runs_longest(Tier tier);
-size_t runs_pages(Tier tier);
 
 /* Starts a new era, in which the runs that are free now are never used or looked into. */
 void runs_forget(void);

@@ -9,9 +9,6 @@ enum {
     RELIST_DIVISOR = 16 /* a full slab is worth a turn once this share of it is vacant */
 };
 
-/* A current slab's pieces are not counted as they are taken, and no free changes its state. */
-static const int64_t endless = INT64_MAX;
-
 static Bits no_pieces;
 
 uint8_t classes[MAX_PIECE / MIN_PIECE + 1];
@@ -59,14 +56,12 @@ static int64_t relist_count(const Run *slab) {
 
 /* Of a slab that is full or listed. */
 static Run **ring_of(Heap *heap, const Run *slab) {
-    return slab->state == SLAB_FULL ? &heap->full : &heap->listed[slab->size_class];
+    return &heap->rings[slab->state == SLAB_FULL ? FULL_RING : slab->size_class];
 }
 
 /* For a slab that is not current, and in no ring. */
 static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
     if (vacant_count == slab->piece_count) {
-        slab->state = SLAB_SPARE;
-        slab->countdown = endless;
         spare_push(heap, slab);
         return;
     }
@@ -109,47 +104,34 @@ void slab_transfer(Heap *heap, Run *slab) {
     slab->owner = heap;
 }
 
-void slabs_transfer(Heap *heap, Heap *from) {
-    for (size_t index = 0; index <= CLASSES; index++) {
-        for (Run **const ring = index < CLASSES ? &from->listed[index] : &from->full;
-             *ring != NULL;) {
-            slab_transfer(heap, *ring);
-        }
-    }
-}
-
 /* ---- Cursors -------------------------------------------------------------------------------- */
 
-static bool point_at_word(Cursor *cursor, size_t first) {
+/* Never going back gives the frees in each word time to add up. */
+bool cursor_next_word(Cursor *cursor) {
     Run *const slab = cursor->slab;
-    for (size_t index = first; index < word_count(slab); index++) {
-        if (PEEK(slab->vacant[index]) != 0) {
-            cursor->word = &slab->vacant[index];
-            cursor->start = slab->start + index * WORD * cursor->piece_bytes;
+    for (; slab != NULL && cursor->word != slab->vacant + word_count(slab); cursor->word++) {
+        if (PEEK(*cursor->word) != 0) {
+            cursor->start =
+                slab->start + (cursor->word - slab->vacant) * WORD * cursor->piece_bytes;
             return true;
         }
     }
     return false;
 }
 
-/* Never going back gives the frees in each word time to add up. */
-bool cursor_next_word(Cursor *cursor) {
-    return cursor->slab != NULL &&
-           point_at_word(cursor, (size_t)(cursor->word - cursor->slab->vacant));
-}
-
 bool cursor_next_slab(Heap *heap, size_t size_class) {
     retire(heap, size_class);
-    Run *slab = heap->listed[size_class];
+    Run *slab = heap->rings[size_class];
     if (slab != NULL) {
-        ring_remove(&heap->listed[size_class], slab);
+        ring_remove(&heap->rings[size_class], slab);
     } else if ((slab = spare_pop(heap, size_class)) == NULL) {
         return false;
     }
     slab->state = SLAB_CURRENT;
-    slab->countdown = endless;
+    slab->countdown = ENDLESS;
     heap->cursors[size_class].slab = slab;
-    return point_at_word(&heap->cursors[size_class], 0);
+    heap->cursors[size_class].word = slab->vacant;
+    return cursor_next_word(&heap->cursors[size_class]);
 }
 
 /* A class starts with a page or so, and each slab that it fills is followed by one twice as long.
@@ -163,7 +145,7 @@ Demand slab_demand(size_t size_class, size_t last_bytes) {
     while (bytes % piece_bytes > bytes / WASTE_DIVISOR) {
         bytes += page_bytes;
     }
-    return (Demand){bytes / PAGE_BYTES, PAGE_BYTES,
+    return (Demand){bytes / PAGE_BYTES, PAGE_BYTES, true,
                     wanted >= longest && piece_bytes <= MAX_DENSE_PIECE};
 }
 
@@ -179,7 +161,6 @@ static uint64_t inverse_of(uint64_t odd) {
 void slab_make(Heap *heap, size_t size_class, Run *run) {
     const uint16_t piece_bytes = class_bytes[size_class];
     const size_t count = smaller_of(bytes_of(run) / piece_bytes, NO_PIECE);
-    const bool zeroed = run->zeroed;
     run->shift = (uint8_t)lowest_set(piece_bytes);
     run->inverse = inverse_of(piece_bytes >> run->shift);
     run->piece_bytes = piece_bytes;
@@ -189,12 +170,9 @@ void slab_make(Heap *heap, size_t size_class, Run *run) {
         POKE(run->vacant[first / WORD], count - first < WORD ? bit_at(count) - 1 : UINT64_MAX);
     }
     atomic_store_explicit(&run->owner, heap, memory_order_release);
-    file_slab(heap, run, run->piece_count);
-    run->zeroed = zeroed;
-}
-
-bool slab_has_only_zeros(const Run *slab) {
-    return slab->zeroed && slab->countdown == endless;
+    run->state = SLAB_LISTED;
+    run->countdown = ENDLESS;
+    ring_append(ring_of(heap, run), run);
 }
 
 /* ---- Looking inside ------------------------------------------------------------------------- */
@@ -226,7 +204,7 @@ static bool trim_slab(Run *slab) {
 /* A full slab has a page to give at most, and one with no free since its last trim has none. */
 bool slabs_trim(const Heap *heap) {
     bool any = false;
-    for (Run *const *ring = heap->listed; ring != heap->listed + CLASSES; ring++) {
+    for (Run *const *ring = heap->rings; ring != heap->rings + CLASSES; ring++) {
         for (Run *slab = *ring; slab != NULL; slab = ring_next(*ring, slab)) {
             any |= slab->trimmed_at != slab->countdown && trim_slab(slab);
         }
@@ -238,20 +216,15 @@ static size_t unused_bytes(const Run *slab) {
     return bytes_of(slab) - (size_t)(slab->piece_count - count_vacant(slab)) * slab->piece_bytes;
 }
 
-static size_t unused_in_ring(const Run *ring) {
-    size_t bytes = 0;
-    for (const Run *slab = ring; slab != NULL; slab = ring_next(ring, slab)) {
-        bytes += unused_bytes(slab);
-    }
-    return bytes;
-}
-
 size_t slabs_unused_bytes(const Heap *heap) {
-    size_t bytes = unused_in_ring(heap->full);
-    for (size_t index = 0; index < CLASSES; index++) {
-        const Run *const current = heap->cursors[index].slab;
-        bytes +=
-            unused_in_ring(heap->listed[index]) + (current == NULL ? 0 : unused_bytes(current));
+    size_t bytes = 0;
+    for (size_t index = 0; index <= CLASSES; index++) {
+        const Run *const current = index < CLASSES ? heap->cursors[index].slab : NULL;
+        for (const Run *slab = heap->rings[index]; slab != NULL;
+             slab = ring_next(heap->rings[index], slab)) {
+            bytes += unused_bytes(slab);
+        }
+        bytes += current == NULL ? 0 : unused_bytes(current);
     }
     return bytes;
 }

@@ -6,6 +6,9 @@
 
 enum { NO_PIECE = SLAB_WORDS * WORD };
 
+/* The countdown of a current slab, whose pieces are not counted as they are taken. */
+#define ENDLESS INT64_MAX
+
 extern uint8_t classes[MAX_PIECE / MIN_PIECE + 1]; /* by size in steps of 16 bytes */
 extern uint16_t class_bytes[CLASSES];
 
@@ -47,13 +50,10 @@ static inline Run *spare_pop(Heap *heap, size_t size_class) {
     return run;
 }
 
-/* Call it once, before the others. */
-void classes_start(void);
+void classes_start(void);       /* call it once, before the others */
+void cursors_start(Heap *heap); /* sets a zeroed heap up */
 
-/* Sets a zeroed heap up. */
-void cursors_start(Heap *heap);
-
-/* Moves the cursor on to the next word of its slab with a vacant piece. False if there is none. */
+/* Moves the cursor on to a word with a vacant piece. If false, it must go on to another slab. */
 bool cursor_next_word(Cursor *cursor);
 
 /* What a class's new slab should be, if it has just filled one of `last_bytes`, which may be 0. */
@@ -62,11 +62,8 @@ Demand slab_demand(size_t size_class, size_t last_bytes);
 /* Moves the cursor to a listed or spare slab. If there is none, it is left without a slab. */
 bool cursor_next_slab(Heap *heap, size_t size_class);
 
-/* Makes a spare slab of a run that has just been lent, and whose pages are in the directory. */
+/* Makes a listed slab of a run that has just been lent, and whose pages are in the directory. */
 void slab_make(Heap *heap, size_t size_class, Run *run);
-
-/* Whether the vacant pieces of a current slab are known to hold zeros. */
-bool slab_has_only_zeros(const Run *slab);
 
 /* For a slab whose countdown has run out: lists a full one, and makes an empty one spare. */
 void slab_review(Heap *heap, Run *slab);
@@ -76,9 +73,6 @@ void slabs_retire(Heap *heap);
 
 /* Moves a slab that has a live piece from its heap to another. */
 void slab_transfer(Heap *heap, Run *slab);
-
-/* The same for all the slabs of a heap that has no current or spare ones. */
-void slabs_transfer(Heap *heap, Heap *from);
 
 /* Gives back the pages of listed slabs that have no live piece. Returns whether there were any. */
 bool slabs_trim(const Heap *heap);

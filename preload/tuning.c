@@ -1,6 +1,6 @@
 /* glibc's functions for looking at the heap and tuning it. Without ours, a program would get those
  * of glibc's unused heap. */
-#include "preload/supply.h"
+#include "preload/heaps.h"
 
 #include <limits.h>
 #include <malloc.h>
@@ -16,14 +16,25 @@ struct mallinfo2 {
 struct mallinfo2 mallinfo2(void);
 #endif
 
+/* In the heap of another thread that is awake, the vacant pieces of a slab count as used. */
 static struct mallinfo2 take_stock(void) {
-    const Totals totals = supply_totals();
-    return (struct mallinfo2){.arena = totals.arena_bytes,
-                              .hblks = totals.giant_count,
-                              .hblkhd = totals.giant_bytes,
-                              .uordblks = totals.used_bytes,
-                              .fordblks = totals.arena_bytes - totals.used_bytes,
-                              .keepcost = totals.kept_bytes};
+    Heap *const heap = heap_open(false);
+    mail_collect(heap);
+    heap_lock(heap);
+    const size_t kept = tier_pages[TIER_KEPT] + tier_pages[TIER_HUGE];
+    const size_t arena = (pool.lent + kept + tier_pages[TIER_CLEAN]) * PAGE_BYTES;
+    const size_t used = excess_of(pool.lent * PAGE_BYTES,
+                                  pool.spare * PAGE_BYTES + slabs_unused_bytes(common_heap) +
+                                      (heap == common_heap ? 0 : slabs_unused_bytes(heap)));
+    const struct mallinfo2 stock = {.arena = arena,
+                                    .hblks = pool.giant_count,
+                                    .hblkhd = pool.giant * PAGE_BYTES,
+                                    .uordblks = used,
+                                    .fordblks = arena - used,
+                                    .keepcost = (kept + pool.spare) * PAGE_BYTES};
+    heap_unlock(heap);
+    heap_close(heap);
+    return stock;
 }
 
 static int as_int(size_t value) {
@@ -62,13 +73,13 @@ void malloc_stats(void) {
 /* `pad` is room to leave at the top of glibc's heap. Ours has no top. */
 int malloc_trim(size_t pad) {
     (void)pad;
-    return supply_trim();
+    return heaps_trim();
 }
 
 /* The other parameters are about glibc's own design. Like glibc, we accept what we do not know. */
 int mallopt(int parameter, int value) {
     if (parameter == M_TRIM_THRESHOLD) {
-        base_budget_pages = (value < 0 ? SIZE_MAX : (size_t)value) / PAGE_BYTES;
+        pool.base_budget = (value < 0 ? SIZE_MAX : (size_t)value) / PAGE_BYTES;
     }
     return 1;
 }

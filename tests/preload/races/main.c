@@ -1,7 +1,6 @@
 /* Threads that come and go, and trade blocks, for ThreadSanitizer. That has a malloc of its own, so
  * this calls the replacement by its inner names. */
 #include "preload/blocks.h"
-#include "preload/supply.h"
 #include "workloads/random.h"
 
 #include <pthread.h>
@@ -30,8 +29,7 @@ static void *trade(void *seed) {
             usleep(5000); /* long enough to be put to sleep */
         }
         if (step % 300 == 200) {
-            supply_trim();
-            supply_totals();
+            heaps_trim();
         }
     }
     return NULL;
