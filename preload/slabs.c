@@ -62,6 +62,7 @@ static Run **ring_of(Heap *heap, const Run *slab) {
 /* For a slab that is not current, and in no ring. */
 static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
     if (vacant_count == slab->piece_count) {
+        slab->countdown = ENDLESS; /* since late mail may still come */
         spare_push(heap, slab);
         return;
     }

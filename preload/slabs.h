@@ -6,7 +6,7 @@
 
 enum { NO_PIECE = SLAB_WORDS * WORD };
 
-/* The countdown of a current slab, whose pieces are not counted as they are taken. */
+/* The countdown of a slab that is empty, or current: taking a piece is not counted. */
 #define ENDLESS INT64_MAX
 
 extern uint8_t classes[MAX_PIECE / MIN_PIECE + 1]; /* by size in steps of 16 bytes */

@@ -35,7 +35,22 @@ static void *trade(void *seed) {
     return NULL;
 }
 
+/* A sender that is slow to post may find that its slab has been collected, and is a spare. */
+static void post_late(void) {
+    void *const blocks[] = {block_alloc(MAX_PIECE), block_alloc(MAX_PIECE)};
+    Run *const slab = directory_find(blocks[0]);
+    block_free(blocks[0]);
+    slab->posted = true;
+    slab->next_mail = NULL;
+    own_heap->mail = slab;
+    mail_collect(own_heap);
+    if (own_heap->spare_pages != slab->pages) {
+        abort();
+    }
+}
+
 int main(void) {
+    post_late();
     pthread_t threads[THREADS];
     uint64_t seeds[THREADS];
     for (unsigned turn = 0; turn < THREADS * (GENERATIONS + 1); turn++) {
