@@ -39,6 +39,9 @@ extern const Engine floor_engine;
 /* The least that any allocator with a list for each size must do. */
 extern const Engine free_list_engine;
 
+/* `buddy` without its bitmap. */
+const Engine *stacks_engine(void);
+
 /* Each returns false if it could not measure, having said why. */
 bool bench_speed(void);
 bool bench_variations(void);

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-enum { MAX_ROUNDS = 7 };
+enum { MAX_ROUNDS = 5 };
 
 /* A value for each round, in the order of the rounds. */
 typedef struct Samples {

@@ -1,4 +1,4 @@
-/* The programs of bench/habits/ on the malloc replacement, beside glibc and mimalloc. */
+/* The programs of bench/habits/ on the malloc replacement, beside glibc. */
 #include "bench/commands.h"
 
 #include <stdlib.h>
@@ -13,17 +13,18 @@ static bool run_habit(const char *name, Malloc which, Outcome *outcome) {
 }
 
 static bool measure(const char *name, const char *unit, Samples samples[MALLOCS]) {
-    for (unsigned turn = 0; turn < (effort.brief ? 1 : effort.rounds) * MALLOCS; turn++) {
+    static const Malloc mallocs[] = {GLIBC, OURS};
+    for (size_t turn = 0; turn < (effort.brief ? 1 : effort.rounds) * COUNT(mallocs); turn++) {
+        const Malloc which = mallocs[turn % COUNT(mallocs)];
         Outcome outcome;
-        if (!run_habit(name, turn % MALLOCS, &outcome)) {
+        if (!run_habit(name, which, &outcome)) {
             return false;
         }
-        samples_add(&samples[turn % MALLOCS], strtod(outcome.last_line, NULL));
+        samples_add(&samples[which], strtod(outcome.last_line, NULL));
     }
-    for (Malloc which = 0; which < MALLOCS; which++) {
-        const Summary summary = summarise(samples[which]);
-        record((Row){name, malloc_names[which], unit, summary,
-                     ratio_of(samples[which], samples[GLIBC])});
+    for (const Malloc *which = mallocs; which != mallocs + COUNT(mallocs); which++) {
+        record((Row){name, malloc_names[*which], unit, summarise(samples[*which]),
+                     ratio_of(samples[*which], samples[GLIBC])});
     }
     return true;
 }

@@ -50,7 +50,8 @@ static bool read_option(const char *word) {
 
 int main(int argc, char **argv) {
     if (is_worker(argv[0])) {
-        return (int)worker_main((const Engine *[]){&floor_engine, &free_list_engine, NULL});
+        return (int)worker_main(
+            (const Engine *[]){&floor_engine, &free_list_engine, stacks_engine(), NULL});
     }
     bool chosen[PARTS] = {false};
     bool ok = argc > 1;

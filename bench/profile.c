@@ -68,8 +68,10 @@ static bool profile(const char *name) {
     const double total =
         samples[DRAWING] + samples[FILLING] + samples[ALLOCATING] + samples[FREEING];
     for (Layer each = 0; each < LAYERS; each++) {
-        const double percent = 100 * samples[each] / total;
-        record((Row){layer_names[each], name, "%", single(percent), no_ratio});
+        const double share = samples[each] / total;
+        const double ns = 1e9 * share * tally.seconds / (double)tally.allocations;
+        record((Row){layer_names[each], name, "%", single(100 * share), no_ratio});
+        record((Row){layer_names[each], name, "ns", single(ns), no_ratio});
         samples[each] = 0;
     }
     return true;
@@ -78,5 +80,5 @@ static bool profile(const char *name) {
 bool bench_profile(void) {
     sigaction(SIGALRM, &(struct sigaction){.sa_handler = take_sample, .sa_flags = SA_RESTART},
               NULL);
-    return profile("knuth") && profile("buddy-eager") && profile("buddy");
+    return profile("knuth") && profile("buddy");
 }

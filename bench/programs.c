@@ -17,7 +17,7 @@ static const Program thread_pool = {
 
 static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Samples mib[MALLOCS]) {
     uint64_t digest = 0;
-    for (unsigned turn = 0; turn < effort.headline_rounds * MALLOCS; turn++) {
+    for (unsigned turn = 0; turn < effort.rounds * MALLOCS; turn++) {
         const Malloc which = (turn + turn / MALLOCS) % MALLOCS;
         Outcome outcome;
         prepare(program->command, which);

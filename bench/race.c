@@ -33,6 +33,16 @@ size_t race_place(const Race *race, const char *name) {
     return index;
 }
 
+void race_excuse(Race *race, const char *name) {
+    const size_t place = race_place(race, name);
+    if (effort.only == NULL && place != race->count) {
+        race->count--;
+        for (size_t index = place; index < race->count; index++) {
+            race->engines[index] = race->engines[index + 1];
+        }
+    }
+}
+
 /* Each round gives every engine a fresh process, and starts one further along the field. */
 static size_t runner_at(const Race *race, size_t turn) {
     return (turn + turn / race->count) % race->count;

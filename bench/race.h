@@ -16,6 +16,9 @@ typedef struct Race {
  * reports. */
 bool race_start(Race *race, Task task);
 
+/* Takes an engine out, if it is in the race and was not asked for. */
+void race_excuse(Race *race, const char *name);
+
 /* The index of an engine; `count` if it is not in the race. */
 size_t race_place(const Race *race, const char *name);
 

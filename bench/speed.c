@@ -25,6 +25,11 @@ static bool run_cases(const Case *cases, size_t count, unsigned rounds, const En
     }
     if (limit != NULL) {
         race.engines[race.count++] = limit;
+    } else { /* the variations are about the libraries' default modes */
+        race_excuse(&race, "floor");
+        race_excuse(&race, "knuth");
+        race_excuse(&race, "buddy-eager");
+        race_excuse(&race, "buddy-malloc");
     }
     for (size_t index = 0; index < count; index++) {
         if (!race_run(&race, case_job(&cases[index], &floor_engine), cases[index].name, rounds)) {
@@ -85,11 +90,8 @@ bool bench_variations(void) {
         {.name = "lifetimes", .workload = "lifetimes"},
         {"ackerman 32K seed 7 -b 16", "ackerman", 32 << 10, {16, 48 << 20}, 0, 7},
         {"churn seed 7 -b 32 -s 20M", "churn", 0, {32, 20 << 20}, 0, 7},
-        {"grow seed 7 -s 16M", "grow", 0, {0, 16 << 20}, 16 << 20, 7},
         {"fill 32 bytes -b 32", "fill", 32, {32, 0}, 0, 0},
-        {"churn with 10x the arena", "churn", 0, {0, tenfold}, 0, 0},
         {"churn with 10x the blocks", "churn", 0, {0, tenfold}, tenfold, 0},
-        {"fill with 10x the blocks", "fill", 0, {0, tenfold}, tenfold, 0},
     };
     Ratios ratios;
     if (!run_cases(cases, COUNT(cases), effort.rounds, NULL, &ratios)) {

@@ -8,6 +8,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { TRACE_BLOCK = 16, TRACE_ARENA = 512 << 20, MIB = 1 << 20 };
 
@@ -43,11 +44,16 @@ static bool load(const Program *program, Trace *trace) {
     return true;
 }
 
+/* The variants of our libraries need about the same memory as they do. */
+static bool is_fitted(const Engine *engine) {
+    return engine->has_arena && (effort.only != NULL || strchr(engine->name, '-') == NULL);
+}
+
 static bool fit_each(const Race *race, Job job, Results *results) {
     Tally tally = {0};
     for (size_t index = 0; index < race->count; index++) {
         job.engine = race->engines[index];
-        if (!job.engine->has_arena) {
+        if (!is_fitted(job.engine)) {
             continue;
         }
         if (!fit_one_pass(&job) || run_pass(&job, PASS_PROBE, &tally) != PASS_DONE) {
@@ -102,7 +108,7 @@ static void report_means(const Race *race, const Results *results) {
         const Ratio to_libc = geometric_mean(results->to_libc[index], results->count);
         record((Row){"mean", engine->name, "/ mimalloc", single(to_mimalloc.value), to_mimalloc});
         record((Row){"mean", engine->name, "/ libc", single(to_libc.value), to_libc});
-        if (engine->has_arena) {
+        if (is_fitted(engine)) {
             const Ratio fit = geometric_mean(results->fit[index], results->count);
             record((Row){"mean", engine->name, "/ requested", single(fit.value), fit});
         }
@@ -155,6 +161,10 @@ bool bench_traces(void) {
     Race race;
     if (!race_start(&race, TASK_MEASURE)) {
         return false;
+    }
+    race_excuse(&race, "jemalloc"); /* mimalloc and tcmalloc are the ones to beat here */
+    if (effort.only == NULL) {
+        race.engines[race.count++] = stacks_engine();
     }
     for (const Program *program = first_program(); program != programs + PROGRAMS; program++) {
         if (!replay(&race, program, &results)) {
