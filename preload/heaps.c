@@ -159,7 +159,9 @@ void heaps_make_way(Heap *heap, size_t pages) {
         flush(heap);
     }
     fresh_pages += pages;
-    if (is_worth_a_sweep(fresh_pages + (pool_in_the_way(pages) != 0 ? pool.spare : 0))) {
+    const bool others_hoard = pool.spare - heap->reported_pages > pool.peak / 3;
+    const bool wants_spares = others_hoard || pool_in_the_way(pages) != 0;
+    if (is_worth_a_sweep(fresh_pages + (wants_spares ? pool.spare : 0))) {
         sweep(heap, false);
     }
 }

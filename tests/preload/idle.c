@@ -64,6 +64,14 @@ LOOP_TEST(what_a_sleeping_thread_no_longer_needs_serves_others_and_is_trimmed, 2
     ck_assert_uint_lt(footprint().resident, start + 2 * MIB);
 }
 
+TEST(threads_that_take_turns_need_the_memory_of_one) {
+    const size_t start = footprint().resident;
+    for (int count = 0; count < 16; count++) {
+        run_until_asleep(work, &(Job){KIB, 40 * MIB, true});
+    }
+    ck_assert_uint_lt(footprint().resident, start + 46 * MIB);
+}
+
 TEST(a_trim_reaches_the_slabs_that_sleeping_threads_allocate_from) {
     const size_t start = footprint().resident;
     for (int count = 0; count < 3; count++) {
