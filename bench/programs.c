@@ -12,7 +12,7 @@ static const Program thread_pool = {
     "import concurrent.futures, threading\n"
     "pool, gate = concurrent.futures.ThreadPoolExecutor(8), threading.Barrier(8)\n"
     "list(pool.map(lambda _: gate.wait(), range(8)))\n"
-    "job = lambda n: sum(map(len, [b\"x\" * (600 + (i + n) % 900) for i in range(50000)]))\n"
+    "job = lambda n: sum(map(len, [b\"x\" * (1100 + (i + n) % 900) for i in range(32000)]))\n"
     "print(sum(pool.submit(job, n).result() for n in range(24)))'"};
 
 static bool take_rounds(const Program *program, Samples seconds[MALLOCS], Samples mib[MALLOCS]) {
@@ -69,6 +69,7 @@ bool bench_programs(void) {
             geometric_mean(time_to_mimalloc, count), 1);
     at_most("real programs: peak RSS of buddy-malloc / libc", geometric_mean(rss_to_libc, count),
             1.1);
-    at_most("real programs: the same for the worst of them", worst_of(rss_to_libc, count), 1.25);
+    at_most("real programs: peak RSS of buddy-malloc / libc on the worst",
+            worst_of(rss_to_libc, count), 1.25);
     return true;
 }

@@ -138,7 +138,7 @@ static void judge(const Race *race, const Results *results) {
     if (buddy != race->count) {
         at_most("real traces: time of buddy / mimalloc",
                 geometric_mean(results->to_mimalloc[buddy], results->count), 1.1);
-        at_most("real traces: the same for the worst of them",
+        at_most("real traces: time of buddy / mimalloc on the worst",
                 worst_of(results->to_mimalloc[buddy], results->count), 1.6);
         at_most("real traces: memory of buddy / requested",
                 geometric_mean(results->fit[buddy], results->count), 1.52);

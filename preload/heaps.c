@@ -46,7 +46,8 @@ static void take_lock(void) {
         awake = unused = NULL;
         awake_count = 0;
         era++;
-        if ((common_heap = new_heap()) == NULL) {
+        common_heap = new_heap();
+        if (common_heap == NULL) {
             abort();
         }
     }

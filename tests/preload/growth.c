@@ -177,8 +177,8 @@ LOOP_TEST(a_large_block_that_shrinks_gives_its_tail_back, COUNT(large_sizes) - 1
     const size_t size = large_sizes[_i + 1];
     const size_t start = footprint().resident;
     for (size_t taken = 0; taken < 200 * MIB; taken += size) {
-        unsigned char *const block = realloc(memset(malloc(size), 7, size), size / 10 * 6);
-        REQUIRE(holds_only(block, size / 10 * 6, 7));
+        scattered[taken / size] = realloc(memset(malloc(size), 7, size), size / 10 * 6);
+        REQUIRE(holds_only(scattered[taken / size], size / 10 * 6, 7));
     }
     ck_assert_uint_lt(footprint().resident, start + 150 * MIB);
 }

@@ -61,7 +61,8 @@ TEST(most_of_the_usual_limit_on_locked_memory_can_be_used) {
 
 LOOP_TEST(a_hopeless_request_costs_no_kept_pages, 2) {
     size_t got;
-    void *const block = malloc(2 * MIB);
+    static void *block;
+    block = malloc(2 * MIB);
     free_chain(chain(3000, 3 * MIB, true, &got));
     const size_t kept = mallinfo2().keepcost;
     void *const hopeless = realloc(_i == 0 ? NULL : block, (size_t)1 << 50);
