@@ -13,49 +13,44 @@
 .SH
 Time grows in step with the operations
 .LP
-Each call of Ackermann's function A(n,m) allocates, fills, checks and frees one block.
-That is a pair.
-A(3,7) makes \*[pairs.A(3,7)] pairs in \*[seconds.A(3,7)]\~s,
-and A(3,8) makes \*[pairs.verified_run] in \*[seconds.verified_run]\~s.
-.I knuth
-is the assignment's plain design,
-.I buddy
-is ours, and
-.I buddy-eager
-is ours merging at every free.
+Each call of Ackermann's function allocates, fills, checks and frees one block: a pair.
+A(3,8) makes \*[pairs.A38] pairs in \*[seconds.A38]\~s.
+The lower lines show two allocators alone:
+.I knuth ,
+the assignment's plain design, and ours,
+.I buddy .
 .PSPIC time.eps 6.3i
 .SH
 The bottleneck is filling and checking
 .LP
-Where A(3,8) spends its time, in percent:
 .TS
 center;
-l r r r
-l n n n.
-\&	fill and check	alloc (split)	free (merge)
+l r r r r.
+ns a pair, A(3,8)	fill and check	alloc	free	both, without filling
 _
-knuth	\*[profile.fill_and_check.knuth]	\*[profile.alloc.knuth]	\*[profile.free.knuth]
-buddy-eager	\*[profile.fill_and_check.buddy-eager]	\*[profile.alloc.buddy-eager]	\*[profile.free.buddy-eager]
-buddy	\*[profile.fill_and_check.buddy]	\*[profile.alloc.buddy]	\*[profile.free.buddy]
+knuth	\*[profile.fill_and_check.knuth]	\*[profile.alloc.knuth]	\*[profile.free.knuth]	\*[speed.ackerman_512K.knuth]
+buddy	\*[profile.fill_and_check.buddy]	\*[profile.alloc.buddy]	\*[profile.free.buddy]	\*[speed.ackerman_512K.buddy]
 .TE
 .SH
-Deferred merging saves time
+Deferred merging saves time, in a warm cache
 .LP
-Without the filling, knuth takes \*[speed.ackerman_512K.knuth]\~ns a pair on A(3,8).
-Most of its merges are undone by the next split.
-So buddy keeps freed blocks unmerged, on a stack for each size,
-and most calls are one push or pop.
-That takes \*[speed.ackerman_512K.buddy]\~ns,
-against \*[speed.ackerman_512K.libc] for the system's malloc (libc),
-\*[speed.ackerman_512K.mimalloc] for mimalloc and \*[speed.ackerman_512K.tcmalloc] for tcmalloc.
+Most of knuth's merges are undone by the next split.
+So buddy keeps freed blocks unmerged, on a stack for each size.
+Filling cancels that gain: it empties the cache,
+and buddy's alloc then waits for a block's link and its table entry.
 .PSPIC speed.eps 6.3i
+.SH
+A bitmap speeds up mass frees
+.LP
+Merging scattered blocks misses the cache too.
+Past a full stack, buddy therefore only sets a bit.
+On perl's recorded requests, that cuts a pair from \*[perl.buddy-stacks] to \*[perl.buddy]\~ns;
+on lua's, from \*[lua.buddy-stacks] to \*[lua.buddy].
 .bp
 .SH
 Exact fit saves memory
 .LP
-We recorded the requests of ten real programs,
-and found the smallest memory that serves each.
-On average, knuth needs \*[traces.knuth.requested] times the bytes requested:
+Over ten real programs, knuth needs \*[traces.knuth.requested] times the bytes requested:
 it has headers, and its arena must be a power of two.
 buddy needs \*[traces.buddy.requested] times, mostly for rounding each request up.
 Our second allocator,
@@ -69,8 +64,6 @@ On those programs, as a multiple of mimalloc's time,
 knuth takes \*[traces.knuth.mimalloc], buddy \*[traces.buddy.mimalloc]
 and exact \*[traces.exact.mimalloc].
 Unlike knuth, ours check every call for misuse.
-A request that must first merge many full stacks takes \*[full_merge]\~\[mc]s,
-so real-time programs should merge eagerly.
 .SH
 What works, and what does not
 .LP
@@ -80,8 +73,8 @@ The default 512\~KiB cannot hold the assignment's request sizes, so memtest lowe
 .SH
 What we would change next
 .LP
-Most frees in a large heap miss the cache on the table.
-One tag for a whole batch should avoid that.
+Keep each stack in an array.
+Alloc would then read no link, and check none against the table, so it would wait for neither.
 .SH
 The machine
 .LP

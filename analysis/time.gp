@@ -1,5 +1,6 @@
 # Time against the number of operations, from Ackerman rows: of the whole verified run, and of the
-# allocator alone. Each n has a line of its own, along which m grows.
+# allocator alone. Each n has a line of its own, along which m grows. A third argument
+# replaces the first panel's label.
 here = ARG0[1:strlen(ARG0) - strlen("time.gp")]
 call here."style.gp" (ARG1) (ARG2) "time"
 
@@ -16,7 +17,7 @@ set multiplot
 
 set lmargin at screen 0.08
 set rmargin at screen has_own_time ? 0.49 : 0.98
-set ylabel "whole run: with filling and checking"
+set ylabel ARGC > 2 ? ARG3 : "whole run: with filling and checking"
 plot @EACH_ENGINE $total @AS_LINES, @CROSSES
 
 if (has_own_time) {

@@ -31,8 +31,16 @@ def fields(run: Run) -> dict[str, object]:
             run.cases(part, unit), key=lambda case: run.ratio(part, case, engine, unit).value
         )
 
+    extra_mib = {
+        case: run.value("habits", case, "buddy-malloc") - run.value("habits", case, "libc")
+        for case in run.cases("habits", "MiB")
+    }
     return {
         "machine": run.machine,
+        "target_count": len(run.select("target")),
+        "habit_count": len(run.cases("habits")),
+        "most_extra_habit": max(extra_mib, key=extra_mib.__getitem__),
+        "most_extra_mib": max(extra_mib.values()),
         "figure": Lookup(lambda *key: run.row(*key).figure),
         "thousands": Lookup(lambda *key: run.value(*key) / 1000),
         "ratio": Lookup(run.ratio),

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from run import Run
+from run import Row, Run
 
 RIVALS = ("knuth", "buddy", "exact", "buddy-malloc", "libc", "mimalloc")
 
@@ -24,16 +25,20 @@ def write_csv(
 
 
 def write_graph_data(run: Run, folder: Path) -> None:
+    def seconds(row: Row) -> float:
+        pairs = run.value("sweep", row.case)
+        return row.figure.value / 1000 if row.unit == "ms" else row.figure.value * pairs / 1e9
+
     sweep = (
         (
-            row.engine,
+            "whole run" if row.unit == "ms" else row.engine,
             "ackerman",
             row.case[2],
             row.case[4],
             int(run.value("sweep", row.case)),
-            f"{row.figure.value / 1000:.9f}",
+            f"{seconds(row):.12f}",
         )
-        for row in run.select("sweep", "ms")
+        for row in run.select("sweep", "ms") + run.select("sweep", "ns/pair")
     )
     write_csv(
         folder / "sweep.csv",
@@ -62,22 +67,24 @@ def write_graph_data(run: Run, folder: Path) -> None:
 
 def strings_of(run: Run) -> dict[str, str]:
     strings = dict(run.machine)
-    for row in run.select("speed") + run.select("profile"):
-        strings[f"{row.part}.{row.case}.{row.engine}"] = f"{row.figure.value:.1f}"
-    for row in run.select("sweep", "requests") + run.select("verified", "requests"):
+    for row in run.select("profile", "ns"):
+        strings[f"profile.{row.case}.{row.engine}"] = f"{row.figure.value:.0f}"
+    for row in run.select("speed"):
+        strings[f"speed.{row.case}.{row.engine}"] = f"{row.figure.value:.1f}"
+    for row in run.select("traces", "ns/pair"):
+        strings[f"{row.case}.{row.engine}"] = f"{row.figure.value:.0f}"
+    for row in run.select("sweep", "requests"):
         strings[f"pairs.{row.case}"] = f"{row.figure.value:,.0f}"
     for row in run.select("traces"):
         if row.case == "mean":
             strings[f"traces.{row.engine}.{row.unit[2:]}"] = f"{row.figure.value:.2f}"
-    strings["seconds.A(3,7)"] = f"{run.value('sweep', 'A(3,7)', 'buddy') / 1000:.2f}"
-    strings["seconds.verified run"] = f"{run.value('verified', 'verified run', 'buddy'):.2f}"
-    strings["full merge"] = f"{run.value('latency', 'full merge', 'buddy') / 1000:.0f}"
+    strings["seconds.A(3,8)"] = f"{run.value('sweep', 'A(3,8)', 'buddy', 'ms') / 1000:.1f}"
     return strings
 
 
 def write_strings(run: Run, path: Path) -> None:
     lines = (
-        f".ds {name.replace(' ', '_')} " + text.replace("\\", "\\e") + "\n"
+        f".ds {re.sub('[(,)]', '', name.replace(' ', '_'))} " + text.replace("\\", "\\e") + "\n"
         for name, text in strings_of(run).items()
     )
     path.write_text("".join(lines), encoding="utf-8")

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 from dataclasses import dataclass
 from pathlib import Path
-from statistics import geometric_mean
 
 
 class FigureError(Exception):
@@ -24,7 +23,9 @@ class Figure:
         return self.with_range() if spec == "range" else format(self.value, spec)
 
     def with_range(self, digits: int = 2) -> str:
-        value, low, high = (f"{number:.{digits}f}" for number in (self.value, self.low, self.high))
+        """A mean of medians can lie outside the means of the rounds, and then widens the range."""
+        numbers = self.value, min(self.low, self.value), max(self.high, self.value)
+        value, low, high = (f"{number:.{digits}f}" for number in numbers)
         return value if low == high else f"{value} ({low}–{high})"
 
 
@@ -90,16 +91,6 @@ class Run:
         if ratio is None:
             raise FigureError(f"the row '{part},{case},{engine}' has no ratio")
         return ratio
-
-    def trace_mean(self, engine: str, over: str) -> Figure:
-        return self.ratio("traces", "mean", engine, f"/ {over}")
-
-    def long_programs_fit(self, engine: str) -> float:
-        """The mean arena over the peak requested, on the programs that TLSF has figures for."""
-        cited = self.select("traces", "cited")
-        return geometric_mean(
-            row.figure.value if engine == "TLSF" else self.fit(row.case, engine) for row in cited
-        )
 
     def fit(self, program: str, engine: str) -> float:
         return self.ratio("traces", program, engine, "MiB").value
