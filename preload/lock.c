@@ -3,10 +3,11 @@
 #include "preload/layout.h"
 
 #include <errno.h>
-#include <linux/membarrier.h>
 #include <pthread.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+enum { BARRIER = 8, REGISTER_FOR_BARRIER = 16 }; /* membarrier's; musl has no header for them */
 
 /* All zeros is an unlocked mutex, so the kernel's wiping the page at a fork unlocks it. */
 typedef struct Lock {
@@ -32,7 +33,7 @@ void lock_start(void) {
         pages_advise(page, sizeof *page, MADV_WIPEONFORK);
         lock = page;
     }
-    membarrier(MEMBARRIER_CMD_REGISTER_PRIVATE_EXPEDITED);
+    membarrier(REGISTER_FOR_BARRIER);
 }
 
 /* For emulators and old kernels. It is too late for the handlers that were registered before it. */
@@ -68,5 +69,5 @@ void lock_release(void) {
 }
 
 bool barrier_on_all_threads(void) {
-    return membarrier(MEMBARRIER_CMD_PRIVATE_EXPEDITED);
+    return membarrier(BARRIER);
 }

@@ -42,7 +42,7 @@ TEST(bittree_doubles_its_root_and_reports_the_break) {
     const Run run = sh_ok("memtest -s 1G -t t -e bittree --steps -o csv");
     assert_has(run.out, "root  128 bytes, break at 128\n");
     assert_has(run.out, "root  256 bytes, break at 256\n");
-    assert_has(run.out, "free  2K at 0\n  root  2048 bytes, break at 2048\n");
+    assert_has(run.out, "free  2K at 0\n  lost  0 to rounding and headers\n  root  2048 bytes");
     ck_assert_str_eq(cell(read_file("csv"), 0, "break_bytes"), "2048");
 }
 
