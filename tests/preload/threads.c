@@ -4,6 +4,7 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 enum { SLOTS = 500 };
@@ -132,9 +133,13 @@ TEST(threads_are_clean_under_thread_sanitizer) {
     ck_assert_str_eq(sh_ok("setarch -R ./races || ./races").out, "done\n");
 }
 
+static bool handlers_allocate = true;
+
 static void allocate_in_handler(void) {
-    free(malloc(100));
-    free(malloc(8 * MIB));
+    if (handlers_allocate) {
+        free(malloc(100));
+        free(malloc(8 * MIB));
+    }
 }
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
@@ -206,4 +211,44 @@ TEST(a_child_can_free_and_allocate_whatever_locks_the_threads_held) {
     for (int index = 0; index < COUNT(threads); index++) {
         pthread_join(threads[index], NULL);
     }
+}
+
+static _Thread_local bool stalls;
+
+/* The replacement calls this with its lock held. */
+int munmap(void *start, size_t size) {
+    if (stalls) {
+        stalls = false;
+        pthread_barrier_wait(&barrier);
+        pthread_barrier_wait(&barrier);
+    }
+    return (int)syscall(SYS_munmap, start, size);
+}
+
+static void *stall_in_free(void *block) {
+    stalls = true;
+    free(block);
+    return NULL;
+}
+
+TEST(a_child_trusts_no_free_pages_if_the_lock_was_held_at_the_fork) {
+    pthread_t thread;
+    int status = -1;
+    void *const giant = malloc(40 * MIB);
+    trader(&(int){2000});
+    malloc_trim(0);
+    free(malloc(2 * MIB));
+    pthread_barrier_init(&barrier, NULL, 2);
+    handlers_allocate = false;
+    pthread_create(&thread, NULL, stall_in_free, giant);
+    pthread_barrier_wait(&barrier);
+    if (fork() == 0) {
+        const bool forgot = mallinfo2().keepcost < 2 * MIB;
+        trader(&(int){2000});
+        run_threads(2, trader, &(int){2000});
+        _exit(forgot ? 0 : 1);
+    }
+    wait(&status);
+    pthread_barrier_wait(&barrier);
+    ck_assert_int_eq(status, 0);
 }
