@@ -207,7 +207,7 @@ LOOP_TEST(buffers_that_double_or_have_mixed_sizes_are_seldom_faulted_in_again, 3
         before = round == 100 ? page_faults() : before;
         use_large_buffers(_i, &random);
     }
-    ck_assert_int_lt(page_faults() - before, 25000);
+    ck_assert_int_lt(page_faults() - before, 20000);
 }
 
 TEST(a_trim_finds_nothing_new_in_slabs_that_have_not_changed) {
