@@ -24,7 +24,6 @@ static bool has_exit_key;
 /* Under the lock. */
 static Heap *awake, *unused;
 static size_t fresh_pages; /* since the last sweep */
-static unsigned era;
 static _Atomic size_t awake_count;
 
 /* ---- The lock ------------------------------------------------------------------------------- */
@@ -45,7 +44,6 @@ static void take_lock(void) {
         pool.spare = 0;
         awake = unused = NULL;
         awake_count = 0;
-        era++;
         common_heap = new_heap();
         if (common_heap == NULL) {
             abort();

@@ -18,7 +18,7 @@ static struct {
     size_t chunk_bytes;
 } stock;
 
-static unsigned era;
+unsigned era;
 size_t tier_pages[TIERS];
 
 void runs_forget(void) {
