@@ -20,7 +20,7 @@ WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wstrict-prototypes -Wmissing-pr
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I.
 COMPILER  = $(CC) $(LANGUAGE) $(WARNINGS) $(DEBUG_FORMAT) $(CPPFLAGS) $(CFLAGS)
 COMPILE   = $(call step,CC,$<)$(COMPILER)
-LINK      = $(call step,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS)
+LINK      = $(call step,LINK,$@)$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LDLIBS) $(SYSTEM_LIBS)
 
 LIBRARY_SOURCES := BuddyAllocator.c exact/ExactAllocator.c
 
@@ -36,6 +36,7 @@ $(MEMTEST): $(BUILD)/main.o $(CORE)
 $(BUILD)/libbuddy.a: $(LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o)
 	$(call step,AR,$@)$(AR) rcs $@ $^
 
+$(BUILD)/$(SHARED_FILE): SYSTEM_LIBS :=
 $(BUILD)/$(SHARED_FILE): $(LIBRARY_SOURCES:%.c=$(BUILD)/pic/%.o) $(BUILD)/shared-flags
 	$(LINK) $(SHARED_FLAGS)
 

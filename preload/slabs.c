@@ -163,7 +163,7 @@ void slab_make(Heap *heap, size_t size_class, Run *run) {
     const uint16_t piece_bytes = class_bytes[size_class];
     const size_t count = smaller_of(bytes_of(run) / piece_bytes, NO_PIECE);
     run->shift = (uint8_t)lowest_set(piece_bytes);
-    run->inverse = inverse_of(piece_bytes >> run->shift);
+    run->inverse = inverse_of((uint64_t)piece_bytes >> run->shift);
     run->piece_bytes = piece_bytes;
     run->piece_count = (uint16_t)count;
     run->size_class = (uint8_t)size_class;

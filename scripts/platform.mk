@@ -12,6 +12,7 @@ ifeq ($(PLATFORM),linux)
 OTHER_PLATFORM := portable
 PRELOADS       := $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so
 PIC            := -fPIC -fno-semantic-interposition
+SYSTEM_LIBS    := -ldl -pthread # parts of libc, which glibc kept apart until 2.34
 else
 OTHER_PLATFORM := linux
 PRELOADS       :=

@@ -57,7 +57,10 @@ static void *create(Geometry geometry) {
     }
     guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
     guest.alloc = created ? guest.alloc : refuse;
-    yours = (Yours){.arena = largest_arena() != NULL ? *largest_arena() : (Region){0}};
+    yours = (Yours){0};
+    if (largest_arena() != NULL) {
+        yours.arena = *largest_arena();
+    }
     watch->signs |= (created ? SIGN_CREATED : 0U) | (yours.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
     return &yours;
 }

@@ -114,7 +114,7 @@ static uint64_t requests_in_all_passes(const Plan *plan, const Job *job) {
 /* The short jobs at the start of a sweep get no notice, since the user may stop after those. */
 void plan_notice_if_long(Plan *plan, const Job *next) {
     if (plan->is_foreseen || (requests_in_all_passes(plan, next) < LONG_RUN_REQUESTS &&
-                              seconds_since(plan->start_ns) < QUIET_SECONDS)) {
+                              seconds_since(plan->start_ns) < (double)QUIET_SECONDS)) {
         return;
     }
     uint64_t requests = 0;
