@@ -2,6 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/process.h"
+#include "harness/measure/worker.h"
 #include "workloads/random.h"
 
 #include <stdio.h>
@@ -60,15 +61,14 @@ const Program *first_program(void) {
 /* Paths and commands reach the shell as variables, so they need no quoting. */
 void prepare(const char *command, Malloc which) {
     char build[PATH_MAX];
-    static char ours[PATH_MAX];
+    static char libraries[MALLOCS][PATH_MAX];
     if (own_path(build)) {
         *strrchr(build, '/') = '\0';
     }
-    if (ours[0] == '\0') {
-        find_own_library(ours, engine_named("buddy-malloc")->preload.library);
+    if (which != GLIBC && libraries[which][0] == '\0') {
+        find_preload(libraries[which], &engine_named(malloc_names[which])->preload);
     }
     setenv("MEMTEST", "./memtest", 0);
-    const char *const libraries[MALLOCS] = {"", engine_named("mimalloc")->preload.library, ours};
     setenv("BUILD", build, 1);
     setenv("LIBRARY", libraries[which], 1);
     setenv("COMMAND", command, 1);

@@ -10,21 +10,22 @@ typedef struct Part {
     const char *name;
     bool (*run)(void);
     const char *title;
+    bool needs_mimalloc; /* as its yardstick */
 } Part;
 
 static const Part parts[] = {
-    {"speed", bench_speed, "the generated workloads, over the best production malloc"},
-    {"variations", bench_variations, "the same, with other seeds and sizes"},
-    {"latency", bench_latency, "single calls, in ns"},
-    {"fit", bench_fit, "the arena for one pass, over that of eager merging"},
-    {"sweep", bench_sweep, "verified Ackerman runs"},
-    {"verified", bench_verified, "-s 128M -n 3 -m 8, over a bare loop"},
-    {"profile", bench_profile, "where that run spends its time"},
-    {"programs", bench_programs, "whole programs, over libc"},
-    {"threads", bench_threads, "threads on each malloc"},
-    {"habits", bench_habits, "what ordinary programs do, over libc"},
-    {"refusals", bench_refusals, "runs of 1000 with a refusal, over eager merging"},
-    {"traces", bench_traces, "real requests: time over mimalloc, and memory over the peak"},
+    {"speed", bench_speed, "the generated workloads, over the best production malloc", false},
+    {"variations", bench_variations, "the same, with other seeds and sizes", false},
+    {"latency", bench_latency, "single calls, in ns", false},
+    {"fit", bench_fit, "the arena for one pass, over that of eager merging", false},
+    {"sweep", bench_sweep, "verified Ackerman runs", false},
+    {"verified", bench_verified, "-s 128M -n 3 -m 8, over a bare loop", false},
+    {"profile", bench_profile, "where that run spends its time", false},
+    {"programs", bench_programs, "whole programs, over libc", true},
+    {"threads", bench_threads, "threads on each malloc", true},
+    {"habits", bench_habits, "what ordinary programs do, over libc", false},
+    {"refusals", bench_refusals, "runs of 1000 with a refusal, over eager merging", false},
+    {"traces", bench_traces, "real requests: time over mimalloc, and memory over the peak", true},
 };
 
 enum { PARTS = sizeof parts / sizeof *parts };
@@ -46,6 +47,15 @@ static bool read_option(const char *word) {
     }
     return strncmp(word, only, strlen(only)) == 0 &&
            (effort.only = engine_named(word + strlen(only))) != NULL;
+}
+
+static bool run_part(const Part *part) {
+    char notice[64];
+    snprintf(notice, sizeof notice, "skipped: the part '%s', since ", part->name);
+    if (part->needs_mimalloc && !engine_is_available(engine_named("mimalloc"), notice)) {
+        return true;
+    }
+    return rows_begin_part(part->name, part->title) && part->run();
 }
 
 int main(int argc, char **argv) {
@@ -73,8 +83,7 @@ int main(int argc, char **argv) {
         return STATUS_FAILED;
     }
     for (size_t index = 0; ok && index < PARTS; index++) {
-        ok = (argc > first_part && !chosen[index]) ||
-             (rows_begin_part(parts[index].name, parts[index].title) && parts[index].run());
+        ok = (argc > first_part && !chosen[index]) || run_part(&parts[index]);
     }
     return rows_close() && ok ? STATUS_OK : STATUS_FAILED;
 }

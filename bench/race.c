@@ -12,14 +12,18 @@ static bool takes_part(const Engine *engine) {
            engine == engine_named("mimalloc");
 }
 
+/* A production malloc that is missing is left out, unless it is the one to be measured. */
 bool race_start(Race *race, Task task) {
     *race = (Race){.engines = {&floor_engine}, .count = 1, .task = task};
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
-        if (takes_part(*engine)) {
-            if (!engine_is_available(*engine, "")) {
-                return false;
-            }
+        const bool is_optional = (*engine)->preload.package != NULL && *engine != effort.only;
+        if (!takes_part(*engine)) {
+            continue;
+        }
+        if (engine_is_available(*engine, is_optional ? "skipped: " : "")) {
             race->engines[race->count++] = *engine;
+        } else if (!is_optional) {
+            return false;
         }
     }
     return true;

@@ -43,7 +43,7 @@ static bool run_cases(const Case *cases, size_t count, unsigned rounds, const En
             ratios->exact_to_eager[index] =
                 ratio_of(race_samples(&race, "exact"), race_samples(&race, "exact-eager"));
         }
-        if (effort.only == NULL && index == 0) {
+        if (effort.only == NULL && index == 0 && race_place(&race, "tcmalloc") != race.count) {
             ratios->malloc_to_tcmalloc =
                 ratio_of(race_samples(&race, "buddy-malloc"), race_samples(&race, "tcmalloc"));
         }
@@ -63,7 +63,7 @@ bool bench_speed(void) {
         {.name = "fill", .workload = "fill"},
     };
     const size_t count = COUNT(cases);
-    Ratios ratios;
+    Ratios ratios = {0};
     if (!run_cases(cases, count, effort.headline_rounds, &free_list_engine, &ratios)) {
         return false;
     }
@@ -76,7 +76,9 @@ bool bench_speed(void) {
     at_most("buddy / best peer: the worst", worst_of(ratios.to_best_peer, count), 2);
     at_most("buddy / libc: the worst", worst_of(ratios.to_libc, count), 1);
     if (effort.only == NULL) {
-        at_most("buddy-malloc / tcmalloc: the course's workload", ratios.malloc_to_tcmalloc, 1);
+        if (ratios.malloc_to_tcmalloc.rounds.count != 0) {
+            at_most("buddy-malloc / tcmalloc: the course's workload", ratios.malloc_to_tcmalloc, 1);
+        }
         at_most("exact / exact-eager: the worst", worst_of(ratios.exact_to_eager, count), 1);
     }
     return true;

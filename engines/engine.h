@@ -39,7 +39,8 @@ typedef void ExtentVisitor(void *context, Extent extent, Vacancy vacancy);
 /* A malloc that is put in place of the C library's, in a process of its own. */
 typedef struct Preload {
     const char *library;
-    const char *package; /* NULL if the library is ours */
+    const char *other_names[2]; /* that other releases of it have */
+    const char *package;        /* NULL if the library is ours */
 } Preload;
 
 /* Whether the benchmark, `-e all` and a run without -e include an engine. */

@@ -34,16 +34,20 @@ static Extent locate(const void *state, const void *block) {
     return (Extent){0, size_of_malloc_block(block)};
 }
 
-#define MALLOC_ENGINE(engine_name, library, package)                                               \
+#define MALLOC_ENGINE(engine_name, ...)                                                            \
     {                                                                                              \
-        .name = (engine_name), .preload = {(library), (package)}, .create = create,                \
-        .destroy = destroy, .alloc = allocate, .free = release, .realloc = resize,                 \
-        .locate = locate,                                                                          \
+        .name = (engine_name), .preload = {__VA_ARGS__}, .create = create, .destroy = destroy,     \
+        .alloc = allocate, .free = release, .realloc = resize, .locate = locate,                   \
     }
 
-const Engine buddy_malloc_engine = MALLOC_ENGINE("buddy-malloc", "libbuddy-malloc.so", NULL);
-const Engine libc_engine = MALLOC_ENGINE("libc", NULL, NULL);
-const Engine mimalloc_engine = MALLOC_ENGINE("mimalloc", "libmimalloc.so.2", "libmimalloc2.0");
-const Engine jemalloc_engine = MALLOC_ENGINE("jemalloc", "libjemalloc.so.2", "libjemalloc2");
-const Engine tcmalloc_engine =
-    MALLOC_ENGINE("tcmalloc", "libtcmalloc_minimal.so.4", "libtcmalloc-minimal4");
+const Engine buddy_malloc_engine = MALLOC_ENGINE("buddy-malloc", .library = "libbuddy-malloc.so");
+const Engine libc_engine = MALLOC_ENGINE("libc", .library = NULL);
+
+/* Debian numbers mimalloc's package by its release. Only the -dev package keeps its name. */
+const Engine mimalloc_engine =
+    MALLOC_ENGINE("mimalloc", .library = "libmimalloc.so", .package = "libmimalloc-dev",
+                  .other_names = {"libmimalloc.so.3", "libmimalloc.so.2"});
+const Engine jemalloc_engine =
+    MALLOC_ENGINE("jemalloc", .library = "libjemalloc.so.2", .package = "libjemalloc2");
+const Engine tcmalloc_engine = MALLOC_ENGINE("tcmalloc", .library = "libtcmalloc_minimal.so.4",
+                                             .package = "libtcmalloc-minimal4");

@@ -7,6 +7,8 @@
 #include "harness/base/status.h"
 #include "harness/measure/job.h"
 
+#include <limits.h>
+
 typedef enum Task {
     TASK_PROBE,  /* only check that the library took effect */
     TASK_TIME,   /* time_job */
@@ -16,6 +18,10 @@ typedef enum Task {
 /* Runs the jobs in turn, each in a new process. They must all have the same trace, or none. False
  * if it was interrupted, or failed. All but a probe say why. */
 bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures);
+
+/* What LD_PRELOAD must hold, on Linux: our own library's path, or the name that another's has here.
+ */
+void find_preload(char path[PATH_MAX], const Preload *preload);
 
 /* Whether the engine needs no library, or its library can be preloaded. If not, it says why,
  * in a message that starts with `prefix`. */

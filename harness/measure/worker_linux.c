@@ -84,6 +84,24 @@ ExitStatus worker_main(const Engine *const *extra) {
 
 /* ---- The parent ----------------------------------------------------------------------------- */
 
+/* With RTLD_NOLOAD the loader only searches, and has no error if it finds the file. */
+static bool loader_finds(const char *library) {
+    dlerror();
+    return dlopen(library, RTLD_LAZY | RTLD_NOLOAD) != NULL || dlerror() == NULL;
+}
+
+void find_preload(char path[PATH_MAX], const Preload *preload) {
+    enum { OTHER_NAMES = sizeof preload->other_names / sizeof *preload->other_names };
+    if (preload->package == NULL && find_own_library(path, preload->library)) {
+        return;
+    }
+    const char *name = preload->library;
+    for (size_t index = 0; index < OTHER_NAMES && preload->other_names[index] != NULL; index++) {
+        name = loader_finds(name) ? name : preload->other_names[index];
+    }
+    snprintf(path, PATH_MAX, "%s", name);
+}
+
 _Noreturn static void become_worker(const Order *order, int shared) {
     char program[PATH_MAX];
     prctl(PR_SET_PDEATHSIG, SIGKILL);
@@ -94,8 +112,8 @@ _Noreturn static void become_worker(const Order *order, int shared) {
     const Preload preload = order->job.engine->preload;
     if (preload.library != NULL) {
         char path[PATH_MAX];
-        const bool found = preload.package == NULL && find_own_library(path, preload.library);
-        setenv("LD_PRELOAD", found ? path : preload.library, 1);
+        find_preload(path, &preload);
+        setenv("LD_PRELOAD", path, 1);
     }
     if (own_path(program)) {
         execl(program, worker_name, (char *)NULL);

@@ -32,7 +32,8 @@ LOOP_TEST(a_signal_releases_the_arena, UNDER_ASAN ? 0 : COUNT(stopping_signals))
 }
 
 LOOP_TEST(a_signal_stops_the_process_of_a_preloaded_malloc_too, !UNDER_ASAN) {
-    const Run run = interrupt("exec memtest -e mimalloc -s 64M -n 3 -m 1-12", "A(3,5)", SIGTERM);
+    const Run run =
+        interrupt("exec memtest -e buddy-malloc -s 64M -n 3 -m 1-12", "A(3,5)", SIGTERM);
     ck_assert_str_eq(run.err, "");
 }
 

@@ -72,13 +72,16 @@ TEST(fit_keeps_to_the_sizes_that_an_engine_can_use) {
 }
 
 /* ASan must own malloc, so it allows no other. A request of 1 byte gets 24 from glibc. */
-LOOP_TEST(production_mallocs_really_serve_their_rows, !UNDER_ASAN) {
-    const Run run =
-        sh_ok("echo a 0 1 | memtest -t - -e mimalloc,jemalloc,tcmalloc,buddy-malloc -o -");
-    for (int row = 0; row < 4; row++) {
-        ck_assert_double_le(number(run.out, row, "peak_reserved_bytes"), 16);
-        ck_assert_double_gt(number(run.out, row, "ns_per_pair"), 0);
+static const char *const preloaded[] = {"buddy-malloc", "mimalloc", "jemalloc", "tcmalloc"};
+
+LOOP_TEST(a_preloaded_malloc_serves_its_row_if_it_is_installed, UNDER_ASAN ? 0 : COUNT(preloaded)) {
+    const Run run = sh("echo a 0 1 | memtest -t - -e %s -o -", preloaded[_i]);
+    if (_i > 0 && sh("/sbin/ldconfig -p | grep lib%s", preloaded[_i]).status != 0) {
+        assert_error(run, 1, "cannot be loaded; install the package");
+        return;
     }
+    ck_assert_double_le(number(run.out, 0, "peak_reserved_bytes"), 16);
+    ck_assert_double_gt(number(run.out, 0, "ns_per_pair"), 0);
 }
 
 TEST(a_library_that_does_not_take_effect_counts_as_missing) {
