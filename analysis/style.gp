@@ -9,7 +9,7 @@ set encoding utf8
 escaped(text) = strstrt(text, "'") == 0 ? text : \
     text[1:strstrt(text, "'") - 1]."'\\''".escaped(text[strstrt(text, "'") + 1:*])
 quoted(text) = " '".escaped(text)."'"
-problem = "the graphs need python3 to read the CSV: run 'make deps'"
+problem = "the graphs need python3 to read the CSV: run 'make course-deps'"
 load "< python3 -B --".quoted(here."data/prepare.py").quoted(ARG3).quoted(ARG1)
 if (problem ne "") { print problem; exit status 1 }
 set datafile separator tab
@@ -39,7 +39,7 @@ start = 'line = 1.75 * font_size; height = height + line * note_lines; line = li
 # that is not listed here is drawn too, in grey.
 known = "buddy buddy-eager knuth bittree puttkamer puttkamer-clocked cgma ema libc mimalloc jemalloc tcmalloc buddy-malloc exact yours exact-eager"
 colours = "0x777777 0x0072B2 0x56B4E9 0xE69F00 0xDDCC77 0x882255 0xAA4499 0x999933 0x8C6D46 0x000000 0xD55E00 0xCC79A7 0x117733 0x332288 0x009E73 0xCC3311 0x44AA99"
-place(engine) = 1 + sum [index = 1:words(known)] (word(known, index) eq engine ? index : 0)
+place(engine) = int(1 + sum [index = 1:words(known)] (word(known, index) eq engine ? index : 0))
 colour(engine) = int(word(colours, place(engine)))
 marker(engine) = int(word("1 7 6 5 4 9 8 11 10 13 15 14 12 3 13 9 12", place(engine)))
 
