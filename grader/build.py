@@ -6,7 +6,6 @@ import os
 import re
 import shlex
 import shutil
-import sys
 import threading
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -55,15 +54,12 @@ SERIOUS = re.compile(
     re.MULTILINE,
 )
 
-if sys.platform == "darwin":
-    LINK_FLAGS = ["-Wl,-exported_symbol,_subject_*", "-Wl,-dead_strip"]
-else:
-    # What the allocator does not use may be missing, and a header may define a variable.
-    LINK_FLAGS = ["-Wl,--gc-sections,-z,defs,-z,muldefs,-z,now"]
-    LINK_FLAGS += ["-Xlinker", f"--version-script={GLUE / 'exports.map'}"]
-    LINK_FLAGS += [
-        f"-Wl,--require-defined=subject_{name}" for name in "create destroy alloc free".split()
-    ]
+# What the allocator does not use may be missing, and a header may define a variable.
+LINK_FLAGS = ["-Wl,--gc-sections,-z,defs,-z,muldefs,-z,now"]
+LINK_FLAGS += ["-Xlinker", f"--version-script={GLUE / 'exports.map'}"]
+LINK_FLAGS += [
+    f"-Wl,--require-defined=subject_{name}" for name in "create destroy alloc free".split()
+]
 
 
 def lies_in_main(source: Path, line: int) -> bool:
@@ -123,7 +119,9 @@ class Builder:
         try:
             return self.run(command, self.scratch)
         except SubmissionError as error:
-            raise GraderError(f"its own code failed to build; run 'make deps'.\n{error}") from None
+            raise GraderError(
+                f"its own code failed to build; run 'make course-deps'.\n{error}"
+            ) from None
 
     def compiler(self, is_cpp: bool) -> Compiler:
         """Prepared on first use, so that C needs no C++ compiler."""

@@ -28,7 +28,9 @@ FUNCTIONS = {
 def find_debugger() -> list[str]:
     command = shlex.split(os.environ.get("GDB") or "gdb")
     if shutil.which(command[0]) is None:
-        raise GraderError(f"{command[0]} is missing: install it, or run 'make deps' in the project")
+        raise GraderError(
+            f"{command[0]} is missing: install it, or run 'make course-deps' in the project"
+        )
     return command
 
 

@@ -8,8 +8,13 @@ GRAPHS  = $(call from_top,$(BUILD))/graphs
 
 include grader/sources.mk grader/submission.mk
 
+ifneq ($(CAN_HOST),)
 $(YOURS): $(BUILD)/main.o $(filter-out %/engines/yours.o,$(CORE)) $(call objects,$(YOURS_SOURCES))
-	$(LINK) -ldl
+	$(LINK)
+else
+$(YOURS): FORCE
+	@cat grader/needs-linux.txt >&2; exit 1
+endif
 
 STARTER          := $(BUILD)/starter
 STARTER_LANGUAGE := c

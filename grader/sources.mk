@@ -10,7 +10,7 @@ PROBE_SOURCES += grader/probe/*.c grader/host/*.c harness/measure/fill.c
 # What memtest is linked with in place of engines/yours.c.
 YOURS_SOURCES += grader/yours/*.c grader/host/*.c
 
-GRADER_FILES += $(RUBRIC_SOURCES) tests/grade grader/*.py grader/points.txt grader/sources.mk
+GRADER_FILES += $(RUBRIC_SOURCES) tests/grade grader/*.py grader/*.txt grader/sources.mk
 GRADER_FILES += grader/glue/* grader/host/*.h grader/rubric/*.h BuddyAllocator.[ch] Ackerman.h
 GRADER_FILES += workloads/workload.h workloads/random.h harness/base/statistics.h
 GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/probe/* grader/samples/*/*

@@ -58,23 +58,9 @@ static ssize_t take(void *cookie, const char *text, size_t size) {
     return (ssize_t)size;
 }
 
-#ifdef __APPLE__
-static int take_int(void *cookie, const char *text, int size) {
-    return (int)take(cookie, text, (size_t)size);
-}
-
-static FILE *open_stream(void) {
-    return fwopen(NULL, take_int);
-}
-#else
-static FILE *open_stream(void) {
-    return fopencookie(NULL, "w", (cookie_io_functions_t){.write = take});
-}
-#endif
-
 /* What is written straight to descriptor 1 goes to standard error too. */
 bool tap_open(void) {
-    tap = (Tap){open_stream(), stdout, stderr};
+    tap = (Tap){fopencookie(NULL, "w", (cookie_io_functions_t){.write = take}), stdout, stderr};
     return tap.stream != NULL && setvbuf(tap.stream, NULL, _IONBF, 0) == 0 &&
            dup2(STDERR_FILENO, STDOUT_FILENO) >= 0;
 }
