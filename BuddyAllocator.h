@@ -44,7 +44,7 @@
 extern "C" {
 #endif
 
-#define BUDDY_VERSION "1.0.0"
+#define BUDDY_VERSION "1.1.0"
 
 /* A huge page; more would waste address space. With 16-bit sizes, the largest block there is. */
 #if SIZE_MAX > 0xffff

@@ -8,8 +8,9 @@ include(GNUInstallDirs)
 
 add_library(buddy BuddyAllocator.c exact/ExactAllocator.c)
 add_library(buddy::buddy ALIAS buddy)
-set_target_properties(buddy PROPERTIES C_STANDARD 11 PUBLIC_HEADER
-                      "BuddyAllocator.h;exact/ExactAllocator.h")
+set_target_properties(buddy PROPERTIES C_STANDARD 11
+                      PUBLIC_HEADER "BuddyAllocator.h;exact/ExactAllocator.h"
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
 
 # A program gets the two headers, and not the whole tree, on its include path.
 configure_file(BuddyAllocator.h include/BuddyAllocator.h COPYONLY)

@@ -5,6 +5,7 @@ BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
+CMAKEDIR ?= $(LIBDIR)/cmake/buddy
 DOCDIR ?= $(PREFIX)/share/doc/memtest
 
 # The commands look for their own files here, relative to themselves. It is laid out as the project.
@@ -13,8 +14,10 @@ HOME_FILES := $(GRADER_FILES) $(STUDENT_FILES) analysis/graphs analysis/*.gp \
               analysis/data/*.py analysis/exercise.rep
 LAUNCHERS  := memtest-grade memtest-graphs memtest-starter
 
+CMAKE_FILES := buddy-config.cmake buddy-config-version.cmake
+
 # The manual, and what it links to.
-DOC_FILES := README.md docs/*.md docs/memtest.1 analysis/*.png analysis/analysis.pdf analysis/bench.csv \
+DOC_FILES := README.md CONTRIBUTING.md docs/*.md docs/memtest.1 analysis/*.png analysis/analysis.pdf analysis/bench.csv \
              $(LIBRARY_SOURCES) $(LIBRARY_SOURCES:.c=.h) grader/points.txt grader/glue/subject.h
 
 # copy FILES,FOLDER: keeps their paths, and lets every user read them.
@@ -26,7 +29,7 @@ copy = install -d "$(DESTDIR)$(2)" && tar -cf - $(1) | tar -xof - -C "$(DESTDIR)
 install: export OPTIMISATION := $(CFLAGS)
 install: all $(if $(CAN_HOST),$(YOURS)) ## install under PREFIX (/usr/local), staged in DESTDIR
 	install -d "$(DESTDIR)$(BINDIR)" "$(DESTDIR)$(MANDIR)/man1" "$(DESTDIR)$(INCLUDEDIR)" \
-	    "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	    "$(DESTDIR)$(LIBDIR)/pkgconfig" "$(DESTDIR)$(CMAKEDIR)"
 	install -m 755 $(MEMTEST) "$(DESTDIR)$(BINDIR)/memtest"
 	install -m 644 docs/memtest.1 "$(DESTDIR)$(MANDIR)/man1"
 	install -m 644 $(LIBRARY_SOURCES:.c=.h) "$(DESTDIR)$(INCLUDEDIR)"
@@ -51,6 +54,16 @@ endif
 	    'Name: buddy' 'Description: A buddy-system memory allocator' 'Version: $(VERSION)' \
 	    'Cflags: -I"$${includedir}"' 'Libs: -L"$${libdir}" -lbuddy' > $(BUILD)/buddy.pc
 	install -m 644 $(BUILD)/buddy.pc "$(DESTDIR)$(LIBDIR)/pkgconfig"
+	printf '%s\n' 'if(NOT TARGET buddy::buddy)' 'add_library(buddy::buddy SHARED IMPORTED)' \
+	    'set_target_properties(buddy::buddy PROPERTIES IMPORTED_SONAME $(SONAME)' \
+	    "  IMPORTED_LOCATION [[$(LIBDIR)/$(SHARED_FILE)]]" \
+	    "  INTERFACE_INCLUDE_DIRECTORIES [[$(INCLUDEDIR)]])" 'endif()' >$(BUILD)/buddy-config.cmake
+	printf '%s\n' 'set(PACKAGE_VERSION $(VERSION))' \
+	    'if(NOT PACKAGE_VERSION VERSION_LESS PACKAGE_FIND_VERSION)' \
+	    '  set(PACKAGE_VERSION_COMPATIBLE TRUE)' 'endif()' \
+	    'if(PACKAGE_VERSION VERSION_EQUAL PACKAGE_FIND_VERSION)' \
+	    '  set(PACKAGE_VERSION_EXACT TRUE)' 'endif()' >$(BUILD)/buddy-config-version.cmake
+	install -m 644 $(CMAKE_FILES:%=$(BUILD)/%) "$(DESTDIR)$(CMAKEDIR)"
 
 uninstall: ## remove what install put there
 	rm -f "$(DESTDIR)$(BINDIR)/memtest" "$(DESTDIR)$(MANDIR)/man1/memtest.1" \
@@ -60,10 +73,13 @@ uninstall: ## remove what install put there
 	    $(foreach file,$(notdir $(LIBRARIES)) $(SONAME) $(SHARED_LINK) pkgconfig/buddy.pc, \
 	        "$(DESTDIR)$(LIBDIR)/$(file)")
 	rm -rf "$(DESTDIR)$(HOMEDIR)"
+	rm -f $(foreach file,$(CMAKE_FILES),"$(DESTDIR)$(CMAKEDIR)/$(file)")
+	-rmdir "$(DESTDIR)$(CMAKEDIR)" 2>/dev/null
 	$(foreach file,$(wildcard $(DOC_FILES)),rm -f "$(DESTDIR)$(DOCDIR)/$(file)" &&) true
 	if [ -d "$(DESTDIR)$(DOCDIR)" ]; then find "$(DESTDIR)$(DOCDIR)" -type d -empty -delete; fi
 
-SOURCES := README.md makefile CMakeLists.txt main.c BuddyAllocator.[ch] Ackerman.[ch] .ci .clang-* .gitignore \
+SOURCES := *.md makefile CMakeLists.txt pyproject.toml main.c BuddyAllocator.[ch] Ackerman.[ch] \
+           .ci .clang-* .devcontainer .editorconfig .flake8 .gitattributes .github .gitignore \
            analysis bench docs engines exact grader harness preload scripts tests workloads
 
 dist: ## make a source tarball in build/

@@ -57,5 +57,9 @@ TEST(the_tarball_installs_all_that_users_need_and_uninstalls_it) {
     sh_ok("eval cc user.c $(PKG_CONFIG_PATH=prefix/lib/pkgconfig pkg-config --cflags --libs buddy) "
           "&& "
           "LD_LIBRARY_PATH=prefix/lib ./a.out");
+    write_text("CMakeLists.txt", "cmake_minimum_required(VERSION 3.14)\nproject(user C)\n"
+                                 "find_package(buddy 1.1 REQUIRED)\nadd_executable(user user.c)\n"
+                                 "target_link_libraries(user buddy::buddy)\n");
+    sh_ok("cmake -B out -DCMAKE_PREFIX_PATH=\"$PWD/prefix\" && cmake --build out && out/user");
     sh_ok("cc user.c -Iprefix/include prefix/lib/libbuddy.a && ./a.out");
 }
