@@ -13,6 +13,14 @@ static const char *const wrong_includes[][2] = {
     {"bench/main.c", "harness/report/csv.h"},
 };
 
+TEST(a_clone_for_windows_gets_no_carriage_returns) {
+    sh_ok(
+        "mkdir p && cp -r \"$ROOT/.gitattributes\" \"$ROOT/makefile\" \"$ROOT/scripts\" p && cd p "
+        "&& "
+        "git init -q && git add . && git -c core.autocrlf=true checkout-index -a --prefix=../w/ && "
+        "diff -r -x .git . ../w");
+}
+
 LOOP_TEST(an_include_from_the_wrong_room_is_refused, COUNT(wrong_includes)) {
     sh_ok("to=$PWD && cd \"$ROOT\" && cp -r *.[ch] bench engines grader exact harness preload "
           "workloads "
