@@ -1,8 +1,9 @@
 # Tests and static checks. Each folder of Check suites becomes one program.
 
-.PHONY: test suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
+.PHONY: test check macos suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
 
 SUITES     := grading preload package command library units
+QUICK_SUITES := library units
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -50,6 +51,9 @@ test: ## run every suite, and again under ASan and UBSan
 	@$(MAKE) -s all programs sanitized-programs
 	@tests/run $(PROGRAMS) $(SANITIZED_PROGRAMS)
 
+check: ## run the quick suites, in seconds
+	@$(MAKE) -s suites SUITES='$(QUICK_SUITES)'
+
 suites: programs ## run the suites of SUITES once, without sanitizers
 	@EMULATOR='$(EMULATOR)' tests/run $(PROGRAMS)
 
@@ -76,6 +80,13 @@ coverage: ## require that the tests take every line and branch of the libraries
 cortex-m: ## cross-compile the libraries for a Cortex-M4, and print their sizes
 	tests/cortex-m $(BUILD)/cortex-m -std=c11 $(WARNINGS) -Werror
 
+# zig is the one compiler for Linux that comes with macOS's headers.
+macos: ## compile and link memtest and the libraries for macOS, without running them
+	PATH="$$PWD/build/tools/bin:$$PATH" && if command -v zig >/dev/null; then \
+	    $(MAKE) all BUILD=$(BUILD)/macos MEMTEST=$(BUILD)/macos/memtest AR='zig ar' \
+	        CC='zig cc -target aarch64-macos' CFLAGS='-O0 -fno-sanitize=undefined -Werror'; \
+	else echo "macos: skipped, since there is no zig" >&2; fi
+
 FUZZERS      := library trace
 FUZZ_SECONDS := 60
 
@@ -96,5 +107,5 @@ fuzz: $(FUZZERS:%=$(BUILD)/fuzz-%) ## run each of FUZZERS under libFuzzer for FU
 lint: ## check the format, run the linters, and compile with warnings as errors
 	scripts/lint $(LANGUAGE) $(WARNINGS)
 
-format: ## format all C code
+format: ## format all code
 	scripts/lint --format

@@ -12,19 +12,19 @@ static const char *suites[MAX_SUITES];
 static int suite_count;
 
 void register_test(const char *file, const TTest *test, int count) {
-    static TCase *tests;
+    static Suite *suite;
     if (suite_count == 0 || strcmp(file, suites[suite_count - 1]) != 0) {
         if (suite_count == MAX_SUITES) {
             abort();
         }
         suites[suite_count++] = file;
         runner = runner == NULL ? srunner_create(NULL) : runner;
-        Suite *const suite = suite_create(file);
-        tests = tcase_create("all");
-        tcase_set_timeout(tests, TIMEOUT_SECONDS);
-        suite_add_tcase(suite, tests);
+        suite = suite_create(file);
         srunner_add_suite(runner, suite);
     }
+    TCase *const tests = tcase_create(test->name); /* so that CK_RUN_CASE can name one test */
+    tcase_set_timeout(tests, TIMEOUT_SECONDS);
+    suite_add_tcase(suite, tests);
     tcase_add_loop_test(tests, test, 0, count);
 }
 
