@@ -1,4 +1,4 @@
-/* `make run SUBMISSION=DIR` links grader/yours/ in place of this file. */
+/* `make run SUBMISSION=DIR` links grader/native/yours/ in place of this file. */
 #include "engines/engine.h"
 
 const Engine yours_engine = {

@@ -147,7 +147,7 @@ TEST(gradescope_gets_the_teachers_points_and_adapter_and_hears_of_the_graders_ow
     unpack_autograder(
         "POINTS=\"$PWD/my points\" ADAPTER=\"$PWD/adapter.c\" TESTS=\"$PWD/tests.c\"");
     sh_ok("sh root/run_autograder && jq -e '.score == 9'" RESULTS);
-    const char *const breakages[] = {"rubric/main.c", "command.py"};
+    const char *const breakages[] = {"native/rubric/main.c", "cli/grade.py"};
     for (int index = 0; index < COUNT(breakages); index++) {
         sh("rm root/source/grader/%s; sh root/run_autograder", breakages[index]);
         assert_has(sh_ok("jq -r .output" RESULTS).out, "The grader itself failed");

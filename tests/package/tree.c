@@ -9,7 +9,7 @@ static const char *const wrong_includes[][2] = {
     {"harness/report/table.c", "harness/report/../cli/options.h"},
     {"exact/ExactAllocator.c", "BuddyAllocator.h"},
     {"workloads/workload.h", "engines/engine.h"},
-    {"harness/measure/pass.c", "grader/host/guard.h"},
+    {"harness/measure/pass.c", "grader/native/host/guard.h"},
     {"bench/main.c", "harness/report/csv.h"},
 };
 

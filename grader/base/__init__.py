@@ -1,0 +1,1 @@
+"""Errors, paths, text, limits, and watching a child process."""

@@ -1,0 +1,55 @@
+"""Opening gdb in a student's code, at one request of a script."""
+
+from __future__ import annotations
+
+import math
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+from pathlib import Path
+
+from grader.compile.library import GraderError, Library
+from grader.diagnose.scripts import FREE, Script
+from grader.intake.submission import Edition
+from grader.base.watchdog import Watchdog
+
+# Those that create, allocate, free and destroy.
+FUNCTIONS = {
+    Edition.FUNCTIONS: ("buddy_create", "buddy_alloc", "buddy_free", "buddy_destroy"),
+    Edition.OLDER: ("init_allocator", "my_malloc", "my_free", "release_allocator"),
+    Edition.CLASS: tuple(
+        f"BuddyAllocator::{name}" for name in ("BuddyAllocator", "alloc", "free", "~BuddyAllocator")
+    ),
+}
+
+
+def find_debugger() -> list[str]:
+    command = shlex.split(os.environ.get("GDB") or "gdb")
+    if shutil.which(command[0]) is None:
+        raise GraderError(
+            f"{command[0]} is missing: install it, or run 'make course-deps' in the project"
+        )
+    return command
+
+
+def debug(probe: Path, library: Library, edition: Edition, script: Script, step: int) -> int:
+    """Step 0 is the creation, and the step after the last the destruction."""
+    create, allocate, free, destroy = FUNCTIONS[edition]
+    if 0 < step <= len(script.moves):
+        function = free if script.moves[step - 1].kind == FREE else allocate
+    else:
+        function = create if step == 0 else destroy
+    folder = library.path.parent
+    watchdog = Watchdog(library.path, folder / "watch", math.inf, math.inf)
+    # The hook runs on each `run`, so the student can start over.
+    commands = folder / "commands.gdb"
+    commands.write_text(
+        "set confirm off\nset print thread-events off\nset print inferior-events off\n"
+        f"break failing_request\ncommands\nsilent\ntbreak {function}\ncontinue\nend\nrun\n"
+    )
+    command = [*find_debugger(), "-q", "-x", str(commands), "--args", str(probe)]
+    command += [str(script.write(folder / "script")), str(step)]
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for gdb
+    return subprocess.run(command, env={**os.environ, **watchdog.environment}).returncode

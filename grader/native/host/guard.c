@@ -1,0 +1,92 @@
+#include "grader/native/host/guard.h"
+
+#include <dlfcn.h>
+#include <execinfo.h>
+#include <fcntl.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 /* the last words may run a workload */ };
+
+Watch *watch;
+const char *library_path;
+static void (*say_last_words)(const void *address);
+
+bool guard_open(void) {
+    const char *const path = getenv("MEMTEST_WATCH");
+    const int file = path == NULL ? -1 : open(path, O_RDWR);
+    library_path = getenv("MEMTEST_SUBMISSION");
+    if (file < 0 || library_path == NULL || ftruncate(file, sizeof *watch) != 0) {
+        return false;
+    }
+    watch = mmap(NULL, sizeof *watch, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    close(file);
+    return watch != MAP_FAILED;
+}
+
+static bool is_in(const Dl_info *place, const char *function) {
+    return place->dli_sname != NULL && strcmp(place->dli_sname, function) == 0;
+}
+
+/* A return address lies just after its call. Only the frame that a signal interrupted, which
+ * follows the handler's own return address, is exact. */
+static void trace(uint64_t *kept_frames, int most, const void *handler_return) {
+    void *frames[TRACED_FRAMES];
+    const int count = backtrace(frames, TRACED_FRAMES);
+    for (int index = 1, kept = 0; index < count && kept < most; index++) {
+        const char *const address = (char *)frames[index] - (frames[index - 1] != handler_return);
+        Dl_info place;
+        if (dladdr(address, &place) == 0) {
+            continue;
+        }
+        if (strcmp(place.dli_fname, library_path) == 0) {
+            kept_frames[kept++] = (uint64_t)(address - (char *)place.dli_fbase);
+        } else if (watch->signal == SIGABRT && is_in(&place, "__cxa_throw")) {
+            watch->fault = FAULT_EXCEPTION;
+        } else if (watch->signal == SIGABRT && is_in(&place, "__assert_fail")) {
+            watch->fault = FAULT_ASSERT;
+        }
+    }
+}
+
+void guard_trace(uint64_t *frames, int most) {
+    trace(frames, most, NULL);
+}
+
+static void on_signal(int number, siginfo_t *info, void *context) {
+    (void)context;
+    watch->fault = FAULT_SIGNAL;
+    watch->signal = (uint64_t)number;
+    /* These come first, since tracing a smashed stack may crash. */
+    say_last_words(number == SIGSEGV ? info->si_addr : NULL);
+    trace(watch->frames, MAX_FRAMES, __builtin_return_address(0));
+    _exit(EXIT_FAILURE);
+}
+
+static void on_exit_call(void) {
+    if (guard_in_call()) {
+        watch->fault = FAULT_EXIT;
+        say_last_words(NULL);
+        trace(watch->frames, MAX_FRAMES, NULL);
+        _exit(EXIT_FAILURE);
+    }
+}
+
+void guard_start(void (*last_words)(const void *address)) {
+    static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGXCPU};
+    static char stack[HANDLER_STACK_BYTES]; /* endless recursion leaves none */
+    void *frame;
+    backtrace(&frame, 1); /* its first call loads a library, which a handler could not */
+    say_last_words = last_words;
+    watch->process = (uint64_t)getpid();
+    sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
+    struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    sigfillset(&action.sa_mask);
+    for (size_t index = 0; index < sizeof signals / sizeof *signals; index++) {
+        sigaction(signals[index], &action, NULL);
+    }
+    atexit(on_exit_call);
+}

@@ -1,0 +1,92 @@
+#include "grader/native/host/guest.h"
+
+#include <dlfcn.h>
+#include <stdint.h>
+
+Guest guest;
+
+static void *(*create)(size_t basic_block_size, size_t memory_size);
+static void (*destroy)(void *allocator);
+
+static bool find(void *pointer, const char *name) {
+    return (*(void **)pointer = dlsym(guest.library, name)) != NULL;
+}
+
+const char *guest_load(void) {
+    guard_beat(); /* its static constructors run */
+    guest.library = dlopen(library_path, RTLD_NOW);
+    guard_beat();
+    const bool found = guest.library != NULL && find(&guest.system, "subject_system") &&
+                       find(&create, "subject_create") && find(&destroy, "subject_destroy") &&
+                       find(&guest.alloc, "subject_alloc") && find(&guest.free, "subject_free");
+    return found ? NULL : dlerror();
+}
+
+void guest_unload(void) {
+    guest.system = NULL;
+    guard_beat();
+    dlclose(guest.library);
+    guard_beat();
+    guest.library = NULL;
+}
+
+bool guest_create(size_t basic_block_size, size_t memory_size) {
+    guest.system->memory_size = memory_size;
+    guard_beat();
+    guest.allocator = create(basic_block_size, memory_size);
+    guard_beat();
+    guest.system->phase = PHASE_CALL;
+    return guest.allocator != NULL;
+}
+
+void guest_destroy(void) {
+    guard_beat();
+    destroy(guest.allocator);
+    guard_beat();
+}
+
+bool region_holds(const Region *region, const void *start, size_t size) {
+    const uintptr_t offset = (uintptr_t)start - (uintptr_t)region->start;
+    return offset <= region->size && size <= region->size - offset;
+}
+
+const Region *region_around(const void *address) {
+    for (size_t index = 0; guest.system != NULL && index < guest.system->region_count; index++) {
+        if (region_holds(&guest.system->regions[index], address, 1)) {
+            return &guest.system->regions[index];
+        }
+    }
+    return NULL;
+}
+
+const Region *arena_near(const void *address) {
+    for (size_t index = 0; guest.system != NULL && index < guest.system->region_count; index++) {
+        const Region *const region = &guest.system->regions[index];
+        if ((uintptr_t)address - (uintptr_t)region->mapping < region->mapping_size) {
+            return region;
+        }
+    }
+    return NULL;
+}
+
+const Region *region_near(const void *address) {
+    const Region *const home = region_around(address);
+    for (size_t index = 0; home == NULL && index < guest.system->region_count; index++) {
+        const Region *const region = &guest.system->regions[index];
+        if ((uintptr_t)address - (uintptr_t)region->start < region->size + region->slack) {
+            return region;
+        }
+    }
+    return home != NULL ? home : arena_near(address);
+}
+
+const Region *largest_arena(void) {
+    const Region *largest = NULL;
+    for (size_t index = 0; guest.system != NULL && index < guest.system->region_count; index++) {
+        const Region *const region = &guest.system->regions[index];
+        if (region->mapping != NULL && (largest == NULL || region->size > largest->size)) {
+            largest = region;
+        }
+    }
+    return largest;
+}

@@ -1,0 +1,54 @@
+/* A submission's library, loaded into this process. The assignment lets an allocator keep static
+ * data, so each allocator gets a freshly loaded library, and there is one at a time. */
+#ifndef GRADER_NATIVE_HOST_GUEST_H
+#define GRADER_NATIVE_HOST_GUEST_H
+
+#include "grader/glue/system.h"
+#include "grader/native/host/guard.h"
+
+typedef struct Guest {
+    void *library;
+    System *system;
+    void *allocator;
+    void *(*alloc)(void *allocator, size_t size);
+    void (*free)(void *allocator, void *block);
+} Guest;
+
+extern Guest guest;
+
+/* Returns NULL, or why the library cannot be loaded. */
+const char *guest_load(void);
+void guest_unload(void);
+
+/* False if the submission returned NULL. */
+bool guest_create(size_t basic_block_size, size_t memory_size);
+void guest_destroy(void);
+
+static inline void *guest_alloc(size_t size) {
+    guard_beat();
+    void *const block = guest.alloc(guest.allocator, size);
+    guard_beat();
+    return block;
+}
+
+static inline void guest_free(void *block) {
+    guard_beat();
+    guest.free(guest.allocator, block);
+    guard_beat();
+}
+
+/* The region still held that contains `address`, or NULL. */
+const Region *region_around(const void *address);
+
+/* The arena that `address` lies in, or misses by less than the arena's size; or NULL. */
+const Region *arena_near(const void *address);
+
+/* As arena_near, or a smaller region that `address` lies in or just after; or NULL. */
+const Region *region_near(const void *address);
+
+/* NULL if none is held. */
+const Region *largest_arena(void);
+
+bool region_holds(const Region *region, const void *start, size_t size);
+
+#endif

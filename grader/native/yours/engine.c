@@ -1,0 +1,147 @@
+/* A student's allocator as the engine `yours`. tests/yours builds it, and watches this process. */
+#include "engines/engine.h"
+
+#include "grader/native/host/guest.h"
+#include "grader/native/host/room.h"
+#include "grader/native/yours/account.h"
+#include "grader/native/yours/observer.h"
+#include "grader/native/yours/position.h"
+#include "grader/native/yours/tap.h"
+#include "harness/base/messages.h"
+#include "harness/base/status.h"
+
+#include <stdlib.h>
+
+enum { MAX_MEMORY = 1 << 30 }; /* the assignment's sizes are ints */
+
+typedef struct Yours {
+    const unsigned char *origin; /* of the offsets; NULL until there is a block */
+    Region arena;                /* size 0 if none was seen */
+    bool was_asked, has_served;
+} Yours;
+
+static Yours yours;
+
+static const char *adjust(Geometry *geometry) {
+    return geometry->memory_size > MAX_MEMORY
+               ? "the assignment's sizes are ints, so 1G is the limit"
+               : NULL;
+}
+
+static void start_once(void) {
+    if (watch != NULL) {
+        return;
+    }
+    if (!guard_open() || !tap_open()) {
+        message("yours has no allocator: start this program with 'make run SUBMISSION=DIR'");
+        exit(STATUS_USAGE);
+    }
+    guard_start(account_for_fault);
+}
+
+static void *refuse(void *allocator, size_t size) {
+    (void)allocator, (void)size;
+    return NULL;
+}
+
+/* A create that returns NULL refuses all requests, so that --fit goes on to a larger size. */
+static void *create(Geometry geometry) {
+    start_once();
+    tap_enter();
+    const char *const problem = guest_load();
+    const bool created = problem == NULL && guest_create(geometry.block_size, geometry.memory_size);
+    tap_leave();
+    if (problem != NULL) {
+        message("yours cannot be loaded: %s", problem);
+        exit(STATUS_FAILED);
+    }
+    guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
+    guest.alloc = created ? guest.alloc : refuse;
+    yours = (Yours){0};
+    if (largest_arena() != NULL) {
+        yours.arena = *largest_arena();
+    }
+    watch->signs |= (created ? SIGN_CREATED : 0U) | (yours.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
+    return &yours;
+}
+
+/* After a fault, more of its code could only fail again. */
+static void destroy(void *state) {
+    (void)state;
+    watch->signs |= (yours.was_asked ? SIGN_ASKED : 0U) | (yours.has_served ? SIGN_SERVED : 0U);
+    if (position.is_faulty) {
+        account_for_failure();
+    }
+    position.stage = position.is_faulty ? position.stage : STAGE_DESTROY;
+    tap_enter();
+    if (!position.is_faulty && guest.allocator != NULL) {
+        guest_destroy();
+        watch->signs |= largest_arena() != NULL ? SIGN_KEPT_ARENA : 0U;
+    }
+    guest_unload();
+    tap_leave();
+}
+
+/* The observer hears of no request of the timed passes. */
+static void note_timed_call(RequestKind kind, size_t size) {
+    if (position.kind == PASS_TIMED) {
+        position.stage = STAGE_TIMED_REQUEST;
+        position.turn = (Turn){position.turn.step + 1, {.size = size, .kind = kind}};
+    }
+}
+
+static void *allocate(void *state, size_t size) {
+    (void)state;
+    position.allocs++;
+    if (size > MAX_MEMORY) {
+        return NULL;
+    }
+    note_timed_call(REQUEST_ALLOC, size);
+    tap_enter();
+    void *const block = guest_alloc(size);
+    tap_leave();
+    yours.was_asked = true;
+    yours.has_served |= block != NULL;
+    position.has_refused |= block == NULL;
+    return block;
+}
+
+static void release(void *state, void *block) {
+    (void)state;
+    note_timed_call(REQUEST_FREE, 0);
+    tap_enter();
+    guest_free(block);
+    tap_leave();
+}
+
+/* The first block tells which of the regions that it took is the arena. */
+static Extent locate(const void *state, const void *block) {
+    (void)state;
+    if (yours.origin == NULL) {
+        const Region *const home = region_around(block);
+        yours.arena = home != NULL ? *home : yours.arena;
+        yours.origin = yours.arena.size != 0 ? yours.arena.start : block;
+    }
+    return (Extent){(uintptr_t)block - (uintptr_t)yours.origin, 0};
+}
+
+static size_t arena_bytes(const void *state) {
+    (void)state;
+    return yours.arena.size;
+}
+
+const Engine yours_engine = {
+    .name = "yours",
+    .has_arena = true,
+    .inclusion = IN_ALL_AND_DEFAULT,
+    .hides_sizes = true,
+    .allowed_header_bytes = MAX_HEADER,
+    .observer = &yours_observer,
+    .adjust = adjust,
+    .create = create,
+    .destroy = destroy,
+    .alloc = allocate,
+    .free = release,
+    .locate = locate,
+    .arena_bytes = arena_bytes,
+};

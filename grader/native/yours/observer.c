@@ -1,0 +1,81 @@
+#include "grader/native/yours/observer.h"
+
+#include "grader/native/host/guard.h"
+#include "grader/native/host/room.h"
+#include "grader/native/yours/account.h"
+#include "grader/native/yours/position.h"
+#include "harness/base/messages.h"
+
+enum { SAVED_ALLOCS = 10000 };
+
+static Room room;
+static bool verified_pass_refused;
+
+static void suspect(void) {
+    if ((watch->signs & SIGN_SUSPECT) == 0) {
+        watch->signs |= SIGN_SUSPECT;
+        account_for_requests();
+    }
+}
+
+static void begin(const Job *job, PassKind kind) {
+    position = (Position){.job = job, .kind = kind, .stage = STAGE_CREATE};
+    room = (Room){.block_size = job->geometry.block_size, .memory_size = job->geometry.memory_size};
+}
+
+/* The timed passes repeat the verified one in one arena. So a refusal in them alone hints at memory
+ * that was lost. The first job's requests are saved in any case, for the debugger. */
+static void end(void) {
+    static bool has_saved;
+    if (position.is_faulty) {
+        return;
+    }
+    if (position.kind == PASS_TIMED && position.has_refused && !verified_pass_refused) {
+        suspect();
+    }
+    if (position.kind == PASS_VERIFY) {
+        verified_pass_refused = position.has_refused;
+        if (!has_saved && (watch->signs & SIGN_SUSPECT) == 0) {
+            position.allocs = position.allocs < SAVED_ALLOCS ? position.allocs : SAVED_ALLOCS;
+            account_for_requests();
+        }
+        has_saved = true;
+    }
+}
+
+static void before(const Event *event) {
+    position.stage = event->request->kind == REQUEST_CLEANUP ? STAGE_LEFTOVERS : STAGE_REQUEST;
+    position.turn = (Turn){event->step, *event->request};
+    position.is_repeat = event->round > 0;
+}
+
+static bool is_outside(Extent extent) {
+    const size_t arena_bytes = position.job->engine->arena_bytes(NULL);
+    return arena_bytes != 0 && extent.size != 0 &&
+           (extent.offset > arena_bytes || extent.size > arena_bytes - extent.offset);
+}
+
+/* Since the engine hides its sizes, an Extent has the size that was asked for. */
+static bool after(const Event *event) {
+    if (event->fate == FATE_REFUSED && room_is_sure(&room, event->size)) {
+        suspect();
+    }
+    if (event->before.size != 0) {
+        room_give(&room, event->before.size);
+    }
+    if (event->after.size != 0) {
+        room_take(&room, event->after.size);
+    }
+    if (!event->is_corrupt && is_outside(event->after)) {
+        message("yours: a block outside the arena in %s, %s", job_label(position.job).text,
+                position_label().text);
+    }
+    position.is_faulty = event->is_corrupt || is_outside(event->after);
+    return !position.is_faulty;
+}
+
+static bool is_sound(void) {
+    return (watch->signs & SIGN_SUSPECT) == 0;
+}
+
+const Observer yours_observer = {begin, end, before, after, is_sound};

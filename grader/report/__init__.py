@@ -1,0 +1,1 @@
+"""From a grade to feedback, CSV, gradebooks and Gradescope's results."""
