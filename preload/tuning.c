@@ -1,6 +1,7 @@
 /* glibc's functions for looking at the heap and tuning it. Without ours, a program would get those
  * of glibc's unused heap. */
 #include "preload/heaps.h"
+#include "preload/mallinfo2.h"
 
 #include <limits.h>
 #include <malloc.h>
@@ -8,13 +9,6 @@
 #include <stdio.h>
 
 #ifdef __GLIBC__
-
-#if !__GLIBC_PREREQ(2, 33)
-struct mallinfo2 {
-    size_t arena, ordblks, smblks, hblks, hblkhd, usmblks, fsmblks, uordblks, fordblks, keepcost;
-};
-struct mallinfo2 mallinfo2(void);
-#endif
 
 /* In the heap of another thread that is awake, the vacant pieces of a slab count as used. */
 static struct mallinfo2 take_stock(void) {

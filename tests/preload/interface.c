@@ -16,7 +16,7 @@ static const size_t kinds[] = {48, 80, 4368, 300 * KIB, 9 * MIB};
 
 TEST(the_library_exports_the_malloc_family_and_uses_initial_exec) {
     ck_assert_str_eq(
-        sh_ok("nm -Dj --defined-only '%s' | sort | xargs", replacement_path()).out,
+        sh_ok("nm -DP --defined-only '%s' | cut -d' ' -f1 | sort | xargs", replacement_path()).out,
         "aligned_alloc calloc free free_aligned_sized free_sized mallinfo mallinfo2 malloc "
         "malloc_stats malloc_trim malloc_usable_size mallopt memalign posix_memalign pvalloc "
         "realloc valloc\n");

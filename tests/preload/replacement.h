@@ -2,6 +2,7 @@
 #ifndef TESTS_PRELOAD_REPLACEMENT_H
 #define TESTS_PRELOAD_REPLACEMENT_H
 
+#include "preload/mallinfo2.h"
 #include "tests/support/bytes.h"
 #include "tests/support/shell.h"
 
