@@ -5,7 +5,6 @@
 
 if (ARG2 eq "") { print "usage: gnuplot -c SCRIPT DATA.csv OUTPUT.png"; exit status 2 }
 
-set encoding utf8
 escaped(text) = strstrt(text, "'") == 0 ? text : \
     text[1:strstrt(text, "'") - 1]."'\\''".escaped(text[strstrt(text, "'") + 1:*])
 quoted(text) = " '".escaped(text)."'"

@@ -40,9 +40,9 @@ TEST(a_recorded_sqlite3_run_replays_on_every_engine) {
     assert_has(run.err, "operations of sqlite3 (process");
     const Run replay =
         sh_ok("memtest -t t.rep -b 1K -s 4M -e all,puttkamer-clocked --repeat 1 -o -");
-    ck_assert_str_eq(replay.err, "");
-    ck_assert_int_eq(line_count(replay.out),
-                     line_count(sh_ok("memtest -e all -n 1 -m 1 -o -").out) + 1);
+    const Run plain = sh_ok("memtest -e all -n 1 -m 1 -o -"); /* which names any missing malloc */
+    ck_assert_str_eq(replay.err, plain.err);
+    ck_assert_int_eq(line_count(replay.out), line_count(plain.out) + 1);
     ck_assert_double_gt(number(replay.out, 0, "allocations"), 3000);
 }
 
