@@ -126,7 +126,7 @@ TEST(ended_threads_keep_little_memory) {
 }
 
 TEST(threads_are_clean_under_thread_sanitizer) {
-    sh_ok("(cd \"$ROOT\" && gcc -std=c11 -D_GNU_SOURCE -I. -O1 -g -fsanitize=thread -o "
+    sh_ok("(cd \"$ROOT\" && gcc -std=c11 -D_GNU_SOURCE -I. -O1 -g -fsanitize=thread -pthread -o "
           "\"$OLDPWD/races\" "
           "tests/preload/races/main.c $(ls preload/*.c | grep -v -e /malloc -e "
           "/tuning))");
