@@ -1,4 +1,4 @@
-# Every file that the grader needs, away from the project too. grading.py reads these lines.
+# Every file that the grader needs, away from the project too. base/paths.py reads these lines.
 
 # The program that runs the rubric's items, which is compiled where it runs.
 RUBRIC_SOURCES += grader/native/rubric/*.c grader/native/host/*.c Ackerman.c workloads/ackerman_sweep.c

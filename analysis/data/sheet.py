@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
+
+from grader.base.text import decode
 
 TEXTS = {"engine", "workload", "op", "id"}
 WHOLE = {"n", "m", "block_size", "memory_size", "max_request", "allocations", "refused"}
@@ -53,14 +54,7 @@ def read_text(path: Path) -> str:
         raise SheetError(f"it is larger than the limit, {MAX_BYTES >> 20} MiB")
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise SheetError("it is a workbook; save it as CSV")
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16", "replace")
-    if b"\0" in data[:2]:
-        return data.decode("utf-16-be" if data[0] == 0 else "utf-16-le", "replace")
-    try:
-        return data.decode("utf-8")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
+    return decode(data)
 
 
 def column_name(cell: str) -> str:

@@ -9,30 +9,19 @@ import signal
 import subprocess
 import tempfile
 import threading
-import time
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Iterator
 
+from grader.base.limits import MEMORY_BYTES, OUTPUT_BYTES, TOOL_SECONDS, is_past_deadline, stopping
 from grader.base.watchdog import POLL_SECONDS, Watchdog
 
-MEMORY_BYTES = 2 << 30
-OUTPUT_BYTES = 64 << 20
 KEPT_BYTES = 1 << 16
-TOOL_SECONDS = 30  # of processor time
 WALL_FACTOR = 20  # the clock on the wall ends only what uses no processor time and is not watched
 PRLIMIT = shutil.which("prlimit")
 
 # Check's variables could make it skip the tests, and make's could change a student's flags.
 HIDDEN = ("CK_", "MAKE", "MFLAGS", "CFLAGS", "CXXFLAGS", "CPPFLAGS", "CC", "CXX")
-
-# Set when the grader is interrupted, to end what its other threads are running.
-stopping = threading.Event()
-
-
-# Each thread's deadline, by time.monotonic.
-local = threading.local()
 
 
 @dataclass(frozen=True)
@@ -48,48 +37,45 @@ class Setting:
 
 @dataclass(frozen=True)
 class Outcome:
-    status: int | None  # None if it ran out of time
+    status: int  # below 0 for a signal
     output: str  # the start of it
     has_read: bool  # any of its input
+    is_stopped: bool  # by a limit on its time or its output
     is_past_deadline: bool
 
-    @property
-    def is_stopped(self) -> bool:
-        """By one of the limits."""
-        return self.status in (None, -signal.SIGKILL, -signal.SIGXCPU, -signal.SIGXFSZ)
 
+class Child(threading.Thread):
+    """Waits for a process, so that its end is seen at once while the watchdog is polled."""
 
-@contextmanager
-def deadline(end: float) -> Iterator[None]:
-    """Whatever this thread runs meanwhile is stopped at `end`."""
-    before, local.end = getattr(local, "end", math.inf), end
-    try:
-        yield
-    finally:
-        local.end = before
+    def __init__(self, process: subprocess.Popen[bytes]) -> None:
+        super().__init__(daemon=True)
+        self.process, self.processor_seconds = process, 0.0
+        self.start()
 
+    def run(self) -> None:
+        _, status, used = os.wait4(self.process.pid, 0)
+        self.processor_seconds = used.ru_utime + used.ru_stime
+        is_killed = os.WIFSIGNALED(status)
+        self.process.returncode = -os.WTERMSIG(status) if is_killed else os.WEXITSTATUS(status)
 
-def is_past_deadline() -> bool:
-    return time.monotonic() > getattr(local, "end", math.inf)
-
-
-def wait(process: subprocess.Popen[bytes], seconds: float, watchdog: Watchdog | None) -> int | None:
-    for _ in range(int(seconds / POLL_SECONDS)):
-        if stopping.is_set():
-            raise KeyboardInterrupt
-        with suppress(subprocess.TimeoutExpired):
-            return process.wait(POLL_SECONDS)
-        if is_past_deadline():
-            break
-        if watchdog is not None:
-            watchdog.poll()
-    return None
+    def watch(self, watchdog: Watchdog | None, seconds: float = math.inf) -> bool:
+        """Returns whether it ended in time."""
+        while seconds > 0 and not is_past_deadline():
+            if stopping.is_set():
+                raise KeyboardInterrupt
+            self.join(POLL_SECONDS)
+            if not self.is_alive():
+                return True
+            seconds -= POLL_SECONDS
+            if watchdog is not None:
+                watchdog.poll()
+        return False
 
 
 def run_limited(
     command: list[str],
     folder: Path,
-    seconds: float,
+    seconds: float = TOOL_SECONDS,
     watchdog: Watchdog | None = None,
     setting: Setting = Setting(),
 ) -> Outcome:
@@ -99,10 +85,8 @@ def run_limited(
     limits = [f"--fsize={OUTPUT_BYTES}", "--core=0"]
     limits += [f"--as={MEMORY_BYTES}"] if setting.limits_addresses else []
     limits += [f"--cpu={math.ceil(seconds)}"] if watchdog is None else []
-    variables = [f"{name}={value}" for name, value in setting.variables.items()]
-    command = (
-        ["env", *variables, *command] if variables else command
-    )  # so prlimit does not get them
+    if setting.variables:  # by way of env, so that prlimit does not get them
+        command = ["env", *map("=".join, setting.variables.items()), *command]
     environment = {name: value for name, value in os.environ.items() if not name.startswith(HIDDEN)}
     environment.update(watchdog.environment if watchdog else {}, LC_ALL="C", TMPDIR=str(folder))
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as given:
@@ -116,14 +100,20 @@ def run_limited(
             stderr=output,
             start_new_session=True,
         )
+        child = Child(process)
         try:
-            status = wait(process, setting.wall_seconds or seconds * WALL_FACTOR, watchdog)
+            has_ended = child.watch(watchdog, setting.wall_seconds or seconds * WALL_FACTOR)
         finally:
             with suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
-            process.wait()
+            child.join()
         kept = os.pread(output.fileno(), OUTPUT_BYTES if setting.keeps_all else KEPT_BYTES, 0)
-        has_read = os.lseek(given.fileno(), 0, os.SEEK_CUR) > 0
+        # A compiler whose helper reached the limit just fails, so the time itself must tell.
+        used_all = process.returncode != 0 and child.processor_seconds > 0.95 * seconds
         return Outcome(
-            status, kept.decode(errors="replace"), has_read, status is None and is_past_deadline()
+            status=process.returncode,
+            output=kept.decode(errors="replace"),
+            has_read=os.lseek(given.fileno(), 0, os.SEEK_CUR) > 0,
+            is_stopped=used_all or -process.returncode in (signal.SIGKILL, signal.SIGXFSZ),
+            is_past_deadline=not has_ended and is_past_deadline(),
         )

@@ -1,4 +1,4 @@
-"""Telling a stuck call from a slow one, and reading what host/guard.c wrote of a fault.
+"""Telling a stuck call from a slow one, by the pulse that native/host/guard.c keeps.
 
 Time counts only while the submission computes or sleeps. Waiting for a processor is free, so a busy
 machine changes no verdict.
@@ -6,40 +6,17 @@ machine changes no verdict.
 
 from __future__ import annotations
 
+import math
 import os
 import signal
-import struct
 from contextlib import suppress
-from dataclasses import dataclass
-from enum import IntEnum
+from ctypes import sizeof
 from pathlib import Path
 
-CALL_SECONDS = 3.0
-POLL_SECONDS = 0.05
-GRACE_POLLS = 200  # for the handler of a process that was told to stop
-MAX_FRAMES = 32
-LAYOUT = struct.Struct(f"=6Q{MAX_FRAMES}Q8192s")
+from grader.base.protocol import Pulse, Watch
 
-
-class Fault(IntEnum):
-    NONE = 0
-    SIGNAL = 1
-    EXCEPTION = 2
-    ASSERT = 3
-    EXIT = 4
-
-
-@dataclass(frozen=True)
-class Watch:
-    beats: int
-    process: int
-    fault: int
-    signal: int
-    is_waiting: bool
-    signs: int
-    frames: list[int]
-    note: str
-    is_recursion: bool
+POLL_SECONDS = 0.02
+GRACE_POLLS = 500  # for the handler of a process that was told to stop
 
 
 def usage(process: int) -> tuple[float, bool]:
@@ -52,49 +29,47 @@ def usage(process: int) -> tuple[float, bool]:
 
 
 class Watchdog:
-    def __init__(self, library: Path, file: Path, call_seconds: float, test_seconds: float) -> None:
-        file.write_bytes(bytes(LAYOUT.size))
-        self.file = file
-        self.environment = {"MEMTEST_SUBMISSION": str(library), "MEMTEST_WATCH": str(file)}
+    def __init__(
+        self, library: Path, folder: Path, call_seconds: float, test_seconds: float = math.inf
+    ) -> None:
+        self.file = folder / "watch"
+        self.file.write_bytes(b"")
+        self.environment = {"MEMTEST_SUBMISSION": str(library), "MEMTEST_WATCH": str(self.file)}
         self.call_seconds, self.test_seconds = call_seconds, test_seconds
-        self.process = self.beats = self.polls_since_stop = 0
+        self.follow(0)
+
+    def follow(self, process: int) -> None:
+        self.process, self.beats, self.polls_since_stop = process, 0, 0
         self.slept = self.call_began = 0.0
-        self.verdict = ""  # why the last process was stopped, if it was
+        self.has_hung = self.is_too_slow = False
+
+    def read_bytes(self, count: int) -> bytes:
+        with self.file.open("rb") as stream:
+            return stream.read(count).ljust(count, b"\0")
 
     def read(self) -> Watch:
-        data = self.file.read_bytes()[: LAYOUT.size].ljust(LAYOUT.size, b"\0")
-        beats, process, fault, number, waiting, signs, *frames, note = LAYOUT.unpack(data)
-        text = os.fsdecode(note.partition(b"\0")[0])
-        # The stack runs out at any line of a recursion, so the call that repeats stands for it.
-        frames = [at for at in frames if at]
-        repeated = sorted(at for at in set(frames) if frames.count(at) > 2)
-        is_recursion = number == signal.SIGSEGV and len(frames) == MAX_FRAMES and bool(repeated)
-        frames = repeated if is_recursion else frames
-        return Watch(beats, process, fault, number, waiting != 0, signs, frames, text, is_recursion)
+        return Watch.from_buffer_copy(self.read_bytes(sizeof(Watch)))
 
     def poll(self) -> None:
-        watch = self.read()
-        if watch.process != self.process:
-            self.process, self.beats, self.slept, self.verdict = watch.process, 0, 0.0, ""
-            self.polls_since_stop = 0
+        pulse = Pulse.from_buffer_copy(self.read_bytes(sizeof(Pulse)))
+        if pulse.process != self.process:
+            self.follow(pulse.process)
         if self.process == 0:
             return
-        computed, asleep = usage(self.process)
-        self.slept += POLL_SECONDS * (asleep and not watch.is_waiting)
+        computed, is_asleep = usage(self.process)
+        if is_asleep and not pulse.is_waiting:
+            self.slept += POLL_SECONDS
         spent = computed + self.slept
-        if watch.beats != self.beats or watch.beats % 2 == 0:
-            self.beats, self.call_began = watch.beats, spent
-        if self.verdict:
+        if pulse.beats != self.beats or pulse.beats % 2 == 0:
+            self.beats, self.call_began = pulse.beats, spent
+        if self.has_hung or self.is_too_slow:
             self.polls_since_stop += 1
             if self.polls_since_stop == GRACE_POLLS:
                 self.send(signal.SIGKILL)
-        elif spent - self.call_began > self.call_seconds:
-            self.verdict = f"a hang: one call did not return in {self.call_seconds:g} seconds"
-            self.send(signal.SIGXCPU)
-        elif spent > self.test_seconds:
-            self.verdict = (
-                f"too slow: its calls return, but take over {self.test_seconds:g} seconds in all"
-            )
+            return
+        self.has_hung = spent - self.call_began > self.call_seconds
+        self.is_too_slow = spent > self.test_seconds and not self.has_hung
+        if self.has_hung or self.is_too_slow:
             self.send(signal.SIGXCPU)
 
     def send(self, number: int) -> None:
@@ -104,18 +79,3 @@ class Watchdog:
                 if os.fsencode(self.file) not in Path(f"/proc/{self.process}/maps").read_bytes():
                     return
             os.kill(self.process, number)
-
-    def what_happened(self) -> str:
-        watch = self.read()
-        if self.verdict and watch.process == self.process:
-            return self.verdict
-        if watch.is_recursion:
-            return "a crash, deep in a recursion that may have no end"
-        if watch.fault == Fault.SIGNAL and watch.signal in signal.valid_signals():
-            return f"a crash: {signal.strsignal(watch.signal)}"
-        words: dict[int, str] = {
-            Fault.EXCEPTION: "an uncaught exception",
-            Fault.ASSERT: "a failed assert",
-            Fault.EXIT: "a call of exit; return NULL instead",
-        }
-        return words.get(watch.fault, "an early end of the process")

@@ -19,17 +19,20 @@ from enum import IntEnum
 from pathlib import Path
 from typing import TextIO
 
-from grader.base import child as limits
-from grader.report import feedback as reports
-from grader.compile.library import GraderError
-from grader.intake.files import SOURCES, Files, SubmissionError, entries_at, read_files
-from grader.score.results import Grade
-from grader.score.grader import CORES, DEADLINE_SECONDS, Course, Grader
-from grader.score.rubric import Rubric
-from grader.score.points import Item, PointsError, read_points
-from grader.score.program import CHECKS, ackerman_files
+from grader.base.errors import GraderError, SubmissionError
+from grader.base.limits import CALL_SECONDS, CORES, DEADLINE_SECONDS, stopping
+from grader.base.paths import GRADER
+from grader.base.text import one_line, printable
+from grader.intake.archives import entries_at
+from grader.intake.files import Files, read_files
+from grader.intake.names import SOURCES
 from grader.intake.students import Student, class_students, named_students
-from grader.base.watchdog import CALL_SECONDS
+from grader.report import feedback, gradescope, tables
+from grader.score.grading import Course, Grader
+from grader.score.points import Item, read_points
+from grader.score.program import CHECKS, ackerman_files
+from grader.score.results import Grade
+from grader.score.rubric import SPEED, Rubric
 
 MAX_CALL_SECONDS = 3600
 FILE_NAME_BYTES = 200
@@ -49,7 +52,7 @@ def make_parser() -> argparse.ArgumentParser:
         description="Build each student's buddy allocator and run the rubric on it.",
         epilog="This is no security sandbox: submissions run with your rights.",
     )
-    add, points = parser.add_argument, Path(__file__).parents[1] / "points.txt"
+    add, points = parser.add_argument, GRADER / "points.txt"
     add("--class", dest="whole_class", type=Path, metavar="PATH", help="a class's folder or zip")
     add("--json", type=Path, metavar="FILE", help="write Gradescope's results")
     add("--csv", "--c", type=Path, metavar="FILE", help="write a row per student")
@@ -85,19 +88,19 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
     if not 1 <= arguments.deadline < math.inf:
         parser.error("--deadline must be 1 or more")
     if arguments.tests and not arguments.tests.is_file():
-        parser.error(f"--tests: no such file: {reports.one_line(str(arguments.tests))}")
+        parser.error(f"--tests: no such file: {one_line(arguments.tests)}")
     if arguments.handout and not arguments.handout.exists():
-        parser.error(f"--handout: no such folder: {reports.one_line(str(arguments.handout))}")
+        parser.error(f"--handout: no such folder: {one_line(arguments.handout)}")
     if not 0 < arguments.timeout <= MAX_CALL_SECONDS:
         parser.error(f"--timeout must be above 0, and {MAX_CALL_SECONDS} at most")
     if not 0 <= arguments.min_score < math.inf:
         parser.error("--min-score must be 0 or more")
     adapter = arguments.adapter
     if adapter and not (adapter.is_file() and adapter.suffix.lower() in SOURCES):
-        parser.error(f"--adapter: no such C or C++ file: {reports.one_line(str(adapter))}")
+        parser.error(f"--adapter: no such C or C++ file: {one_line(adapter)}")
     for folder in arguments.folders or [arguments.whole_class]:
         if not os.path.lexists(folder):
-            parser.error(f"no such folder: {reports.one_line(str(folder))}")
+            parser.error(f"no such folder: {one_line(folder)}")
 
 
 def find_students(arguments: argparse.Namespace) -> list[Student]:
@@ -108,7 +111,7 @@ def find_students(arguments: argparse.Namespace) -> list[Student]:
     except SubmissionError as error:
         raise GraderError(f"{arguments.whole_class} is no class: {error}") from None
     for name in strays:
-        print(f"grade: left out, as no student's: {reports.one_line(name)}", file=sys.stderr)
+        print(f"grade: left out, as no student's: {one_line(name)}", file=sys.stderr)
     return students
 
 
@@ -126,7 +129,7 @@ def choose_items(points: Path, rubric: Rubric) -> list[Item]:
     """A teacher's item is a test case, or one test in it. If the points file names none, each test
     case is run for 0 points, so that a suite can be tried out."""
     teachers = list(dict.fromkeys(name for names in rubric.teachers for name in names))
-    taken = {*rubric.own, "speed", *reports.csv_header([], [])}
+    taken = {*rubric.own, SPEED, *tables.csv_header([], [])}
     if clashes := [case for case, _ in rubric.teachers if case in taken]:
         raise GraderError(f"--tests: the grader has its own '{clashes[0]}'; rename that test case")
     items = read_points(
@@ -147,12 +150,12 @@ def choose_items(points: Path, rubric: Rubric) -> list[Item]:
 
 
 def write_feedback(folder: Path, grade: Grade, used: set[str]) -> None:
-    stem = re.sub(r"[/\\]|^\.", "_", reports.one_line(grade.student.name))
+    stem = re.sub(r"[/\\]|^\.", "_", one_line(grade.student.name))
     stem = stem.encode()[:FILE_NAME_BYTES].decode(errors="ignore")
     while stem.lower() in used:
         stem += "_"
     used.add(stem.lower())
-    (folder / f"{stem}.txt").write_text(reports.as_text(grade) + "\n", encoding="utf-8")
+    (folder / f"{stem}.txt").write_text(feedback.as_text(grade) + "\n", encoding="utf-8")
 
 
 def show_progress(text: str) -> None:
@@ -186,28 +189,28 @@ def grade_all(arguments: argparse.Namespace) -> list[Grade]:
             arguments.feedback.mkdir(parents=True, exist_ok=True)
         json_file, csv_file = create(arguments.json), create(arguments.csv)
         rows = csv.DictWriter(
-            csv_file, reports.csv_header(items, grader.rubric.own), lineterminator="\n"
+            csv_file, tables.csv_header(items, grader.rubric.own), lineterminator="\n"
         )
         rows.writeheader()
         gradebook = csv.writer(create(arguments.gradebook), lineterminator="\n")
-        gradebook.writerow(["Student", "ID", "Section", reports.spreadsheet_text(arguments.name)])
+        gradebook.writerow(["Student", "ID", "Section", tables.spreadsheet_text(arguments.name)])
 
         pool = ThreadPoolExecutor(CORES)
         stack.callback(grader.pool.shutdown)
         stack.callback(pool.shutdown)
-        stack.callback(limits.stopping.set)
+        stack.callback(stopping.set)
         file_names: set[str] = set()
         for future in [pool.submit(grader.grade, student, items) for student in students]:
             show_progress(f"graded {len(grades)} of {len(students)}")
             grade = future.result()
             show_progress("")
-            print(reports.as_json(grade), file=json_file)
-            rows.writerow(reports.as_csv_row(grade))
+            print(gradescope.as_json(grade), file=json_file)
+            rows.writerow(tables.as_csv_row(grade))
             csv_file.flush()
-            gradebook.writerow(reports.as_gradebook_row(grade))
+            gradebook.writerow(tables.as_gradebook_row(grade))
             if arguments.feedback:
                 write_feedback(arguments.feedback, grade, file_names)
-            print("\n" * bool(grades) + reports.as_text(grade), flush=True)
+            print(("\n" if grades else "") + feedback.as_text(grade), flush=True)
             grades.append(grade)
     return grades
 
@@ -224,12 +227,14 @@ def main() -> int:
     except KeyboardInterrupt:
         return Status.INTERRUPTED
     except Exception as error:  # whatever it was, Gradescope must get its file
-        expected = isinstance(error, (GraderError, PointsError, OSError))
+        expected = isinstance(error, (GraderError, OSError))
         cause = str(error) if expected else traceback.format_exc()
-        print(f"grade: {reports.printable(cause)}", file=sys.stderr)
+        print(f"grade: {printable(cause)}", file=sys.stderr)
         if arguments.json:
             with suppress(OSError):
-                arguments.json.write_text(reports.failure_as_json(cause) + "\n", encoding="utf-8")
+                arguments.json.write_text(
+                    gradescope.failure_as_json(cause) + "\n", encoding="utf-8"
+                )
         return Status.FAILED
     if len(grades) == 1 and grades[0].is_a_class:
         print(f"grade: {grades[0].problem}", file=sys.stderr)

@@ -4,72 +4,60 @@ from __future__ import annotations
 
 import argparse
 import hashlib
-import math
 import os
-import re
 import shlex
 import signal
 import subprocess
 import sys
 import tempfile
-from contextlib import suppress
-from enum import IntFlag
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-from grader.compile.library import Builder, Form, GraderError, Library
-from grader.compile.cache import cache_folder
+from grader.base.child import Child
+from grader.base.errors import GraderError, SubmissionError
+from grader.base.limits import CALL_SECONDS
+from grader.base.paths import GRADER, cache_folder
+from grader.base.protocol import Fault, Sign
+from grader.base.text import one_line, printable, wrapped
+from grader.base.watchdog import Watchdog
+from grader.compile.library import Builder, Form
 from grader.diagnose.debugger import debug, find_debugger
-from grader.diagnose.explanation import Diagnosis, diagnose, warnings_of
-from grader.intake.files import SubmissionError, entries_at, read_files
-from grader.intake.copies import without_ours
-from grader.diagnose.places import describe, places_of
-from grader.diagnose.probe import Evidence, Prober, Verdict
-from grader.report.feedback import one_line, printable, wrapped
+from grader.diagnose.evidence import Evidence
+from grader.diagnose.explanation import explain, hazards_in
+from grader.diagnose.places import describe
 from grader.diagnose.scripts import Script, checkup, move_count, read_script
-from grader.intake.submission import ALLOCATORS, Submission, find_copies, lay_out, no_allocator
-from grader.base.watchdog import CALL_SECONDS, POLL_SECONDS, Fault, Watchdog
+from grader.intake.archives import entries_at
+from grader.intake.copies import ALLOCATORS, find_copies, no_allocator, without_ours
+from grader.intake.files import Files, read_files
+from grader.intake.submission import lay_out
+from grader.score.grading import Course, Grader, best_of
+from grader.score.points import read_points
 
 FAILED, USAGE = 1, 2
-HANDOUT = re.compile("handout|start|given|provided|skeleton|template", re.IGNORECASE)
-
-
-class Sign(IntFlag):
-    """As in yours/account.h."""
-
-    CREATED = 1
-    TOOK_ARENA = 2
-    ASKED = 4
-    SERVED = 8
-    KEPT_ARENA = 16
-    SUSPECT = 32
 
 
 def say(text: str) -> None:
     print(f"memtest: {printable(text)}", file=sys.stderr, flush=True)
 
 
-def build(folder: Path, builder: Builder) -> tuple[Submission, Library]:
-    """Of several copies it takes the first that builds, and a handout last."""
-    files = read_files(entries_at(folder))
-    files, _ = without_ours(files, ALLOCATORS)
-    copies = find_copies(files, ALLOCATORS)
-    scratch, flags = builder.scratch, shlex.join(builder.flags)
-    errors: list[SubmissionError] = []
-    for index, copy in enumerate(sorted(copies, key=lambda path: bool(HANDOUT.search(str(path))))):
-        if errors and HANDOUT.search(str(copy)):
-            break
-        try:
-            submission = lay_out(files, copy, ALLOCATORS, scratch / f"copy{index}")
-            library = builder.build(submission, scratch / f"build{index}")
-        except SubmissionError as error:
-            errors.append(error)
-            continue
-        others = f", one of {len(copies)} copies" if len(copies) > 1 else ""
-        say(f"yours is {one_line(str(copy))}{others}, built with '{flags}'")
-        for warning in library.warnings:
-            print(one_line(warning), file=sys.stderr)
-        return submission, library
-    raise errors[0] if errors else no_allocator(files)
+def show(lines: list[str]) -> None:
+    for line in lines:
+        print("\n".join(wrapped(line, 2)), file=sys.stderr)
+
+
+def choose_copy(grader: Grader, files: Files) -> PurePosixPath:
+    """The one that `make grade` would count."""
+    paths = find_copies(files, ALLOCATORS)
+    if not paths:
+        raise no_allocator(files)
+    if len(paths) == 1:
+        return paths[0]
+    try:
+        items = read_points(GRADER / "points.txt", grader.rubric.own)
+    except GraderError:
+        say(f"there are {len(paths)} copies, and no Check to grade them with, so this is the first")
+        return paths[0]
+    say(f"there are {len(paths)} copies, so this is the one with the best score")
+    return best_of(grader.test_copies(files, paths, items, grader.scratch / "copies")).path
 
 
 def watch_over(command: list[str], watchdog: Watchdog, script: Path) -> int:
@@ -77,11 +65,8 @@ def watch_over(command: list[str], watchdog: Watchdog, script: Path) -> int:
     environment = {**os.environ, **watchdog.environment, "MEMTEST_SCRIPT": str(script)}
     process = subprocess.Popen(command, env=environment)
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    before = [signal.signal(stop, lambda number, _: process.send_signal(number)) for stop in stops]
-    while process.poll() is None:
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(POLL_SECONDS)
-        watchdog.poll()
+    before = [signal.signal(stop, lambda number, _: os.kill(process.pid, number)) for stop in stops]
+    Child(process).watch(watchdog)
     for stop, handler in zip(stops, before):
         signal.signal(stop, handler)
     return process.returncode
@@ -102,18 +87,15 @@ def save_trace(folder: Path, script: Script) -> Path:
 def advise(signs: Sign) -> bool:
     """Returns whether the allocator serves anything at all."""
     if Sign.ASKED in signs and Sign.SERVED not in signs:
-        first = (
-            "make its creation succeed: it returned NULL"
-            if Sign.CREATED not in signs
-            else (
+        if Sign.CREATED not in signs:
+            first = "make its creation succeed: it returned NULL"
+        elif Sign.TOOK_ARENA not in signs:
+            first = (
                 "write the function that creates it (TODO 1): take the arena with malloc or new, "
                 "and put it on a free list. Then write alloc (TODO 2)"
-                if Sign.TOOK_ARENA not in signs
-                else (
-                    "write alloc (TODO 2): take a block from a free list, and split it down to size"
-                )
             )
-        )
+        else:
+            first = "write alloc (TODO 2): take a block from a free list, and split it down to size"
         say(f"yours refused every request. First {first}.")
         return False
     if Sign.KEPT_ARENA in signs:
@@ -126,17 +108,22 @@ class Inquiry:
 
     def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
         self.arguments, self.scratch, self.script = arguments, scratch, scratch / "script"
-        self.builder = Builder(scratch, shlex.split(arguments.flags), None, 1)
-        self.submission, self.library = build(arguments.folder, self.builder)
-        self.prober = Prober(self.builder)
-        self.watchdog = Watchdog(self.library.path, scratch / "watch", CALL_SECONDS, math.inf)
+        grader = Grader(scratch, Course())
+        self.builder = Builder(grader.toolchain, shlex.split(arguments.flags))
+        self.probe = grader.probe
+        files, _ = without_ours(read_files(entries_at(arguments.folder)), ALLOCATORS)
+        copy = choose_copy(grader, files)
+        self.submission = lay_out(files, copy, ALLOCATORS, scratch / "copy")
+        self.library = self.builder.build(self.submission, scratch / "build")
+        say(f"yours is {one_line(copy)}, built with '{shlex.join(self.builder.flags)}'")
+        for warning in self.library.warnings:
+            print(one_line(warning), file=sys.stderr)
         self.evidence: Evidence | None = None  # of the failure that was shown
 
-    def show(self, diagnosis: Diagnosis) -> None:
-        self.evidence = diagnosis.evidence
-        for line in diagnosis.lines:
-            print("\n".join(wrapped(line, 2)), file=sys.stderr)
-        script, folder = self.evidence.script, self.arguments.folder
+    def show_shortest(self, evidence: Evidence) -> None:
+        self.evidence = evidence
+        show(explain(self.probe, evidence).lines)
+        script, folder = evidence.script, self.arguments.folder
         if self.arguments.debug:
             return
         if not script.moves:  # a trace cannot be empty
@@ -150,16 +137,15 @@ class Inquiry:
             f" run {' '.join(words)}"
         )
 
-    def explain_failure(self) -> None:
-        watch = self.watchdog.read()
-        where, _, remark = watch.note.partition("\n")
-        what = "" if watch.fault == Fault.NONE else f": {self.watchdog.what_happened()}"
-        say(f"yours failed {where}{what}.{remark}")
+    def explain_failure(self, seen: Evidence) -> None:
+        show(seen.last_printed())
+        what = "" if seen.watch.fault == Fault.NONE else f": {seen.fault_text()}"
+        say(f"yours failed {seen.plan}{what}.{seen.got}")
         hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
         for library in (hooked, self.library) if self.script.exists() else ():
-            evidence = self.prober.shrink(library, self.script, bool(self.watchdog.verdict))
-            if evidence and evidence.verdict is not Verdict.SOUND:
-                self.show(diagnose(self.prober, library, evidence))
+            evidence = self.probe.run(library, self.script, has_hung=seen.has_hung)
+            if evidence and evidence.has_failed:
+                self.show_shortest(evidence)
                 if library is not hooked and "-O0" not in self.builder.flags:
                     say(
                         "it fails only when optimised, and passes with -O0. Look for a missing"
@@ -167,11 +153,10 @@ class Inquiry:
                         " of an array."
                     )
                 return
-            if evidence and evidence.ran_out:
+            if evidence and evidence.watch.ran_out:
                 break
-        for line in describe(places_of(self.library, watch.frames)):
-            print(f"  {one_line(line)}", file=sys.stderr)
-        if self.script.exists() and evidence and evidence.ran_out:
+        show(describe(seen.places))
+        if self.script.exists() and evidence and evidence.watch.ran_out:
             say(
                 f"there was no time to replay its {move_count(self.script)} requests; try a"
                 " shorter run"
@@ -186,29 +171,27 @@ class Inquiry:
         """A run that passed may still have refused wrongly, or have hidden a mistake."""
         hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
         sizes = read_script(self.script, 0)
-        scripts: list[tuple[Script | Path, str]] = [
-            (
-                checkup(sizes.block_size, sizes.memory_size),
-                "fails a short check of splitting and merging",
-            )
-        ]
-        scripts[:0] = [(self.script, "refused a request that it had room for")] * (
-            Sign.SUSPECT in signs
-        )
-        for script, finding in scripts:
-            evidence = self.prober.shrink(hooked, script)
-            if evidence and evidence.verdict not in (Verdict.SOUND, Verdict.HANG):
+        script = checkup(sizes.block_size, sizes.memory_size)
+        trials: list[tuple[Script | Path, str]] = []
+        if Sign.SUSPECT in signs:
+            trials.append((self.script, "refused a request that it had room for"))
+        trials.append((script, "fails a short check of splitting and merging"))
+        for trial, finding in trials:
+            evidence = self.probe.run(hooked, trial)
+            if evidence and evidence.has_failed and not evidence.has_hung:
                 say(f"warning: yours {finding}.")
-                self.show(diagnose(self.prober, hooked, evidence))
+                self.show_shortest(evidence)
                 return
-        for warning in warnings_of(evidence) if evidence else []:
+        for warning in hazards_in(evidence).values() if evidence else []:
             print(one_line(warning), file=sys.stderr)
 
     def run(self) -> int:
-        status = watch_over(self.arguments.command, self.watchdog, self.script)
-        watch = self.watchdog.read()
-        if watch.note:
-            self.explain_failure()
+        watchdog = Watchdog(self.library.path, self.scratch, CALL_SECONDS)
+        status = watch_over(self.arguments.command, watchdog, self.script)
+        seen = Evidence(self.library, watchdog)
+        watch = seen.watch
+        if watch.signs & Sign.FAILED:
+            self.explain_failure(seen)
             return FAILED
         if watch.fault != Fault.NONE or -status in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT):
             say(
@@ -230,7 +213,7 @@ class Inquiry:
             " 'next', 'step', 'print NAME' and 'bt'; 'run' starts over, and 'quit' ends."
         )
         library = self.builder.build(self.submission, self.scratch / "debug", Form.UNOPTIMISED)
-        return debug(self.prober.program, library, self.submission.edition, script, step)
+        return debug(self.probe.program, library, self.submission.edition, script, step)
 
 
 def run(arguments: argparse.Namespace, scratch: Path) -> int:
@@ -253,7 +236,7 @@ def main() -> int:
     if not arguments.folder.exists():
         arguments.folder = Path(os.path.expanduser(arguments.folder))
     if not arguments.folder.exists():
-        say(f"SUBMISSION: no such folder: {one_line(str(arguments.folder))}")
+        say(f"SUBMISSION: no such folder: {one_line(arguments.folder)}")
         return USAGE
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -262,5 +245,5 @@ def main() -> int:
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     except (SubmissionError, GraderError, OSError) as error:
-        say(f"{one_line(str(arguments.folder))}: {error}")
+        say(f"{one_line(arguments.folder)}: {error}")
         return FAILED

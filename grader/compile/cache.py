@@ -10,14 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Callable
 
-
-def cache_folder() -> Path:
-    """Raises OSError if there can be none."""
-    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    if not os.path.isabs(base):
-        raise NotADirectoryError(base)
-    Path(base, "memtest").mkdir(parents=True, exist_ok=True)
-    return Path(base, "memtest")
+from grader.base.paths import cache_folder
 
 
 def make_or_fetch(

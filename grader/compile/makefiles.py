@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 import shutil
 from dataclasses import dataclass
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
-from grader.intake.files import plain_name
-from grader.base.child import TOOL_SECONDS, run_limited
+from grader.base.child import run_limited
+from grader.intake.names import plain_name
 from grader.intake.submission import Submission
 
 FLAG = re.compile(r"(?<![\w-])(-std=[\w+]+|-fpermissive|-D ?\w+(?:=\w+)?)(?=\s|$)")
@@ -21,17 +21,30 @@ class Recipe:
     as_cpp: bool
 
 
+def dry_run(makefile: Path) -> list[str]:
+    """The commands of a plain make. With `true` for its shell, it runs none of them."""
+    if shutil.which("make") is None:
+        return []
+    command = ["make", "-nBk", "SHELL=true", "-f", f"./{makefile.name}"]
+    printed = run_limited(command, makefile.parent).output
+    lines = re.sub(r"#.*", "", printed.replace("\\\n", " ")).splitlines()
+    return [line for line in lines if not re.match(r"\s*(echo|printf|make:)", line)]
+
+
+def missing_tool(makefile: Path) -> str | None:
+    """A program that the makefile compiles or links with, and that this machine lacks."""
+    for line in dry_run(makefile):
+        found = re.match(r"\s*(\w[\w+.-]*)\s(.*\s)?-[co]\b", line)
+        if found and shutil.which(found[1]) is None and not (makefile.parent / found[1]).exists():
+            return found[1]
+    return None
+
+
 def read_recipe(submission: Submission) -> Recipe:
-    """make prints the commands of a dry run. With `true` for its shell, it runs none of them."""
     if submission.makefile is None:
         return Recipe([], False)
     makefile = submission.root / submission.makefile
-    printed = ""
-    if shutil.which("make"):
-        command = ["make", "-nBk", "SHELL=true", "-f", f"./{makefile.name}"]
-        printed = run_limited(command, makefile.parent, TOOL_SECONDS).output
-    lines = re.sub(r"#.*", "", printed.replace("\\\n", " ")).splitlines()
-    lines = [line for line in lines if not re.match(r"\s*(echo|printf|make:)", line)]
+    lines = dry_run(makefile)
     source = re.escape(PurePosixPath(plain_name(submission.anchor)).stem)
     compiling = [line for line in lines if re.search(rf"({source}|\*)\.c", line, re.IGNORECASE)]
     if compiling:

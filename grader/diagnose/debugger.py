@@ -10,10 +10,12 @@ import signal
 import subprocess
 from pathlib import Path
 
-from grader.compile.library import GraderError, Library
-from grader.diagnose.scripts import FREE, Script
-from grader.intake.submission import Edition
+from grader.base.errors import GraderError
+from grader.base.protocol import Operation
 from grader.base.watchdog import Watchdog
+from grader.compile.library import Library
+from grader.diagnose.scripts import Script
+from grader.intake.submission import Edition
 
 # Those that create, allocate, free and destroy.
 FUNCTIONS = {
@@ -38,11 +40,11 @@ def debug(probe: Path, library: Library, edition: Edition, script: Script, step:
     """Step 0 is the creation, and the step after the last the destruction."""
     create, allocate, free, destroy = FUNCTIONS[edition]
     if 0 < step <= len(script.moves):
-        function = free if script.moves[step - 1].kind == FREE else allocate
+        function = free if script.moves[step - 1].operation == Operation.FREE else allocate
     else:
         function = create if step == 0 else destroy
     folder = library.path.parent
-    watchdog = Watchdog(library.path, folder / "watch", math.inf, math.inf)
+    watchdog = Watchdog(library.path, folder, math.inf)
     # The hook runs on each `run`, so the student can start over.
     commands = folder / "commands.gdb"
     commands.write_text(

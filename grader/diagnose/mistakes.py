@@ -5,8 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Callable
 
-from grader.diagnose.probe import Evidence, Harm, Verdict
-from grader.diagnose.scripts import ALLOC, FREE, MAX_HEADER, Script
+from grader.base.protocol import MAX_HEADER, Harm, Operation, Verdict
+from grader.base.text import counted
+from grader.diagnose.evidence import Evidence
+from grader.diagnose.scripts import Script
 
 Ask = Callable[[Script], "Evidence | None"]
 PARTS = 8
@@ -17,10 +19,6 @@ class Mistake:
     name: str  # the same for all failures that it explains
     text: str
     is_sure: bool = True
-
-
-def count_text(count: int) -> str:
-    return f"{count} byte{'s' * (count != 1)}"
 
 
 def fresh(evidence: Evidence, *sizes: int) -> Script:
@@ -43,8 +41,9 @@ def short_arena(evidence: Evidence, _: Ask) -> Mistake | None:
             return Mistake(
                 "short arena",
                 (
-                    f"The constructor took {count_text(taking.subject)}, at {taking.places[0]}, but"
-                    f" was asked for {memory}.{hint * (taking.subject == 1)}"
+                    f"The constructor took {counted(taking.subject, 'byte')}, at"
+                    f" {taking.places[0]}, but"
+                    f" was asked for {memory}.{hint if taking.subject == 1 else ''}"
                 ),
             )
     return None
@@ -216,7 +215,7 @@ def missed_buddy(evidence: Evidence, ask: Ask) -> Mistake | None:
 
 def by_symptom(evidence: Evidence) -> Mistake | None:
     moves = evidence.script.moves
-    has_frees = any(move.kind == FREE for move in moves)
+    has_frees = any(move.operation == Operation.FREE for move in moves)
     if evidence.verdict is Verdict.REFUSED and has_frees:
         name, text = (
             "loses memory",
@@ -243,7 +242,9 @@ def by_symptom(evidence: Evidence) -> Mistake | None:
                 "merged block starts at the lower of the two."
             ),
         )
-    elif evidence.verdict is Verdict.OVERLAP and all(move.kind == ALLOC for move in moves):
+    elif evidence.verdict is Verdict.OVERLAP and all(
+        move.operation == Operation.ALLOC for move in moves
+    ):
         name, text = (
             "stays listed",
             (
@@ -259,7 +260,7 @@ def by_symptom(evidence: Evidence) -> Mistake | None:
 
 
 def name_mistake(evidence: Evidence, ask: Ask) -> Mistake | None:
-    if evidence.verdict in (Verdict.MISALIGNED, Verdict.HANG):
+    if evidence.verdict is Verdict.MISALIGNED or evidence.has_hung:
         return by_symptom(evidence)
     suspects = [short_arena, unrounded_arena, wrong_unit, header_returned]
     is_refusal = evidence.verdict is Verdict.REFUSED

@@ -8,8 +8,8 @@ import shutil
 from dataclasses import dataclass
 from itertools import groupby
 
+from grader.base.child import run_limited
 from grader.compile.library import Library
-from grader.base.child import TOOL_SECONDS, run_limited
 
 SHOWN_PLACES = 4
 
@@ -30,7 +30,7 @@ def places_of_each(library: Library, traces: list[list[int]]) -> list[list[Place
     if not frames or shutil.which("addr2line") is None:
         return [[] for _ in traces]
     command = ["addr2line", "-aCfie", str(library.path), *map(hex, frames)]
-    output = run_limited(command, library.path.parent, TOOL_SECONDS).output
+    output = run_limited(command, library.path.parent).output
     root = os.path.realpath(library.root) + os.sep
     known: dict[int, list[Place]] = {frame: [] for frame in frames}
     for frame, text in zip(frames, re.split(r"(?m)^0x[0-9a-f]+\n", output)[1:]):
@@ -42,10 +42,6 @@ def places_of_each(library: Library, traces: list[list[int]]) -> list[list[Place
                 known[frame].append(Place(path[len(root) :], int(found[2]), function))
     chains = ([place for frame in trace for place in known[frame]] for trace in traces)
     return [[place for place, _ in groupby(chain)][:SHOWN_PLACES] for chain in chains]
-
-
-def places_of(library: Library, frames: list[int]) -> list[Place]:
-    return places_of_each(library, [frames])[0]
 
 
 def describe(places: list[Place]) -> list[str]:

@@ -1,27 +1,17 @@
-"""Runs of requests for the probe, as host/script.h lays them out, and as traces."""
+"""Runs of requests for the probe, in the files that it reads, and as traces."""
 
 from __future__ import annotations
 
 import random
-import struct
+from ctypes import sizeof
 from dataclasses import dataclass, field
 from pathlib import Path
 from string import ascii_uppercase
-from typing import NamedTuple
 
-HEADER, MOVE = struct.Struct("=2I"), struct.Struct("=3I")
-ALLOC, FREE = 0, 1
-MAX_HEADER = 64  # as in host/room.h
+from grader.base.protocol import MAX_HEADER, Move, Operation, Sizes
+from grader.base.text import size_text
 
-
-class Move(NamedTuple):
-    kind: int
-    block: int
-    size: int
-
-    def __str__(self) -> str:
-        name = block_name(self.block)
-        return f"release {name}" if self.kind == FREE else f"request {name} {self.size}"
+MAX_SIZE = (1 << 32) - 1
 
 
 def block_name(number: int) -> str:
@@ -30,11 +20,9 @@ def block_name(number: int) -> str:
     return f"{ascii_uppercase[letter]}{lap or ''}"
 
 
-def size_text(size: int) -> str:
-    for unit, shift in ("G", 30), ("M", 20), ("K", 10):
-        if size and size % (1 << shift) == 0:
-            return f"{size >> shift}{unit}"
-    return str(size)
+def move_text(move: Move) -> str:
+    name = block_name(move.block)
+    return f"release {name}" if move.operation == Operation.FREE else f"request {name} {move.size}"
 
 
 @dataclass
@@ -51,31 +39,36 @@ class Script:
     def largest_block(self) -> int:
         return 1 << self.memory_size.bit_length() - 1
 
+    def add(self, operation: int, block: int, size: int = 0) -> None:
+        self.moves.append(Move(operation, block, min(size, MAX_SIZE)))
+
     def request(self, size: int) -> int:
-        self.moves.append(Move(ALLOC, len(self.moves), size))
+        self.add(Operation.ALLOC, len(self.moves), size)
         return len(self.moves) - 1
 
     def release(self, *blocks: int) -> None:
-        self.moves += [Move(FREE, block, 0) for block in blocks]
+        for block in blocks:
+            self.add(Operation.FREE, block)
 
     def write(self, path: Path) -> Path:
-        moves = b"".join(MOVE.pack(*move) for move in self.moves)
-        path.write_bytes(HEADER.pack(self.block_size, self.memory_size) + moves)
+        sizes = Sizes(self.block_size, self.memory_size)
+        path.write_bytes(bytes(sizes) + b"".join(map(bytes, self.moves)))
         return path
 
     def as_trace(self) -> str:
-        return "".join(f"{line}\n" for line in [f"# for {self.options}", *self.moves])
-
-
-def read_script(path: Path, most_moves: int | None = None) -> Script:
-    with path.open("rb") as stream:
-        block_size, memory_size = HEADER.unpack(stream.read(HEADER.size))
-        data = stream.read(-1 if most_moves is None else most_moves * MOVE.size)
-    return Script(block_size, memory_size, [Move(*move) for move in MOVE.iter_unpack(data)])
+        return "\n".join([f"# for {self.options}", *map(move_text, self.moves), ""])
 
 
 def move_count(path: Path) -> int:
-    return (path.stat().st_size - HEADER.size) // MOVE.size
+    return (path.stat().st_size - sizeof(Sizes)) // sizeof(Move)
+
+
+def read_script(path: Path, most_moves: int = MAX_SIZE) -> Script:
+    sizes, moves = Sizes(), (Move * min(most_moves, move_count(path)))()
+    with path.open("rb") as stream:
+        stream.readinto(sizes)
+        stream.readinto(moves)
+    return Script(sizes.basic, sizes.memory, list(moves))
 
 
 def churn(script: Script, dice: random.Random, most_live: int, largest: int) -> None:

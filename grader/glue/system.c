@@ -1,8 +1,10 @@
 #include "grader/glue/system.h"
 
+#include <assert.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -190,6 +192,19 @@ void *mmap(void *address, size_t size, int protection, int flags, int file, off_
 int munmap(void *start, size_t size) {
     forget(start);
     return real.munmap(start, size);
+}
+
+/* A crash's trace shows this function by name, where libc's own may have left the stack. */
+__attribute__((noinline)) _Noreturn void subject_failed_assert(const char *condition);
+void subject_failed_assert(const char *condition) {
+    fprintf(stderr, "Assertion `%s' failed.\n", condition);
+    abort();
+}
+
+/* NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl*) */
+void __assert_fail(const char *condition, const char *file, unsigned line, const char *function) {
+    (void)file, (void)line, (void)function;
+    subject_failed_assert(condition);
 }
 
 /* Through exit, which can be caught and traced to its line. */

@@ -9,7 +9,7 @@
 /* Which of the submission's functions is running. Its static constructors count as creation. */
 typedef enum Phase { PHASE_CREATE, PHASE_CALL, PHASE_NONE } Phase;
 
-/* How memory is taken, or given back. diagnosis.py has this order too. */
+/* How memory is taken, or given back. base/protocol.py has these too. */
 typedef enum Family { FAMILY_MALLOC, FAMILY_NEW, FAMILY_NEW_ARRAY } Family;
 
 typedef enum Deed { DEED_READ, DEED_WRITE, DEED_TAKE, DEED_GIVE } Deed;

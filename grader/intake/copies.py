@@ -1,18 +1,59 @@
-"""Telling the project's own files from a student's, when they are handed in together."""
+"""Finding the copies of the allocator among a student's files, and telling ours from theirs."""
 
 from __future__ import annotations
 
+import os
+import re
 from functools import lru_cache
-from pathlib import PurePosixPath
+from pathlib import Path, PurePosixPath
 
-from grader.compile.library import PROJECT
+from grader.base.errors import SubmissionError
+from grader.base.paths import PROJECT
+from grader.base.text import as_utf8
 from grader.intake.files import Files, code_of
-from grader.intake.submission import find_copies
+from grader.intake.names import SOURCES, plain_name, revision
+
+INCLUDE = re.compile(rb'^([ \t]*#[ \t]*include[ \t]*)"([^"\r\n\0]+)"', re.MULTILINE)
+ALLOCATORS = {stem + suffix for stem in ("buddyallocator", "my_allocator") for suffix in SOURCES}
 
 # No student writes these, and every release of our library has them all.
 LIBRARY_NAMES = b"buddy_init_reserved", b"buddy_free_block_count", b"buddy_set_merge_mode"
 TOP_FILES = ["makefile", "main.c", "analysis/analysis.pdf"]
 TOP_FILES += [f"{stem}.{suffix}" for stem in ("Ackerman", "BuddyAllocator") for suffix in "ch"]
+
+
+def anchors_for(adapter: Path | None) -> set[str]:
+    """The file names that mark a copy. With a teacher's adapter, the headers that it includes."""
+    if adapter is None:
+        return ALLOCATORS
+    included = (
+        PurePosixPath(os.fsdecode(name))
+        for _, name in INCLUDE.findall(as_utf8(adapter.read_bytes()))
+    )
+    return {path.name for path in included} - {"subject.h"}
+
+
+def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
+    """The shallowest first, and among those the latest upload."""
+    paths = sorted(
+        files.texts, key=lambda path: (len(path.parts), path.parent, -len(revision(path)), path)
+    )
+    copies = [path for path in paths if plain_name(path) in map(str.lower, anchors)]
+    if anchors != ALLOCATORS:  # a teacher's adapter: one copy for each folder
+        copies = copies or [path for path in paths if path.suffix.lower() in SOURCES][:1]
+        return list({path.parent: path for path in reversed(copies)}.values())[::-1]
+    return copies
+
+
+def no_allocator(files: Files) -> SubmissionError:
+    if not files.has_any:
+        return SubmissionError("No file was handed in.")
+    missing = (
+        "There is no BuddyAllocator.c, BuddyAllocator.cpp or my_allocator.c in the submission.\nThe"
+        " grader looks there for buddy_create, buddy_destroy, buddy_alloc and buddy_free, or for a"
+        " class BuddyAllocator with alloc and free."
+    )
+    return SubmissionError("\n".join([*files.unread[:3], missing]))
 
 
 @lru_cache(maxsize=None)
@@ -27,7 +68,7 @@ def what_of_ours(files: Files, copy: PurePosixPath) -> str:
     code = code_of(files.texts[copy])
     if all(name in code for name in LIBRARY_NAMES):
         return "memtest's own library"
-    return "a sample solution that comes with memtest" * (code in samples())
+    return "a sample solution that comes with memtest" if code in samples() else ""
 
 
 def without_ours(files: Files, anchors: set[str]) -> tuple[Files, list[str]]:

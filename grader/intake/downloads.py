@@ -57,7 +57,9 @@ def brightspace_time(text: str) -> tuple[int, ...]:
     day = re.search(r"\d+", found[1]) if found else None
     if not found or not months or not day:
         return ()
-    hour = int(found[3]) % 12 + 12 * (found[5] == "p") if found[5] else int(found[3])
+    hour = int(found[3])
+    if found[5]:
+        hour = hour % 12 + (12 if found[5] == "p" else 0)
     return int(found[2]), months[0], int(day[0]), hour, int(found[4])
 
 

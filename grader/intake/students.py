@@ -11,22 +11,20 @@ from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Callable, Iterable
 
-from grader.intake.downloads import System, Upload, blackboard_student, read_name
-from grader.intake.files import (
-    ARCHIVE,
+from grader.base.errors import SubmissionError
+from grader.base.text import decode
+from grader.intake.archives import (
     ARCHIVE_ERRORS,
     Budget,
     Entry,
-    Files,
-    SubmissionError,
     archive_entries,
-    as_utf8,
     entries_at,
     folder_entries,
-    is_hidden,
-    is_text,
 )
-from grader.intake.submission import find_copies
+from grader.intake.copies import find_copies
+from grader.intake.downloads import System, Upload, blackboard_student, read_name
+from grader.intake.files import Files
+from grader.intake.names import ARCHIVE, is_hidden, is_text
 
 MAX_STUDENTS = 2000
 CLASS_ENTRIES = 500_000
@@ -55,7 +53,7 @@ class Student:
 
 
 @dataclass(frozen=True)
-class Item:
+class Member:
     """A file or folder at the top of a class."""
 
     name: str
@@ -78,9 +76,9 @@ def file_entry(path: Path) -> list[Entry]:
     return [Entry(PurePosixPath(path.name), size, path.read_bytes if size else bytes)]
 
 
-def folder_items(folder: Path) -> list[Item]:
+def folder_members(folder: Path) -> list[Member]:
     return [
-        Item(
+        Member(
             path.name, partial(folder_entries if path.is_dir() else file_entry, path), path.is_dir()
         )
         for path in sorted(folder.iterdir())
@@ -88,9 +86,9 @@ def folder_items(folder: Path) -> list[Item]:
     ]
 
 
-def archive_items(entries: list[Entry]) -> list[Item]:
+def archive_members(entries: list[Entry]) -> list[Member]:
     folders: dict[str, list[Entry]] = {}
-    items = []
+    members = []
     for entry in entries:
         top, *rest = entry.path.parts
         if rest:
@@ -98,115 +96,120 @@ def archive_items(entries: list[Entry]) -> list[Item]:
         elif entry.read is None:
             folders.setdefault(top, [])
         else:
-            items.append(Item(top, [entry].copy, False))
-    items += [Item(name, inside.copy, True) for name, inside in folders.items()]
-    return sorted(items, key=lambda item: item.name)
+            members.append(Member(top, [entry].copy, False))
+    members += [Member(name, inside.copy, True) for name, inside in folders.items()]
+    return sorted(members, key=lambda member: member.name)
 
 
-def owner(item: Item) -> str | None:
+def owner(member: Member) -> str | None:
     """What tells its student from the others; None for a file that is nobody's."""
-    if upload := read_name(item.name, item.is_folder):
+    if upload := read_name(member.name, member.is_folder):
         return upload.owner
-    if item.is_folder or ARCHIVE.search(item.name):
-        return item.name if item.is_folder else ARCHIVE.sub("", item.name)
+    if member.is_folder or ARCHIVE.search(member.name):
+        return member.name if member.is_folder else ARCHIVE.sub("", member.name)
     return None
 
 
-def is_wrapper(inside: list[Item]) -> bool:
+def is_wrapper(inside: list[Member]) -> bool:
     """Whether a class's only folder holds the class, and is not its only student's."""
-    has_sources = any(owner(item) is None and is_text(PurePosixPath(item.name)) for item in inside)
+    has_sources = any(
+        owner(member) is None and is_text(PurePosixPath(member.name)) for member in inside
+    )
     names = {name for name in map(owner, inside) if name and not COPY_FOLDER.search(name)}
-    is_export = any(read_name(item.name, item.is_folder) for item in inside)
+    is_export = any(read_name(member.name, member.is_folder) for member in inside)
     return is_export or (bool(names) and not has_sources)
 
 
-def class_items(path: Path) -> list[Item]:
+def class_members(path: Path) -> list[Member]:
     if path.is_dir():
-        items = folder_items(path)
+        members = folder_members(path)
     else:
-        items = archive_items(archive_entries(path.open("rb"), Budget(CLASS_ENTRIES, CLASS_BYTES)))
-    while len(owned := [item for item in items if owner(item)]) == 1 and owned[0].is_folder:
+        members = archive_members(
+            archive_entries(path.open("rb"), Budget(CLASS_ENTRIES, CLASS_BYTES))
+        )
+    while len(owned := [member for member in members if owner(member)]) == 1 and owned[0].is_folder:
         if read_name(owned[0].name, True):
             break
         path /= owned[0].name
         inside = (
-            folder_items(path) if os.path.isdir(path) else archive_items(list(owned[0].entries()))
+            folder_members(path)
+            if os.path.isdir(path)
+            else archive_members(list(owned[0].entries()))
         )
         if not is_wrapper(inside):
             break
-        items = inside
-    return items
+        members = inside
+    return members
 
 
-def entries_of(uploads: list[tuple[str, Item]]) -> Iterable[Entry]:
+def entries_of(uploads: list[tuple[str, Member]]) -> Iterable[Entry]:
     """Loose files lie side by side, each under its own name. A folder is the submission itself."""
-    for name, item in uploads:
-        for entry in item.entries():
-            yield replace(entry, path=PurePosixPath(name, entry.path if item.is_folder else ""))
+    for name, member in uploads:
+        for entry in member.entries():
+            yield replace(entry, path=PurePosixPath(name, entry.path if member.is_folder else ""))
 
 
-def latest_work(uploads: list[tuple[Upload, Item]]) -> tuple[list[tuple[str, Item]], int]:
+def latest_work(uploads: list[tuple[Upload, Member]]) -> tuple[list[tuple[str, Member]], int]:
     """The files of the latest attempt, and how many attempts came before it. Canvas marks a file
     that is handed in again with -1, -2 and so on."""
     attempts = {upload.attempt for upload, _ in uploads}
     if uploads[0][0].system is System.BRIGHTSPACE and () in attempts:  # a date that is not read
-        return [(f"{index}/{upload.file}", item) for index, (upload, item) in enumerate(uploads)], 0
+        return [
+            (f"{index}/{upload.file}", member) for index, (upload, member) in enumerate(uploads)
+        ], 0
     work = [each for each in uploads if each[0].is_work and each[0].attempt == max(attempts)]
     if uploads[0][0].system is System.CANVAS:
         work.sort(key=lambda each: each[0].number)
         work = list(
             {re.sub(r"-\d+(?=\.[^-]+$|$)", "", each[0].file): each for each in work}.values()
         )
-    return [(upload.file, item) for upload, item in work], len(attempts) - 1
+    return [(upload.file, member) for upload, member in work], len(attempts) - 1
 
 
-def exported_student(uploads: list[tuple[Upload, Item]], owners: list[str]) -> Student:
+def exported_student(uploads: list[tuple[Upload, Member]], owners: list[str]) -> Student:
     first = uploads[0][0]
     name, number = first.name, first.id
 
     def receipt() -> str:
         entries = (
-            entry for upload, item in uploads if not upload.is_work for entry in item.entries()
+            entry for upload, member in uploads if not upload.is_work for entry in member.entries()
         )
         with suppress(*ARCHIVE_ERRORS):
             texts = [entry.read() for entry in entries if entry.read and entry.size < RECEIPT_BYTES]
-            return as_utf8(b"\n".join(texts)).decode(errors="replace")
+            return "\n".join(map(decode, texts))
         return ""
 
     if first.system is System.BLACKBOARD:
         name, number = blackboard_student(first.owner, owners, receipt)
     work, earlier = latest_work(uploads)
-    note = f"This is the latest of {earlier + 1} attempts."
-    is_late = any(upload.late for upload, _ in uploads)
-    is_from_canvas = first.system is System.CANVAS and not first.name.startswith("anon_")
     return Student(
         name,
         partial(entries_of, work),
-        is_late,
-        True,
-        number,
-        is_from_canvas,
-        (note,) * bool(earlier),
+        late=any(upload.late for upload, _ in uploads),
+        in_class=True,
+        id=number,
+        is_from_canvas=first.system is System.CANVAS and not first.name.startswith("anon_"),
+        notes=(f"This is the latest of {earlier + 1} attempts.",) if earlier else (),
     )
 
 
 def class_students(path: Path) -> tuple[list[Student], list[str]]:
     """Also returns the names of the files that are nobody's. Plain folders and archives may stand
     beside Canvas's files, but in another export they are no students."""
-    items = class_items(path)
-    uploads = [read_name(item.name, item.is_folder) for item in items]
+    members = class_members(path)
+    uploads = [read_name(member.name, member.is_folder) for member in members]
     systems = Counter(upload.system for upload in uploads if upload)
     is_mixed = set(systems) <= {System.CANVAS}
-    exported: dict[tuple[System, str], list[tuple[Upload, Item]]] = {}
-    plain: dict[str, list[tuple[str, Item]]] = {}
+    exported: dict[tuple[System, str], list[tuple[Upload, Member]]] = {}
+    plain: dict[str, list[tuple[str, Member]]] = {}
     strays = []
-    for item, upload in zip(items, uploads):
+    for member, upload in zip(members, uploads):
         if upload and (is_mixed or upload.system is not System.CANVAS):
-            exported.setdefault((upload.system, upload.owner), []).append((upload, item))
-        elif is_mixed and (name := owner(item)):
-            plain.setdefault(name, []).append(("" if item.is_folder else item.name, item))
-        elif item.name != "index.html" or System.BRIGHTSPACE not in systems:
-            strays.append(item.name)
+            exported.setdefault((upload.system, upload.owner), []).append((upload, member))
+        elif is_mixed and (name := owner(member)):
+            plain.setdefault(name, []).append(("" if member.is_folder else member.name, member))
+        elif member.name != "index.html" or System.BRIGHTSPACE not in systems:
+            strays.append(member.name)
     if not exported and not plain:
         raise SubmissionError("it holds no student's folder or archive, and is no known export")
     if len(exported) + len(plain) > MAX_STUDENTS:

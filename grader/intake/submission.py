@@ -1,4 +1,4 @@
-"""Finding the allocator among a student's files, and laying one copy of it out for the compiler."""
+"""Laying one copy of a student's allocator out for the compiler."""
 
 from __future__ import annotations
 
@@ -9,21 +9,11 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path, PurePosixPath
 
-from grader.intake.files import (
-    CPP_SOURCES,
-    HEADERS,
-    MAKEFILES,
-    SOURCES,
-    Files,
-    SubmissionError,
-    as_utf8,
-    plain_name,
-    revision,
-)
+from grader.intake.copies import ALLOCATORS, INCLUDE, find_copies
+from grader.intake.files import Files, without_comments
+from grader.intake.names import CPP_SOURCES, HEADERS, MAKEFILES, SOURCES, plain_name, revision
 
-INCLUDE = re.compile(rb'^([ \t]*#[ \t]*include[ \t]*)"([^"\r\n\0]+)"', re.MULTILINE)
 MAIN = re.compile(rb"\bmain\s*\([^;]*?\)\s*\{")
-ALLOCATORS = {stem + suffix for stem in ("buddyallocator", "my_allocator") for suffix in SOURCES}
 
 
 class Edition(Enum):
@@ -33,6 +23,12 @@ class Edition(Enum):
     CLASS = "class.cpp", "BuddyAllocator.h"
     OLDER = "older.c", "my_allocator.h"
     TEACHERS = "", ""
+
+
+class Delivery(Enum):
+    YES = "yes"
+    MISSING = "missing"
+    BROKEN = "empty or broken"
 
 
 @dataclass(frozen=True)
@@ -47,38 +43,6 @@ class Submission:
     header_folders: list[PurePosixPath]
     makefile: PurePosixPath | None
     adapter_headers: dict[str, PurePosixPath]  # by the names under which an adapter includes them
-
-
-def anchors_for(adapter: Path | None) -> set[str]:
-    """The file names that mark a copy. With a teacher's adapter, the headers that it includes."""
-    if adapter is None:
-        return ALLOCATORS
-    included = (
-        PurePosixPath(os.fsdecode(name))
-        for _, name in INCLUDE.findall(as_utf8(adapter.read_bytes()))
-    )
-    return {path.name for path in included} - {"subject.h"}
-
-
-def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
-    """The shallowest first, and among those the latest upload."""
-    paths = sorted(
-        files.texts, key=lambda path: (len(path.parts), path.parent, -len(revision(path)), path)
-    )
-    copies = [path for path in paths if plain_name(path) in map(str.lower, anchors)]
-    if anchors != ALLOCATORS:  # a teacher's adapter: one copy for each folder
-        copies = copies or [path for path in paths if path.suffix.lower() in SOURCES][:1]
-        return list({path.parent: path for path in reversed(copies)}.values())[::-1]
-    return copies
-
-
-def no_allocator(files: Files) -> SubmissionError:
-    missing = (
-        "There is no BuddyAllocator.c, BuddyAllocator.cpp or my_allocator.c in the submission.\nThe"
-        " grader looks there for buddy_create, buddy_destroy, buddy_alloc and buddy_free, or for a"
-        " class BuddyAllocator with alloc and free."
-    )
-    return SubmissionError("\n".join([*files.unread[:3], missing]))
 
 
 def distance(path: PurePosixPath, anchor: PurePosixPath) -> tuple[int, int, bool, bool]:
@@ -115,9 +79,10 @@ def mend_includes(files: Files, path: PurePosixPath, anchor: PurePosixPath) -> b
 def edition_of(files: Files, anchor: PurePosixPath, header: PurePosixPath | None) -> Edition:
     if plain_name(anchor).startswith("my_allocator"):
         return Edition.OLDER
-    declared = b"" if header is None else files.texts[header]
+    declared = b"" if header is None else without_comments(files.texts[header])
     has_class = re.search(rb"\bclass\s+BuddyAllocator\b[^;()]*\{", declared) is not None
-    is_cpp = anchor.suffix.lower() in CPP_SOURCES and b"buddy_create" not in files.texts[anchor]
+    source = without_comments(files.texts[anchor])
+    is_cpp = anchor.suffix.lower() in CPP_SOURCES and b"buddy_create" not in source
     return Edition.CLASS if has_class or is_cpp else Edition.FUNCTIONS
 
 
@@ -155,13 +120,13 @@ def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) 
     )
 
 
-def handed_in(files: Files) -> dict[str, str]:
-    """The assignment's other deliverables: "yes", or what is wrong."""
+def handed_in(files: Files) -> dict[str, Delivery]:
+    """The assignment's other deliverables."""
     sources = (text for path, text in files.texts.items() if path.suffix.lower() in SOURCES)
-    words = {True: "yes", False: "missing"}
+    states = {True: Delivery.YES, False: Delivery.MISSING}
     is_broken = files.reports and not any(files.reports.values())
     return {
-        "makefile": words[any(plain_name(path) in MAKEFILES for path in files.texts)],
-        "main file": words[any(map(MAIN.search, sources))],
-        "analysis.pdf": "empty or broken" if is_broken else words[bool(files.reports)],
+        "makefile": states[any(plain_name(path) in MAKEFILES for path in files.texts)],
+        "main file": states[any(MAIN.search(without_comments(text)) for text in sources)],
+        "analysis.pdf": Delivery.BROKEN if is_broken else states[bool(files.reports)],
     }

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import time
-from dataclasses import replace
 
 from grader.compile.library import Library
-from grader.diagnose.explanation import diagnose, warnings_of
-from grader.score.results import Cause, Grade, Result
-from grader.score.rubric import PRINTED
-from grader.diagnose.probe import QUESTION_SECONDS, Prober, Verdict
+from grader.diagnose.evidence import Evidence
+from grader.diagnose.explanation import explain, hazards_in
+from grader.diagnose.probe import Mode, Probe
 from grader.diagnose.scripts import checkup
+from grader.score.results import Cause, Grade
 
 MAX_CAUSES = 3
 ITEM_SECONDS = 2.0
@@ -19,56 +18,53 @@ MANY_ITEMS = 3
 BEYOND_THE_PROBE = "one_arena", "arena_returned"  # it would find another fault, and blame that
 
 
-def place_key(result: Result) -> str:
+def place_key(evidence: Evidence) -> str:
     """A hang is caught anywhere in its loop, so hangs go by the function."""
-    return (
-        "" if result.place is None else result.place.function if result.hung else str(result.place)
-    )
+    if not evidence.places:
+        return ""
+    return evidence.places[0].function if evidence.has_hung else str(evidence.places[0])
 
 
-def lines_to_show(cause: Cause) -> list[str]:
-    """Items that share a cause give no reasons of their own, so it carries what one printed."""
-    reason = cause.results[0].reason.splitlines()
-    if cause.lines and len(cause.results) > 1 and PRINTED in reason:
-        return cause.lines + reason[reason.index(PRINTED) :]
-    return cause.lines or reason
-
-
-def find_causes(prober: Prober, library: Library, grade: Grade) -> None:
+def find_causes(probe: Probe, library: Library, grade: Grade, repeatable: list[str]) -> None:
     """Sets the grade's causes, most costly first. A failure that the probe cannot repeat joins
     others only if they fail at one place."""
     causes: dict[str, Cause] = {}
     by_place: dict[str, str] = {}
     deadline = time.monotonic() + ALL_SECONDS
-    for result in grade.failures:
-        if result.item.name in BEYOND_THE_PROBE and result.place is None:
+    for result in grade.results:
+        seen, name = result.evidence, result.item.name
+        if seen is None or (name in BEYOND_THE_PROBE and not seen.places):
             continue
-        key, lines = by_place.get(place_key(result), ""), []
-        if result.script is not None and not (key and result.hung) and time.monotonic() < deadline:
-            evidence = prober.run(
-                library, result.script, "shrink-aligned", ITEM_SECONDS, result.hung
-            )
-            if evidence and evidence.verdict is not Verdict.SOUND:
-                diagnosis = diagnose(prober, library, evidence)
-                key, lines = diagnosis.cause, diagnosis.lines
-        key = key or place_key(result)
-        if result.place is not None:
-            by_place.setdefault(place_key(result), key)
+        key, found = by_place.get(place_key(seen), ""), None
+        is_known_hang = bool(key) and seen.has_hung
+        if name in repeatable and seen.can_be_repeated and not is_known_hang:
+            if time.monotonic() < deadline:
+                found = probe.run(
+                    library, seen.script, Mode.SHRINK_ALIGNED, ITEM_SECONDS, seen.has_hung
+                )
+        explanation = explain(probe, found) if found and found.has_failed else None
+        key = explanation.cause if explanation else key or place_key(seen)
+        if seen.places:
+            by_place.setdefault(place_key(seen), key)
         if key:
-            cause = causes.setdefault(key, Cause([], []))
+            cause = causes.setdefault(key, Cause([], [], []))
             cause.results.append(result)
-            if lines and (not cause.lines or len(lines) < len(cause.lines)):
-                cause.lines = lines
-    shown = [
-        replace(cause, lines=lines_to_show(cause))
-        for cause in causes.values()
-        if cause.lines or len(cause.results) >= MANY_ITEMS
-    ]
+            if explanation and (not cause.lines or len(explanation.lines) < len(cause.lines)):
+                cause.lines, cause.places = explanation.lines, explanation.places
+    shown = [each for each in causes.values() if each.lines or len(each.results) >= MANY_ITEMS]
     shown.sort(key=lambda cause: -sum(result.item.points for result in cause.results))
     grade.causes = shown[:MAX_CAUSES]
+    for cause in grade.causes:
+        first = cause.results[0]
+        if not cause.lines:
+            cause.lines = first.reason.splitlines()
+        elif len(cause.results) > 1 and first.evidence:  # they give no reasons of their own
+            cause.lines = cause.lines + first.evidence.last_printed()
 
 
-def find_hazards(prober: Prober, library: Library, sizes: tuple[int, int]) -> list[str]:
-    """What is wrong though no item may fail for it."""
-    evidence = prober.run(library, checkup(*sizes), "once", QUESTION_SECONDS)
-    return warnings_of(evidence) if evidence else []
+def find_hazards(probe: Probe, library: Library, grade: Grade, sizes: tuple[int, int]) -> None:
+    """Adds what is wrong though no item may fail for it."""
+    evidence = probe.ask(library, checkup(*sizes))
+    told = [place for cause in grade.causes for place in cause.places]
+    hazards = hazards_in(evidence) if evidence else {}
+    grade.warnings = grade.warnings + [text for place, text in hazards.items() if place not in told]

@@ -11,9 +11,14 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from grader.compile.library import GLUE, PROJECT_FLAGS, Builder, GraderError
-from grader.intake.files import MAKEFILES, Files, code_of, plain_name, uploaded_name
-from grader.base.child import TOOL_SECONDS, Outcome, Setting, run_limited
+from grader.base.child import Outcome, Setting, run_limited
+from grader.base.errors import GraderError
+from grader.base.limits import TOOL_SECONDS
+from grader.base.paths import GLUE
+from grader.compile.makefiles import missing_tool
+from grader.compile.toolchain import Toolchain
+from grader.intake.files import Files, code_of
+from grader.intake.names import MAKEFILES, plain_name, uploaded_name
 from grader.intake.submission import Edition, Submission, nearest
 
 CHECKS = {
@@ -25,9 +30,13 @@ CHECKS = {
 }
 DEFAULTS = 128, 512 << 10
 BLOCK, MEMORY = 256, 2 << 20
-ROOMY = ["-b", "128", "-s", str(128 << 20)]  # for the course's requests of up to 512K
+LARGE_ARENA = ["-b", "128", "-s", str(128 << 20)]  # for the course's requests of up to 512K
 QUESTIONS, ANSWERS = b"3\n2\n2\n7\n" + b"0\n" * 4, (29, 17)
 RUN_SECONDS = 5
+ASAN_STATUS = 86
+ASAN_OPTIONS = (
+    f"verify_asan_link_order=0:detect_leaks=0:hard_rss_limit_mb=2048:exitcode={ASAN_STATUS}"
+)
 ERROR_LINES = 4
 PRODUCTS = {".o", ".a", ".so", ".gch", ".out", ".exe", ".d", ""}
 CREATORS = re.compile(
@@ -67,42 +76,35 @@ def is_program(path: Path) -> bool:
 
 
 def make(
-    builder: Builder, root: Path, makefile: PurePosixPath | None
+    toolchain: Toolchain, root: Path, makefile: PurePosixPath | None
 ) -> tuple[Finding, Path | None]:
     if makefile is None:
         return Finding(False, "There is no makefile."), None
     if shutil.which("make") is None:
         return UNKNOWN, None
     name = uploaded_name(makefile) if not (root / makefile).exists() else makefile.name
-    setting = Setting(input=QUESTIONS, wall_seconds=4 * builder.seconds)
+    setting = Setting(input=QUESTIONS, wall_seconds=4 * toolchain.seconds)
     outcome = run_limited(
-        ["make", "-f", f"./{name}"], root / makefile.parent, builder.seconds, setting=setting
+        ["make", "-f", f"./{name}"], root / makefile.parent, toolchain.seconds, setting=setting
     )
     programs = sorted(filter(is_program, root.rglob("*")), key=lambda path: path.name != "memtest")
     if programs and (outcome.status == 0 or programs[0].name == "memtest"):  # it may run it too
         return Finding(True), programs[0]
-    if outcome.status is None and outcome.is_past_deadline:
+    if outcome.is_past_deadline:
         return UNKNOWN, None
-    if missing := re.search(
-        r"(?m)^(?:make|/bin/sh: \d+): ([\w+.-]+): (No such file or directory|not found)$",
-        outcome.output,
-    ):
-        if not re.search(r"\.(c|cc|cpp|h|o|mk)$|^memtest$", missing[1]):
-            return (
-                Finding(None, f"Its makefile needs {missing[1]}, which this machine lacks."),
-                None,
-            )
+    if tool := missing_tool(root / makefile.parent / name):
+        return Finding(None, f"Its makefile needs {tool}, which this machine lacks."), None
     lines = outcome.output.replace(f"{root}/", "").splitlines()
     errors = [line for line in lines if re.search(r"error|\*\*\*|undefined ref|multiple def", line)]
     ending = (
-        "makes no program" if outcome.status == 0 else "fails" if outcome.status else "does not end"
+        "does not end" if outcome.is_stopped else "fails" if outcome.status else "makes no program"
     )
     return Finding(False, "\n".join([f"make {ending}.", *errors[:ERROR_LINES]])), None
 
 
 class Program:
-    def __init__(self, builder: Builder, path: Path, edition: Edition) -> None:
-        self.builder, self.path, self.edition = builder, path, edition
+    def __init__(self, toolchain: Toolchain, path: Path, edition: Edition) -> None:
+        self.toolchain, self.path, self.edition = toolchain, path, edition
         self.symbols = run_limited(
             ["nm", "-C", str(path)], path.parent, TOOL_SECONDS, setting=Setting(keeps_all=True)
         ).output
@@ -110,11 +112,8 @@ class Program:
 
     def run(self, options: list[str], variables: dict[str, str]) -> Outcome:
         """A sanitizer reserves terabytes of addresses, and must let the spy be loaded first."""
-        variables = {
-            **variables,
-            "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0:hard_rss_limit_mb=2048",
-        }
-        seconds = RUN_SECONDS * self.builder.seconds / TOOL_SECONDS
+        variables = {**variables, "ASAN_OPTIONS": ASAN_OPTIONS}
+        seconds = RUN_SECONDS * self.toolchain.seconds / TOOL_SECONDS
         setting = Setting(QUESTIONS, variables, 4 * seconds, not self.has_sanitizer, keeps_all=True)
         return run_limited(
             [f"./{self.path.name}", *options], self.path.parent, seconds, setting=setting
@@ -168,77 +167,48 @@ class Program:
             0, DEFAULTS
         )
 
+    def run_ackerman(self, options: list[str]) -> tuple[Finding, Outcome]:
+        outcome = self.run(options, {})
+        has_crashed = outcome.status < 0 or outcome.status == ASAN_STATUS
+        patterns = (rf"(?<![\w.]){answer}(?!\w|\.\d)" for answer in ANSWERS)
+        has_answers = all(re.search(pattern, outcome.output) for pattern in patterns)
+        if outcome.has_read and has_answers and not has_crashed:
+            return Finding(True), outcome
+        if outcome.is_past_deadline:
+            return UNKNOWN, outcome
+        if not outcome.has_read and (outcome.status == 0 or outcome.is_stopped):
+            if re.search(r"(?i)ackerman|\bA\(\d", outcome.output):
+                reason = "It does not ask for n and m, so its results were not checked."
+                return Finding(None, reason), outcome
+        what = "crashes" if has_crashed else "does not print A(3,2) = 29 and A(2,7) = 17"
+        what = "does not end" if outcome.is_stopped else what
+        call = " ".join(["memtest", *options])
+        return Finding(False, f"Given 3 2, 2 7 and 0 on standard input, '{call}' {what}."), outcome
+
     def check_ackerman(self) -> Finding:
         """A fault in the options must not count here too, so it is tried without them as well."""
-        findings = []
-        for options in ROOMY, ROOMY[:0]:
-            outcome = self.run(options, {})
-            has_crashed = outcome.status is not None and (
-                outcome.status < 0 or "ERROR: AddressSanitizer" in outcome.output
-            )
-            has_answers = all(
-                re.search(rf"(?<![\w.]){answer}(?!\w|\.\d)", outcome.output) for answer in ANSWERS
-            )
-            if outcome.has_read and has_answers and outcome.status is not None and not has_crashed:
-                return Finding(True)
-            if outcome.is_past_deadline:
-                return UNKNOWN
-            if (
-                not outcome.has_read
-                and re.search(r"(?i)ackerman|\bA\(\d", outcome.output)
-                and (outcome.status == 0 or outcome.is_stopped)
-            ):
-                return Finding(
-                    None, "It does not ask for n and m, so its results were not checked."
-                )
-            what = (
-                "does not end"
-                if outcome.is_stopped
-                else "crashes"
-                if has_crashed
-                else "does not print A(3,2) = 29 and A(2,7) = 17"
-            )
-            findings.append(
-                Finding(
-                    False,
-                    (
-                        "Given 3 2, 2 7 and 0 on standard input,"
-                        f" '{' '.join(['memtest', *options])}' {what}."
-                    ),
-                )
-            )
-            if outcome.is_stopped:
-                break
-        return findings[0]
+        finding, outcome = self.run_ackerman(LARGE_ARENA)
+        if finding.holds is not False or outcome.is_stopped:
+            return finding
+        again, _ = self.run_ackerman([])
+        return finding if again.holds is False else again
 
 
-def build_spy(builder: Builder) -> Path | None:
-    spy = builder.scratch / "spy.so"
-    command = [
-        *builder.compiler(False).command,
-        *PROJECT_FLAGS,
-        "-shared",
-        "-fPIC",
-        str(GLUE / "spy.c"),
-    ]
+def build_spy(toolchain: Toolchain) -> Path | None:
     try:
-        builder.make_ours(spy, command)
+        return toolchain.program("spy.so", [str(GLUE / "spy.c")], ["-shared", "-fPIC"])
     except GraderError:
         return None
-    return spy
 
 
-def check_program(
-    builder: Builder, spy: Path | None, files: Files, submission: Submission
-) -> dict[str, Finding]:
-    with tempfile.TemporaryDirectory(dir=builder.scratch) as scratch:
+def check_program(toolchain: Toolchain, files: Files, submission: Submission) -> dict[str, Finding]:
+    with tempfile.TemporaryDirectory(dir=toolchain.scratch) as scratch:
         lay_out_folder(files, Path(scratch))
-        builds, path = make(
-            builder, Path(scratch), nearest(files.texts, submission.anchor, MAKEFILES)
-        )
+        makefile = nearest(files.texts, submission.anchor, MAKEFILES)
+        builds, path = make(toolchain, Path(scratch), makefile)
         findings = {"program_builds": builds}
         if path is not None:
-            program = Program(builder, path, submission.edition)
+            program, spy = Program(toolchain, path, submission.edition), build_spy(toolchain)
             if spy is not None and submission.edition is not Edition.TEACHERS:
                 findings["reads_options"], findings["right_defaults"] = program.check_options(spy)
             findings["runs_ackerman"] = program.check_ackerman()

@@ -3,34 +3,45 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 
+from grader.diagnose.evidence import Evidence
 from grader.diagnose.places import Place
+from grader.intake.students import Student
+from grader.intake.submission import Delivery
 from grader.score.points import Item
 from grader.score.program import Finding
-from grader.intake.students import Student
-from grader.diagnose.scripts import Script
 
 
-@dataclass(frozen=True)
+class State(Enum):
+    PASSED = auto()
+    FAILED = auto()
+    OUT_OF_TIME = auto()  # which counts as failed
+    SKIPPED = auto()  # since the course fixes the sizes
+
+
+@dataclass
 class Result:
     item: Item
-    passed: bool
+    state: State
     reason: str = ""
-    place: Place | None = None  # of a crash, an exit or a hang
-    hung: bool = False
-    skipped: bool = False  # since the course fixes the sizes
     sizes: tuple[int, int] = (0, 0)  # the basic block and the memory of its last test
-    script: Script | None = None  # the calls that failed
+    evidence: Evidence | None = None  # of a failure, until its cause has been looked for
+
+    @property
+    def is_skipped(self) -> bool:
+        return self.state is State.SKIPPED
 
     @property
     def score(self) -> float:
-        return self.item.points if self.passed else 0
+        return self.item.points if self.state is State.PASSED else 0
 
 
 @dataclass
 class Cause:
     results: list[Result]
     lines: list[str]
+    places: list[Place]
 
 
 @dataclass
@@ -45,12 +56,8 @@ class Grade:
     ns_per_pair: float | None = None
     our_ns_per_pair: float | None = None
     notes: list[str] = field(default_factory=list)
-    handed_in: dict[str, str] = field(default_factory=dict)  # "yes", or what is wrong
+    handed_in: dict[str, Delivery] = field(default_factory=dict)
     is_a_class: bool = False
-
-    @property
-    def failures(self) -> list[Result]:
-        return [result for result in self.results if not result.passed and not result.skipped]
 
     @property
     def max_score(self) -> float:
@@ -58,7 +65,7 @@ class Grade:
 
     @property
     def tested_points(self) -> float:
-        return round(sum(result.item.points for result in self.results if not result.skipped), 3)
+        return round(sum(result.item.points for result in self.results if not result.is_skipped), 3)
 
     @property
     def score(self) -> float:

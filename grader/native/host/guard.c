@@ -4,9 +4,11 @@
 #include <execinfo.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stddef.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 #include <unistd.h>
 
 enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 /* the last words may run a workload */ };
@@ -33,10 +35,10 @@ static bool is_in(const Dl_info *place, const char *function) {
 
 /* A return address lies just after its call. Only the frame that a signal interrupted, which
  * follows the handler's own return address, is exact. */
-static void trace(uint64_t *kept_frames, int most, const void *handler_return) {
+static void trace(uint64_t kept_frames[MAX_FRAMES], const void *handler_return) {
     void *frames[TRACED_FRAMES];
     const int count = backtrace(frames, TRACED_FRAMES);
-    for (int index = 1, kept = 0; index < count && kept < most; index++) {
+    for (int index = 1, kept = 0; index < count && kept < MAX_FRAMES; index++) {
         const char *const address = (char *)frames[index] - (frames[index - 1] != handler_return);
         Dl_info place;
         if (dladdr(address, &place) == 0) {
@@ -44,25 +46,31 @@ static void trace(uint64_t *kept_frames, int most, const void *handler_return) {
         }
         if (strcmp(place.dli_fname, library_path) == 0) {
             kept_frames[kept++] = (uint64_t)(address - (char *)place.dli_fbase);
-        } else if (watch->signal == SIGABRT && is_in(&place, "__cxa_throw")) {
+        }
+        if (watch->signal == SIGABRT && is_in(&place, "__cxa_throw")) {
             watch->fault = FAULT_EXCEPTION;
-        } else if (watch->signal == SIGABRT && is_in(&place, "__assert_fail")) {
+        } else if (watch->signal == SIGABRT && is_in(&place, "subject_failed_assert")) {
             watch->fault = FAULT_ASSERT;
         }
     }
 }
 
-void guard_trace(uint64_t *frames, int most) {
-    trace(frames, most, NULL);
+void guard_trace(uint64_t frames[MAX_FRAMES]) {
+    trace(frames, NULL);
+}
+
+void conclude(Verdict verdict) {
+    watch->verdict = verdict;
+    _exit(EXIT_SUCCESS);
 }
 
 static void on_signal(int number, siginfo_t *info, void *context) {
     (void)context;
-    watch->fault = FAULT_SIGNAL;
-    watch->signal = (uint64_t)number;
+    watch->fault = number == SIGXCPU ? FAULT_STOPPED : FAULT_SIGNAL;
+    watch->signal = (uint32_t)number;
     /* These come first, since tracing a smashed stack may crash. */
     say_last_words(number == SIGSEGV ? info->si_addr : NULL);
-    trace(watch->frames, MAX_FRAMES, __builtin_return_address(0));
+    trace(watch->frames, __builtin_return_address(0));
     _exit(EXIT_FAILURE);
 }
 
@@ -70,7 +78,7 @@ static void on_exit_call(void) {
     if (guard_in_call()) {
         watch->fault = FAULT_EXIT;
         say_last_words(NULL);
-        trace(watch->frames, MAX_FRAMES, NULL);
+        trace(watch->frames, NULL);
         _exit(EXIT_FAILURE);
     }
 }
@@ -81,7 +89,9 @@ void guard_start(void (*last_words)(const void *address)) {
     void *frame;
     backtrace(&frame, 1); /* its first call loads a library, which a handler could not */
     say_last_words = last_words;
-    watch->process = (uint64_t)getpid();
+    memset(watch, 0, offsetof(Watch, output));
+    watch->pulse.process = (uint32_t)getpid();
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
     sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
     struct sigaction action = {.sa_sigaction = on_signal, .sa_flags = SA_SIGINFO | SA_ONSTACK};
     sigfillset(&action.sa_mask);

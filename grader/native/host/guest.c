@@ -2,6 +2,9 @@
 
 #include <dlfcn.h>
 #include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/mman.h>
 
 Guest guest;
 
@@ -22,6 +25,14 @@ const char *guest_load(void) {
     return found ? NULL : dlerror();
 }
 
+void guest_load_once(void) {
+    const char *const problem = guest.library == NULL ? guest_load() : NULL;
+    if (problem != NULL) {
+        snprintf(watch->got, TEXT_BYTES, "code that cannot be loaded: %s", problem);
+        conclude(VERDICT_OTHER);
+    }
+}
+
 void guest_unload(void) {
     guest.system = NULL;
     guard_beat();
@@ -30,12 +41,22 @@ void guest_unload(void) {
     guest.library = NULL;
 }
 
+static void take_for_arena(const Region *region) {
+    guest.arena = (Region){0};
+    if (region != NULL) {
+        guest.arena = *region;
+    }
+    watch->arena_bytes = guest.arena.size;
+}
+
 bool guest_create(size_t basic_block_size, size_t memory_size) {
     guest.system->memory_size = memory_size;
     guard_beat();
     guest.allocator = create(basic_block_size, memory_size);
     guard_beat();
     guest.system->phase = PHASE_CALL;
+    guest.origin = NULL;
+    take_for_arena(largest_arena());
     return guest.allocator != NULL;
 }
 
@@ -43,6 +64,34 @@ void guest_destroy(void) {
     guard_beat();
     destroy(guest.allocator);
     guard_beat();
+}
+
+ptrdiff_t guest_offset(const void *block) {
+    if (guest.origin == NULL) {
+        const Region *const home = region_near(block);
+        take_for_arena(home != NULL ? home : largest_arena());
+        guest.origin = guest.arena.size != 0 ? guest.arena.start : block;
+    }
+    return (ptrdiff_t)((uintptr_t)block - (uintptr_t)guest.origin);
+}
+
+void guest_note_fault(const void *address) {
+    const Region *const arena = largest_arena();
+    if (arena != NULL && (uintptr_t)address > SLACK_BYTES) {
+        watch->has_touched = true;
+        watch->touched = (int64_t)((uintptr_t)address - (uintptr_t)arena->start);
+        watch->arena_bytes = arena->size;
+    }
+}
+
+void *take_pages(size_t size) {
+    void *const pages = mmap(NULL, size, PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (pages == MAP_FAILED) {
+        perror("grader");
+        exit(EXIT_FAILURE);
+    }
+    return pages;
 }
 
 bool region_holds(const Region *region, const void *start, size_t size) {

@@ -10,6 +10,9 @@ typedef struct Guest {
     void *library;
     System *system;
     void *allocator;
+    Region
+        arena; /* its largest, until the first block shows which it is; size 0 if there is none */
+    const unsigned char *origin; /* of the offsets; NULL until there is a block */
     void *(*alloc)(void *allocator, size_t size);
     void (*free)(void *allocator, void *block);
 } Guest;
@@ -19,6 +22,9 @@ extern Guest guest;
 /* Returns NULL, or why the library cannot be loaded. */
 const char *guest_load(void);
 void guest_unload(void);
+
+/* For a process with one allocator in its life. Fails the test if it cannot be loaded. */
+void guest_load_once(void);
 
 /* False if the submission returned NULL. */
 bool guest_create(size_t basic_block_size, size_t memory_size);
@@ -36,6 +42,16 @@ static inline void guest_free(void *block) {
     guest.free(guest.allocator, block);
     guard_beat();
 }
+
+/* From the start of the arena, or else from the first block. */
+ptrdiff_t guest_offset(const void *block);
+
+/* For guard_start: notes which offset of the arena a crash touched. */
+void guest_note_fault(const void *address);
+
+/* Zeroed memory away from malloc's heap, which a faulty submission may overwrite. Ends the process
+ * if there is none. */
+void *take_pages(size_t size);
 
 /* The region still held that contains `address`, or NULL. */
 const Region *region_around(const void *address);

@@ -4,17 +4,10 @@
 
 #include "grader/native/probe/replay.h"
 
-typedef struct Search {
-    Outcome *outcome;     /* of the last try, in shared memory */
-    double stuck_seconds; /* of processor time in one call, after which it hangs */
-    uint64_t deadline_ns;
-    bool ran_out; /* of time */
-} Search;
-
-/* A try that the deadline ends counts as sound. */
-Verdict try_script(Search *search, const Script *script, Care care);
+/* A try that is not done by the deadline counts as sound, and sets the watch's ran_out. */
+Verdict try_script(const Script *script, Care care, uint64_t deadline_ns);
 
 /* Drops stretches of a script for as long as it fails as it did in the last try. */
-void shrink(Search *search, Script *script);
+void shrink(Script *script, uint64_t deadline_ns);
 
 #endif

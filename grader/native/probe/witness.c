@@ -1,52 +1,40 @@
 #include "grader/native/probe/witness.h"
 
-#include "grader/native/host/guest.h"
-
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 typedef enum Writer { BY_ALLOCATOR, BY_PROGRAM } Writer;
 
-enum { MAX_TAKINGS = MAX_SIGHTINGS / 4, LOOK_BYTES = 16 /* the smallest block */ };
+enum { MAX_TAKINGS = MAX_ACCESSES / 4, LOOK_BYTES = 16 /* the smallest block */ };
 
-static const Blocks *blocks;
-static Outcome *outcome;
+static bool is_watching;
 static size_t look_step;
-static Region arena;           /* that the first block came from */
-static unsigned char *writers; /* the Writer who last wrote each byte of it */
+static const void *codes[MAX_ACCESSES]; /* where each access was made */
+static unsigned char *writers;          /* the Writer who last wrote each byte of the arena */
 
-void *take_pages(size_t size) {
-    void *const pages = mmap(NULL, size, PROT_READ | PROT_WRITE,
-                             MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (pages == MAP_FAILED) {
-        perror("probe");
-        exit(EXIT_FAILURE);
-    }
-    return pages;
+static uint32_t step_now(void) {
+    return (uint32_t)watch->call_count - 1;
 }
 
-/* Each harm is noted once for each place in the code, and a look once for each place in the arena.
- */
+/* A harm is noted once for each place in the code, and a look for each place in the arena. */
 static void note(Harm harm, int64_t subject, int64_t offset, const void *code) {
-    for (size_t index = 0; index < outcome->sighting_count && harm != SEEN_TAKING; index++) {
-        const Sighting *const old = &outcome->sightings[index];
+    for (size_t index = 0; index < watch->access_count && harm != HARM_TAKING; index++) {
+        const Access *const old = &watch->accesses[index];
         if (old->harm == harm &&
-            (harm == SEEN_LOOKING ? old->offset == offset : old->code == code)) {
+            (harm == HARM_LOOKING ? old->offset == offset : codes[index] == code)) {
             return;
         }
     }
-    if (outcome->sighting_count < (harm == SEEN_TAKING ? MAX_TAKINGS : MAX_SIGHTINGS)) {
-        Sighting *const sighting = &outcome->sightings[outcome->sighting_count++];
-        *sighting = (Sighting){harm, outcome->step, subject, offset, code, {0}};
-        guard_trace(sighting->frames, SIGHTING_FRAMES);
+    if (watch->access_count < (harm == HARM_TAKING ? MAX_TAKINGS : MAX_ACCESSES)) {
+        codes[watch->access_count] = code;
+        Access *const access = &watch->accesses[watch->access_count++];
+        *access = (Access){harm, step_now(), subject, offset, {0}};
+        guard_trace(access->frames);
     }
 }
 
 /* The latest block that has one of these bytes, and is live or not as asked; or NULL. */
 static const Block *block_at(const unsigned char *start, size_t size, bool is_live) {
-    for (const Block *block = blocks->all + blocks->count; block-- != blocks->all;) {
+    for (const Block *block = blocks + block_count; block-- != blocks;) {
         if (block->is_live == is_live && block->start != NULL &&
             start < block->start + block->size && block->start < start + size) {
             return block;
@@ -58,7 +46,7 @@ static const Block *block_at(const unsigned char *start, size_t size, bool is_li
 static void note_block(Harm harm, const Block *block, const unsigned char *start,
                        const void *code) {
     if (block != NULL) {
-        note(harm, block - blocks->all, start > block->start ? start - block->start : 0, code);
+        note(harm, block - blocks, start > block->start ? start - block->start : 0, code);
     }
 }
 
@@ -71,10 +59,10 @@ static void see_access(bool writes, const unsigned char *start, size_t size, con
              starts_inside ? (int64_t)region->size : offset, code);
         return;
     }
-    const bool is_tracked = writers != NULL && region_holds(&arena, start, size);
-    unsigned char *const known = is_tracked ? writers + (start - arena.start) : NULL;
-    if (is_tracked && !writes && outcome->step == look_step) {
-        note(SEEN_LOOKING, 0, (start - arena.start) / LOOK_BYTES * LOOK_BYTES, code);
+    const bool is_tracked = writers != NULL && region_holds(&guest.arena, start, size);
+    unsigned char *const known = is_tracked ? writers + (start - guest.arena.start) : NULL;
+    if (is_tracked && !writes && step_now() == look_step) {
+        note(HARM_LOOKING, 0, (start - guest.arena.start) / LOOK_BYTES * LOOK_BYTES, code);
     }
     if (is_tracked ? memchr(known, BY_PROGRAM, size) == NULL : writers != NULL) {
         return; /* no block has these bytes */
@@ -90,8 +78,8 @@ static void see_access(bool writes, const unsigned char *start, size_t size, con
 }
 
 static void see(Deed deed, const void *start, size_t size, const void *code) {
-    if (deed == DEED_TAKE && outcome->step == 0) {
-        note(SEEN_TAKING, (int64_t)size, 0, code);
+    if (deed == DEED_TAKE && step_now() == 0) {
+        note(HARM_TAKING, (int64_t)size, 0, code);
     } else if (deed == DEED_GIVE) {
         const Region *const region = region_around(start);
         if (region != NULL && region->family != guest.system->family) {
@@ -102,20 +90,15 @@ static void see(Deed deed, const void *start, size_t size, const void *code) {
     }
 }
 
-void witness_start(const Blocks *all_blocks, Outcome *shared, size_t looked_at) {
+void witness_start(size_t looked_at) {
+    is_watching = true;
     look_step = looked_at;
-    blocks = all_blocks;
-    outcome = shared;
     guest.system->witness = see;
 }
 
 void witness_handing_out(const Block *block) {
-    const Region *const home = blocks == NULL ? NULL : region_around(block->start);
-    if (writers == NULL && home != NULL && home->phase == PHASE_CREATE) {
-        arena = *home;
-        writers = take_pages(arena.size);
-    }
-    if (writers != NULL && region_holds(&arena, block->start, block->size)) {
-        memset(writers + (block->start - arena.start), BY_PROGRAM, block->size);
+    if (is_watching && region_holds(&guest.arena, block->start, block->size)) {
+        writers = writers != NULL ? writers : take_pages(guest.arena.size);
+        memset(writers + (block->start - guest.arena.start), BY_PROGRAM, block->size);
     }
 }

@@ -65,6 +65,6 @@ void expect_apart(int one, int other, size_t size) {
     if ((offset_of(one) - offset_of(other)) % (ptrdiff_t)size != 0) {
         char expected[TEXT_BYTES];
         snprintf(expected, sizeof expected, "blocks that lie a multiple of %zu bytes apart", size);
-        disappoint(expected, "offsets %td and %td", offset_of(other), offset_of(one));
+        fail_test(expected, "offsets %td and %td", offset_of(other), offset_of(one));
     }
 }

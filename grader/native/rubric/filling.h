@@ -2,7 +2,6 @@
 #ifndef GRADER_NATIVE_RUBRIC_FILLING_H
 #define GRADER_NATIVE_RUBRIC_FILLING_H
 
-#include "grader/native/host/room.h"
 #include "grader/native/rubric/trial.h"
 
 enum { KIB = 1024, BASIC = 128, MEMORY = 512 * KIB, MAX_REQUEST = 1 << 30 /* sizes may be ints */ };

@@ -4,7 +4,6 @@
 #include "grader/native/rubric/items.h"
 
 #include "Ackerman.h"
-#include "grader/native/host/guest.h"
 #include "grader/native/rubric/filling.h"
 #include "workloads/random.h"
 
@@ -14,7 +13,8 @@
 
 static void usable_blocks(int variant) {
     static const size_t sizes[] = {1, 24, 100, 333, 1000, 4000, 9 * KIB, 20000};
-    enum { BLOCKS = 24, ROUNDS = 40, MIN_ALIGNMENT = 8 };
+    enum { BLOCKS = 24, ROUNDS = 40 };
+    checks_alignment = true;
     create((size_t)BASIC << variant, MEMORY);
     plan("Allocated and filled %d blocks of mixed sizes, then replaced each by one of the same "
          "size, %d times over.",
@@ -22,10 +22,6 @@ static void usable_blocks(int variant) {
     for (int turn = 0; turn < BLOCKS * (1 + ROUNDS); turn++) {
         give(turn % BLOCKS);
         take_if_room(turn % BLOCKS, sizes[(size_t)turn % (sizeof sizes / sizeof *sizes)]);
-        if ((uintptr_t)address_of(turn % BLOCKS) % MIN_ALIGNMENT != 0) {
-            disappoint("an address that is a multiple of 8", "offset %td",
-                       offset_of(turn % BLOCKS));
-        }
     }
     check_contents();
 }
@@ -58,15 +54,15 @@ static void expect_blocks_of(size_t size, size_t block_size, Sizes sizes) {
     if (!has_neighbours) {
         char expected[TEXT_BYTES];
         snprintf(expected, sizeof expected, "blocks that lie %zu bytes apart", block_size);
-        disappoint(expected, "room for only %d of them, none that close", count);
+        fail_test(expected, "room for only %d of them, none that close", count);
     }
 }
 
 static void rounding(int variant) {
     const Sizes sizes = create(BASIC, MEMORY);
-    const size_t blocks[] = {part_of(sizes, 32), 16 * least_block(sizes), 32 * least_block(sizes),
+    const size_t wanted[] = {part_of(sizes, 32), 16 * least_block(sizes), 32 * least_block(sizes),
                              part_of(sizes, 4)};
-    const size_t block = blocks[variant] < blocks[3] ? blocks[variant] : blocks[3];
+    const size_t block = wanted[variant] < wanted[3] ? wanted[variant] : wanted[3];
     const size_t requests[] = {block / 16 * 9, block / 2 + 1, block - MAX_HEADER, block / 8 * 5};
     const size_t most = block - MAX_HEADER;
     expect_blocks_of(requests[variant] < most ? requests[variant] : most, block, sizes);
@@ -113,8 +109,8 @@ static void splitting(int variant) {
      */
     for (int half = 1; half + 1 < slot && memory == sizes.memory; half++) {
         if ((size_t)labs(offset_of(0) - offset_of(half + 1)) >= memory >> half) {
-            disappoint("the halves of a split block to lie side by side", "offsets %td and %td",
-                       offset_of(0), offset_of(half + 1));
+            fail_test("the halves of a split block to lie side by side", "offsets %td and %td",
+                      offset_of(0), offset_of(half + 1));
         }
     }
     check_contents();
@@ -319,7 +315,7 @@ static int fill_all_of(size_t memory, size_t size) {
         covered += gap_after(slot, count) <= 2 * size ? gap_after(slot, count) : 0;
     }
     if (count < room && covered < (size_t)room * size) {
-        disappoint("a block, since a buddy system has room for it", "NULL after %d blocks", count);
+        fail_test("a block, since a buddy system has room for it", "NULL after %d blocks", count);
     }
     return room - count;
 }
@@ -329,7 +325,7 @@ static void odd_memory(int variant) {
     if (fixed_sizes().memory != 0) {
         skip("The course fixes the memory size.");
     }
-    const size_t basic = least_block((Sizes){fixed_sizes().basic, 0});
+    const size_t basic = least_block(fixed_sizes());
     const size_t memory = cases[variant % 3][0] * (basic / BASIC);
     const size_t size = cases[variant % 3][1] * (basic / BASIC);
     const size_t largest = part_of(create(BASIC, memory), 1);
@@ -365,8 +361,8 @@ static void expect_little_beside(const Region *arena, const char *expected) {
         count += region != arena;
     }
     if (bytes >= guest.system->memory_size / 2) {
-        disappoint(expected, "%zu more bytes held, in %zu piece%s", bytes, count,
-                   count == 1 ? "" : "s");
+        fail_test(expected, "%zu more bytes held, in %zu piece%s", bytes, count,
+                  count == 1 ? "" : "s");
     }
 }
 
@@ -383,17 +379,17 @@ static void one_arena(int variant) {
     const Sizes sizes = create(variant == 0 ? BASIC : LARGE_BASIC, memory);
     plan("Allocated %d blocks, and looked at where the allocator had got their memory.", BLOCKS);
     const int count = fill(BLOCKS, memory / BLOCKS / 4);
-    const Region *const arena = region_around(address_of(0));
+    const Region *const arena = region_around(blocks[0].start);
     if (arena == NULL || arena->phase != PHASE_CREATE) {
-        disappoint("an arena that was taken with malloc or new on creation",
-                   "memory from elsewhere");
+        fail_test("an arena that was taken with malloc or new on creation",
+                  "memory from elsewhere");
     }
     if (arena->size < memory || arena->size > 4 * memory) {
-        disappoint("an arena of about the memory size", "one of %zu bytes", arena->size);
+        fail_test("an arena of about the memory size", "one of %zu bytes", arena->size);
     }
     for (int slot = 1; slot < count; slot++) {
-        if (region_around(address_of(slot)) != arena) {
-            disappoint("all blocks in one arena", "offset %td, in another", offset_of(slot));
+        if (region_around(blocks[slot].start) != arena) {
+            fail_test("all blocks in one arena", "offset %td, in another", offset_of(slot));
         }
     }
     if (sizes.basic == LARGE_BASIC) {
@@ -407,17 +403,17 @@ static void arena_returned(int variant) {
     plan("Allocated a block, %s, and destroyed the allocator.",
          variant == 0 ? "freed it" : "kept it");
     take(0, KIB);
-    const unsigned char *const block = address_of(0);
+    const unsigned char *const block = blocks[0].start;
     if (region_around(block) == NULL) {
-        disappoint("an arena from the system to give back", "memory from elsewhere");
+        fail_test("an arena from the system to give back", "memory from elsewhere");
     }
     if (variant == 0) {
         give(0);
     }
-    destroy();
+    call_destroy();
     if (region_around(block) != NULL) {
-        disappoint("the arena to be given back", "its %zu bytes still held",
-                   region_around(block)->size);
+        fail_test("the arena to be given back", "its %zu bytes still held",
+                  region_around(block)->size);
     }
     if (variant != 0) {
         expect_little_beside(NULL, "every arena to be given back");
@@ -435,7 +431,9 @@ static void dirty_memory(int variant) {
             "Made calls that work when malloc and new return zeroed memory, but filled that memory "
             "with 0x%x. They promise no zeros: set every list head, link and flag yourself.",
             DIRT);
-        create_in_dirt(BASIC, MEMORY);
+        guest_load_once();
+        guest.system->dirty = true;
+        create(BASIC, MEMORY);
     }
     for (int round = 0; round < 2; round++) {
         for (int slot = 0; slot < BLOCKS; slot++) {
@@ -483,7 +481,7 @@ static void random_stress(int variant) {
          STEPS, variant, SLOTS);
     for (int step = 0; step < STEPS; step++) {
         const int slot = (int)random_below(&random, SLOTS);
-        if (is_taken(slot)) {
+        if (blocks[slot].is_live) {
             give(slot);
         } else {
             take_if_room(slot, 1 + random_below(&random, 64U << random_below(&random, 8)));

@@ -11,7 +11,7 @@ typedef struct Item {
 /* Ends with a NULL name. */
 extern const Item items[];
 
-/* Sets the journal's ns_per_pair. It is not scored. */
+/* Sets the watch's ns_per_pair. It is not scored. */
 void measure_speed(int variant);
 
 #endif

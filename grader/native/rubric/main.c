@@ -1,39 +1,28 @@
-/* Usage: rubric ITEM VERDICT_FILE SCRIPT_FILE, with the environment that guard.h reads.
- * Runs an item's tests under Check, each in its own process, until one fails. The verdict's first
- * line is `pass`, `fail` or `skip` and the sizes in force; the speed or the reason follows. After a
- * failure it saves the calls as a script, and prints what the submission printed last.
- * With no arguments it lists the items. */
-#include "grader/native/host/guest.h"
+/* Usage: rubric ITEM, with the environment that guard.h reads.
+ * Runs an item's tests under Check, each in its own process, until one fails. The watch then holds
+ * the last one's verdict. With no arguments it lists the items. */
+#include "grader/native/host/capture.h"
 #include "grader/native/rubric/items.h"
 #include "grader/native/rubric/teacher.h"
 #include "grader/native/rubric/trial.h"
 
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/prctl.h>
-
-enum { ARGUMENTS = 4 };
 
 static const Item *item;
 
-/* After a test that did not finish, the journal is kept for the report. */
+/* After a test that failed, the watch is kept for the report. */
 void begin_test(void) {
-    if (journal->started && !journal->finished) {
+    if (watch->pulse.process != 0 && watch->verdict != VERDICT_SOUND) {
         _Exit(EXIT_SUCCESS);
     }
-    prctl(PR_SET_PDEATHSIG, SIGKILL);
-    journal_clear();
-    *watch = (Watch){0};
-    journal->started = true;
-    journal_take_output();
     guard_start(judge_fault);
+    capture_all();
 }
 
 /* Check takes an exit(0) in mid-test for a pass, so the test says itself that it finished. */
 void end_test(void) {
-    journal->finished = true;
-    _Exit(EXIT_SUCCESS); /* without the submission's static destructors */
+    conclude(VERDICT_SOUND);
 }
 
 START_TEST(run_variant) {
@@ -54,23 +43,23 @@ static Suite *own_item(const char *name) {
     return NULL;
 }
 
-static bool passes(Suite *suite) {
+/* Only Check has the message of a teacher's ck_assert that failed. */
+static void run(Suite *suite) {
     SRunner *const runner = srunner_create(suite);
     srunner_set_fork_status(runner, CK_FORK);
     srunner_run_all(runner, CK_SILENT);
     TestResult **const failures = srunner_failures(runner);
-    const bool has_failure = srunner_ntests_failed(runner) > 0;
-    if (has_failure && journal->got[0] == '\0' && tr_rtype(failures[0]) == CK_FAILURE &&
-        watch->fault == FAULT_NONE) {
-        snprintf(journal->got, TEXT_BYTES, "%s", tr_msg(failures[0]));
+    if (srunner_ntests_failed(runner) > 0 && tr_rtype(failures[0]) == CK_FAILURE &&
+        watch->verdict == VERDICT_UNFINISHED && watch->fault == FAULT_NONE) {
+        snprintf(watch->got, TEXT_BYTES, "%s", tr_msg(failures[0]));
+        watch->verdict = VERDICT_OTHER;
     }
     free(failures);
     srunner_free(runner);
-    return journal->finished;
 }
 
 int main(int argc, char **argv) {
-    if (argc != ARGUMENTS) {
+    if (argc == 1) {
         for (item = items; item->name != NULL; item++) {
             printf("own %s\n", item->name);
         }
@@ -79,29 +68,9 @@ int main(int argc, char **argv) {
     }
     Suite *suite = own_item(argv[1]);
     suite = suite != NULL ? suite : teachers_item(argv[1]);
-    if (suite == NULL || !journal_open() || !guard_open()) {
+    if (suite == NULL || !guard_open()) {
         return EXIT_FAILURE;
     }
-    const bool passed = passes(suite);
-    FILE *const verdict = fopen(argv[2], "w");
-    if (verdict == NULL) {
-        return EXIT_FAILURE;
-    }
-    fprintf(verdict, "%s %u %u\n",
-            journal->skipped ? "skip"
-            : passed         ? "pass"
-                             : "fail",
-            journal->sizes.block_size, journal->sizes.memory_size);
-    if (journal->skipped) {
-        fprintf(verdict, "%.*s\n", TEXT_BYTES, journal->plan);
-    } else if (passed) {
-        fprintf(verdict, "%f\n", journal->ns_per_pair);
-    } else {
-        journal_print(verdict);
-        journal_print_output(stdout);
-    }
-    if (!passed && item->name != NULL) {
-        journal_save_script(argv[3]);
-    }
-    return fclose(verdict) == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
+    run(suite);
+    return EXIT_SUCCESS;
 }

@@ -1,5 +1,4 @@
 #include "Ackerman.h"
-#include "grader/native/host/guest.h"
 #include "grader/native/rubric/items.h"
 #include "grader/native/rubric/trial.h"
 #include "harness/base/statistics.h"
@@ -18,7 +17,7 @@ static void keep(Sink *sink, const Request *request) {
 
 /* In processor time, since other submissions are being graded beside this one. */
 void measure_speed(int variant) {
-    static void *blocks[MAX_SLOTS];
+    static void *starts[MAX_SLOTS];
     const WorkloadParams params = {.n = 3, .m = 3, .max_request = 1 << 12, .seed = 1};
     double samples[PASSES];
     size_t passes = 0;
@@ -31,12 +30,12 @@ void measure_speed(int variant) {
         const clock_t start = clock();
         for (const Request *at = requests; at != requests + request_count; at++) {
             if (at->kind == REQUEST_FREE) {
-                guest_free(blocks[at->slot]);
-            } else if ((blocks[at->slot] = guest_alloc(at->size)) == NULL) {
-                disappoint("a block", "NULL");
+                guest_free(starts[at->slot]);
+            } else if ((starts[at->slot] = guest_alloc(at->size)) == NULL) {
+                fail_test("a block", "NULL");
             }
         }
         samples[passes++] = 1e9 * (double)(clock() - start) / CLOCKS_PER_SEC / PAIRS;
     }
-    journal->ns_per_pair = median(samples, passes);
+    watch->ns_per_pair = median(samples, passes);
 }

@@ -3,7 +3,6 @@
 #include "grader/native/rubric/teacher.h"
 
 #include "grader/glue/subject.h"
-#include "grader/native/host/guest.h"
 #include "grader/native/rubric/trial.h"
 
 #include <ctype.h>
@@ -110,20 +109,20 @@ void list_teachers_items(void) {
 /* ---- subject.h, as the teacher's tests see it ------------------------------------------------ */
 
 void *subject_create(size_t basic_block_size, size_t memory_size) {
-    return call_create(basic_block_size, memory_size);
+    return call_create((Sizes){(uint32_t)basic_block_size, (uint32_t)memory_size});
 }
 
 void subject_destroy(void *allocator) {
     guest.allocator = allocator;
-    destroy();
+    call_destroy();
 }
 
 void *subject_alloc(void *allocator, size_t size) {
     guest.allocator = allocator;
-    return call_alloc(size);
+    return call_alloc(0, size);
 }
 
 void subject_free(void *allocator, void *block) {
     guest.allocator = allocator;
-    call_free(block);
+    call_free(0, block);
 }

@@ -1,28 +1,29 @@
-/* The four functions of a submission, with every result checked. A process has one allocator in its
- * life, since the assignment lets it keep static data. Live blocks are held in numbered slots. */
+/* What an item does with a submission, by way of host/checker.h. */
 #ifndef GRADER_NATIVE_RUBRIC_TRIAL_H
 #define GRADER_NATIVE_RUBRIC_TRIAL_H
 
-#include "grader/native/rubric/journal.h"
+#include "grader/native/host/checker.h"
 
-#include <stddef.h>
+#include <stdio.h>
 
 enum { MAX_SLOTS = 1024 };
 
-typedef struct Sizes {
-    size_t basic, memory;
-} Sizes;
+/* Says in words what the test is about to do. */
+__attribute__((format(printf, 1, 2))) void plan(const char *format, ...);
+
+/* Ends the item, which the course's own sizes leave nothing to test. */
+_Noreturn void skip(const char *reason);
+
+__attribute__((format(printf, 2, 3))) _Noreturn void fail_test(const char *expected,
+                                                               const char *got_format, ...);
 
 /* Those that the course's adapter fixes, and 0 for those that it leaves to the items. */
 Sizes fixed_sizes(void);
 
-/* These return the sizes in force, which are the course's where it fixes them. */
+/* Returns the sizes in force, which are the course's where it fixes them. */
 Sizes create(size_t basic_block_size, size_t memory_size);
-Sizes create_in_dirt(size_t basic_block_size, size_t memory_size); /* malloc and new return junk */
-void destroy(void);
 
-/* Allocates a block that must be served: in the arena, and clear of all live blocks. It is
- * filled, and its bytes are checked when it is freed and by check_contents. */
+/* Allocates a block that must be served. */
 void take(int slot, size_t size);
 
 /* As take, but a refusal is for another item to judge. */
@@ -44,17 +45,7 @@ void judge_fault(const void *address);
 
 void give(int slot); /* if it is taken */
 void give_all(void);
-void check_contents(void);
 
-bool is_taken(int slot);
-const unsigned char *address_of(int slot);
-
-/* From the start of the arena's system allocation, or else from the first block. */
 ptrdiff_t offset_of(int slot);
-
-/* One call, noted in the journal and not checked. The submission's library is loaded first. */
-void *call_create(size_t basic_block_size, size_t memory_size);
-unsigned char *call_alloc(size_t size);
-void call_free(unsigned char *block);
 
 #endif

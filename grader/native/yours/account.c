@@ -1,7 +1,6 @@
 #include "grader/native/yours/account.h"
 
-#include "grader/native/host/guest.h"
-#include "grader/native/host/script.h"
+#include "grader/native/host/checker.h"
 #include "grader/native/yours/position.h"
 #include "grader/native/yours/tap.h"
 #include "harness/base/progress.h"
@@ -32,15 +31,15 @@ static void write_moves(Scribe *scribe, size_t count) {
 static void keep(Sink *sink, const Request *request) {
     Scribe *const scribe = (Scribe *)sink;
     const bool frees = request_letter(request->kind) == 'f';
-    sink->stopped |= scribe->count == MAX_MOVES || (!frees && scribe->allocs_left-- == 0);
+    sink->stopped |= scribe->count == MAX_BLOCKS || (!frees && scribe->allocs_left-- == 0);
     if (sink->stopped) {
         return;
     }
     const size_t size = request->size < UINT32_MAX ? request->size : UINT32_MAX;
     scribe->buffer[scribe->count++ % BUFFERED_MOVES] =
-        (Move){frees                            ? MOVE_FREE
-               : request->kind == REQUEST_ALLOC ? MOVE_ALLOC
-                                                : MOVE_REALLOC,
+        (Move){frees                            ? OPERATION_FREE
+               : request->kind == REQUEST_ALLOC ? OPERATION_ALLOC
+                                                : OPERATION_REALLOC,
                request->slot, (uint32_t)(size + (size == 0))};
     if (scribe->count % BUFFERED_MOVES == 0) {
         write_moves(scribe, BUFFERED_MOVES);
@@ -51,8 +50,7 @@ void account_for_requests(void) {
     static Scribe scribe;
     const Job *const job = position.job;
     const char *const path = getenv("MEMTEST_SCRIPT");
-    const ScriptHeader header = {(uint32_t)job->geometry.block_size,
-                                 (uint32_t)job->geometry.memory_size};
+    const Sizes header = {(uint32_t)job->geometry.block_size, (uint32_t)job->geometry.memory_size};
     scribe.file = path == NULL ? -1 : open(path, O_WRONLY | O_CREAT | O_TRUNC, S_IRUSR | S_IWUSR);
     scribe.sink = (Sink){keep, write(scribe.file, &header, sizeof header) < 0};
     scribe.allocs_left = position.allocs;
@@ -65,8 +63,10 @@ void account_for_requests(void) {
 }
 
 static void write_note(const char *remark) {
-    snprintf(watch->note, NOTE_BYTES, "in %s, %s\n%s%s", job_label(position.job).text,
-             position_label().text, remark,
+    watch->signs |= SIGN_FAILED;
+    snprintf(watch->plan, TEXT_BYTES, "in %.400s, %.400s", job_label(position.job).text,
+             position_label().text);
+    snprintf(watch->got, TEXT_BYTES, "%s%s", remark,
              position.kind == PASS_PROBE ? " memtest was trying other arena sizes, to find one "
                                            "that serves every request."
                                          : "");
@@ -75,7 +75,7 @@ static void write_note(const char *remark) {
 
 void account_for_failure(void) {
     write_note("");
-    tap_show_last();
+    tap_end_line();
 }
 
 void account_for_fault(const void *address) {
@@ -86,5 +86,5 @@ void account_for_fault(const void *address) {
     }
     fflush(NULL);
     progress_clear();
-    tap_show_last();
+    tap_end_line();
 }

@@ -2,7 +2,6 @@
 #include "engines/engine.h"
 
 #include "grader/native/host/guest.h"
-#include "grader/native/host/room.h"
 #include "grader/native/yours/account.h"
 #include "grader/native/yours/observer.h"
 #include "grader/native/yours/position.h"
@@ -15,8 +14,6 @@
 enum { MAX_MEMORY = 1 << 30 }; /* the assignment's sizes are ints */
 
 typedef struct Yours {
-    const unsigned char *origin; /* of the offsets; NULL until there is a block */
-    Region arena;                /* size 0 if none was seen */
     bool was_asked, has_served;
 } Yours;
 
@@ -58,10 +55,7 @@ static void *create(Geometry geometry) {
     guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
     guest.alloc = created ? guest.alloc : refuse;
     yours = (Yours){0};
-    if (largest_arena() != NULL) {
-        yours.arena = *largest_arena();
-    }
-    watch->signs |= (created ? SIGN_CREATED : 0U) | (yours.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
+    watch->signs |= (created ? SIGN_CREATED : 0U) | (guest.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
     return &yours;
 }
 
@@ -114,20 +108,14 @@ static void release(void *state, void *block) {
     tap_leave();
 }
 
-/* The first block tells which of the regions that it took is the arena. */
 static Extent locate(const void *state, const void *block) {
     (void)state;
-    if (yours.origin == NULL) {
-        const Region *const home = region_around(block);
-        yours.arena = home != NULL ? *home : yours.arena;
-        yours.origin = yours.arena.size != 0 ? yours.arena.start : block;
-    }
-    return (Extent){(uintptr_t)block - (uintptr_t)yours.origin, 0};
+    return (Extent){(size_t)guest_offset(block), 0};
 }
 
 static size_t arena_bytes(const void *state) {
     (void)state;
-    return yours.arena.size;
+    return guest.arena.size;
 }
 
 const Engine yours_engine = {

@@ -1,6 +1,6 @@
 #include "grader/native/yours/observer.h"
 
-#include "grader/native/host/guard.h"
+#include "grader/native/host/checker.h"
 #include "grader/native/host/room.h"
 #include "grader/native/yours/account.h"
 #include "grader/native/yours/position.h"
@@ -8,7 +8,6 @@
 
 enum { SAVED_ALLOCS = 10000 };
 
-static Room room;
 static bool verified_pass_refused;
 
 static void suspect(void) {
@@ -20,7 +19,7 @@ static void suspect(void) {
 
 static void begin(const Job *job, PassKind kind) {
     position = (Position){.job = job, .kind = kind, .stage = STAGE_CREATE};
-    room = (Room){.block_size = job->geometry.block_size, .memory_size = job->geometry.memory_size};
+    room_open((Sizes){(uint32_t)job->geometry.block_size, (uint32_t)job->geometry.memory_size});
 }
 
 /* The timed passes repeat the verified one in one arena. So a refusal in them alone hints at memory
@@ -50,21 +49,20 @@ static void before(const Event *event) {
 }
 
 static bool is_outside(Extent extent) {
-    const size_t arena_bytes = position.job->engine->arena_bytes(NULL);
-    return arena_bytes != 0 && extent.size != 0 &&
-           (extent.offset > arena_bytes || extent.size > arena_bytes - extent.offset);
+    return extent.size != 0 &&
+           judge_bounds(guest.origin + extent.offset, extent.size) != VERDICT_SOUND;
 }
 
 /* Since the engine hides its sizes, an Extent has the size that was asked for. */
 static bool after(const Event *event) {
-    if (event->fate == FATE_REFUSED && room_is_sure(&room, event->size)) {
+    if (event->fate == FATE_REFUSED && room_is_sure(event->size)) {
         suspect();
     }
     if (event->before.size != 0) {
-        room_give(&room, event->before.size);
+        room_give(event->before.size);
     }
     if (event->after.size != 0) {
-        room_take(&room, event->after.size);
+        room_take(event->after.size);
     }
     if (!event->is_corrupt && is_outside(event->after)) {
         message("yours: a block outside the arena in %s, %s", job_label(position.job).text,

@@ -1,6 +1,6 @@
-/* Takes what the student's code prints to standard error, away from the table and the CSV. */
-#ifndef GRADER_YOURS_TAP_H
-#define GRADER_YOURS_TAP_H
+/* Passes what the student's code prints on to standard error, away from the table and the CSV. */
+#ifndef GRADER_NATIVE_YOURS_TAP_H
+#define GRADER_NATIVE_YOURS_TAP_H
 
 #include <stdbool.h>
 #include <stdio.h>
@@ -25,7 +25,7 @@ static inline void tap_leave(void) {
     stderr = tap.err;
 }
 
-/* Prints the last lines, if they were left out. */
-void tap_show_last(void);
+/* Ends the last line that was passed on, if the student did not. */
+void tap_end_line(void);
 
 #endif

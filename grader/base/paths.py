@@ -1,0 +1,27 @@
+"""Where the grader's own files are."""
+
+from __future__ import annotations
+
+import os
+import re
+from pathlib import Path
+
+PROJECT = Path(__file__).resolve().parents[2]
+GRADER = PROJECT / "grader"
+GLUE = GRADER / "glue"
+
+
+def listed_sources(name: str) -> list[str]:
+    """The files of one of the lists in sources.mk."""
+    text = (GRADER / "sources.mk").read_text()
+    patterns = " ".join(re.findall(rf"(?m)^{name} \+= (.*)", text)).split()
+    return [str(path) for pattern in patterns for path in sorted(PROJECT.glob(pattern))]
+
+
+def cache_folder() -> Path:
+    """Raises OSError if there can be none."""
+    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    if not os.path.isabs(base):
+        raise NotADirectoryError(base)
+    Path(base, "memtest").mkdir(parents=True, exist_ok=True)
+    return Path(base, "memtest")

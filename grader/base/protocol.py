@@ -1,0 +1,92 @@
+"""All that the C side and the Python side tell each other. native/host/protocol.h explains each
+name, and a test holds the two together."""
+
+from __future__ import annotations
+
+from ctypes import Structure, c_bool, c_char, c_double, c_int64, c_ubyte, c_uint32, c_uint64
+from enum import IntEnum, IntFlag
+
+MAX_HEADER = 64
+MAX_FRAMES = 32
+MAX_ACCESSES = 64
+KEPT_CALLS = 1 << 15
+TEXT_BYTES = 1024
+
+
+class Operation(IntEnum):
+    ALLOC, FREE, REALLOC, CREATE, DESTROY = range(5)
+
+
+class Verdict(IntEnum):
+    UNFINISHED, SOUND, SKIPPED, OVERLAP, OUTSIDE = range(5)
+    FROM_MALLOC, CHANGED, MISALIGNED, REFUSED, OTHER = range(5, 10)
+
+
+class Fault(IntEnum):
+    NONE, SIGNAL, EXCEPTION, ASSERT, EXIT, STOPPED = range(6)
+
+
+class Sign(IntFlag):
+    CREATED, TOOK_ARENA, ASKED, SERVED, KEPT_ARENA, SUSPECT, FAILED = 1, 2, 4, 8, 16, 32, 64
+
+
+class Reply(IntEnum):
+    NONE, NULL, BLOCK = range(3)
+
+
+class Harm(IntEnum):
+    WRITES_LIVE, READS_LIVE, READS_STALE, WRITES_OUTSIDE, READS_OUTSIDE = range(5)
+    WRONG_DELETE, TAKING, LOOKING = range(5, 8)
+
+
+class Family(IntEnum):
+    MALLOC, NEW, NEW_ARRAY = range(3)
+
+
+class Sizes(Structure):
+    _fields_ = [("basic", c_uint32), ("memory", c_uint32)]
+
+
+class Move(Structure):
+    _fields_ = [("operation", c_uint32), ("block", c_uint32), ("size", c_uint32)]
+
+
+class Call(Structure):
+    _fields_ = [
+        *((name, c_uint32) for name in ("operation", "reply", "block")),
+        ("size", c_uint64),
+        ("offset", c_int64),
+    ]
+
+
+class Access(Structure):
+    _fields_ = [
+        *((name, c_uint32) for name in ("harm", "step")),
+        *((name, c_int64) for name in ("subject", "offset")),
+        ("frames", c_uint64 * MAX_FRAMES),
+    ]
+
+
+class Pulse(Structure):
+    _fields_ = [("beats", c_uint64), ("process", c_uint32), ("is_waiting", c_bool)]
+
+
+class Watch(Structure):
+    _fields_ = [
+        ("pulse", Pulse),
+        *((name, c_uint32) for name in ("verdict", "fault", "signal", "signs")),
+        ("frames", c_uint64 * MAX_FRAMES),
+        ("has_touched", c_bool),
+        ("touched", c_int64),
+        ("ran_out", c_bool),
+        ("sizes", Sizes),
+        ("arena_bytes", c_uint64),
+        ("other", Call),
+        ("byte", c_uint64),
+        ("ns_per_pair", c_double),
+        *((name, c_char * TEXT_BYTES) for name in ("plan", "expected", "got")),
+        *((name, c_uint64) for name in ("output_count", "access_count", "call_count")),
+        ("output", c_ubyte * TEXT_BYTES),
+        ("accesses", Access * MAX_ACCESSES),
+        ("calls", Call * KEPT_CALLS),
+    ]

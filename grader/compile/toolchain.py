@@ -1,0 +1,113 @@
+"""The compilers, and the grader's own C, which is compiled where it runs."""
+
+from __future__ import annotations
+
+import os
+import shlex
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+
+from grader.base.child import run_limited
+from grader.base.errors import BuildError, GraderError, SubmissionError, ToolTimeout
+from grader.base.limits import TOOL_SECONDS
+from grader.base.paths import GLUE, PROJECT, listed_sources
+from grader.compile.cache import make_or_fetch
+
+PROJECT_FLAGS = ["-D_GNU_SOURCE", f"-I{PROJECT}"]
+
+# Each compiler gets those of a group that it knows. They make all compilers accept the same code,
+# and keep a function that lacks its return from trapping.
+LENIENT_C = [
+    "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion"
+    " -Wno-error=incompatible-pointer-types",
+    "-Wno-error=return-mismatch",
+]
+LENIENT_CPP = ["-fno-strict-return", "-fno-unreachable-traps", "-fno-gnu-unique"]
+
+# Of each list a compiler gets the first that it knows: gcc's, or else clang's. With the first, each
+# load and store calls glue/hooks.c. With the second, no message quotes a line of the student's.
+HOOK_OPTIONS = "asan-instrumentation-with-call-threshold=0", "asan-stack=0", "asan-globals=0"
+HOOK_FLAGS = [
+    ["-fsanitize=kernel-address", *(word for name in HOOK_OPTIONS for word in (lead, dash + name))]
+    for lead, dash in (("--param", ""), ("-mllvm", "-"))
+]
+TERSE_FLAGS = [["-fno-diagnostics-show-caret"], ["-fno-caret-diagnostics"]]
+
+
+@dataclass(frozen=True)
+class Compiler:
+    command: list[str]
+    flags: list[str]
+    glue: Path
+    hook_flags: list[str]  # empty if it has none
+    terse_flags: list[str]
+
+
+class Toolchain:
+    def __init__(self, scratch: Path, time_scale: float = 1) -> None:
+        self.scratch = scratch
+        self.seconds = TOOL_SECONDS * max(1, time_scale)
+        self.compilers: dict[bool, Compiler] = {}
+        self.lock = threading.RLock()
+
+    def run(self, command: list[str], folder: Path) -> str:
+        outcome = run_limited(command, folder, self.seconds)
+        if outcome.is_stopped:
+            raise ToolTimeout(f"{command[0]} did not finish in {self.seconds:g} seconds.")
+        if outcome.status != 0:
+            raise BuildError(f"It does not build:\n{outcome.output}")
+        return outcome.output
+
+    def run_ours(self, command: list[str]) -> str:
+        try:
+            return self.run(command, self.scratch)
+        except SubmissionError as error:
+            advice = "its own code failed to build; run 'make course-deps'."
+            raise GraderError(f"{advice}\n{error}") from None
+
+    def knows(self, command: list[str], flags: list[str]) -> bool:
+        trial = [*command, "-Werror", *flags, "-S", "-o", os.devnull, os.devnull]
+        return run_limited(trial, self.scratch, self.seconds).status == 0
+
+    def compiler(self, is_cpp: bool) -> Compiler:
+        """Prepared on first use, so that C needs no C++ compiler."""
+        with self.lock:
+            if is_cpp not in self.compilers:
+                self.compilers[is_cpp] = self.prepare(is_cpp)
+            return self.compilers[is_cpp]
+
+    def prepare(self, is_cpp: bool) -> Compiler:
+        variable, usual = ("CXX", "g++") if is_cpp else ("CC", "gcc")
+        command = shlex.split(os.environ.get(variable) or usual)
+        flags = ["-x", "c++"] if is_cpp else ["-x", "c", "-fcommon"]
+        for group in map(str.split, LENIENT_CPP if is_cpp else LENIENT_C):
+            flags += group if self.knows(command, flags + group) else []
+        options = ["-std=c++17" if is_cpp else "-std=c11", *PROJECT_FLAGS, "-O1", "-fPIC"]
+        for name in ["system_new.cpp"] if is_cpp else ["hooks.c", "system.c"]:
+            glue = (self.scratch / name).with_suffix(".o")
+            self.make_ours(glue, [*command, *options, "-fno-builtin", "-c", str(GLUE / name)])
+
+        def first_known(choices: list[list[str]]) -> list[str]:
+            return next((each for each in choices if self.knows(command, flags + each)), [])
+
+        return Compiler(command, flags, glue, first_known(HOOK_FLAGS), first_known(TERSE_FLAGS))
+
+    def make_ours(self, product: Path, command: list[str]) -> Path:
+        whole = [*command, "-o", product.name]
+        inputs = listed_sources("GRADER_FILES") + [word for word in command if word.endswith(".c")]
+        if any(word.endswith(".o") for word in command):  # a teacher's tests, compiled just now
+            self.run_ours(whole)
+        else:
+            make_or_fetch(product, whole, inputs, lambda: self.run_ours(whole))
+        return product
+
+    def program(self, name: str, sources: list[str], more: list[str]) -> Path:
+        """One of the grader's own. It is built on first use."""
+        with self.lock:
+            if not (self.scratch / name).exists():
+                command = [*self.compiler(False).command, "-std=c11", *PROJECT_FLAGS, "-O1"]
+                self.make_ours(
+                    self.scratch / name, [*command, *sources, *more, "-ldl", "-Wl,-z,now"]
+                )
+            return self.scratch / name

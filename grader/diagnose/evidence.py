@@ -1,0 +1,135 @@
+"""What one run of a submission left in the watch, and its failure in words."""
+
+from __future__ import annotations
+
+import os
+import signal
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Iterable, TypeVar
+
+from grader.base.protocol import MAX_FRAMES, Call, Fault, Harm, Operation, Reply, Verdict
+from grader.base.text import counted
+from grader.base.watchdog import Watchdog
+from grader.compile.library import Library
+from grader.diagnose.places import Place, places_of_each
+from grader.diagnose.scripts import Script
+
+PRINTED_LINES = 4
+PRINTED_COLUMNS = 100
+FAULTS: dict[int, str] = {
+    Fault.EXCEPTION: "an uncaught exception",
+    Fault.ASSERT: "a failed assert",
+    Fault.EXIT: "a call of exit; return NULL instead",
+    Fault.STOPPED: "a hang: the call does not return",
+}
+
+Entry = TypeVar("Entry")
+
+
+@dataclass(frozen=True)
+class Access:
+    harm: int
+    step: int
+    subject: int
+    offset: int
+    places: list[Place]  # never empty
+
+
+def unrolled(ring: Iterable[Entry], count: int) -> list[Entry]:
+    """What a ring holds after `count` entries, the oldest first."""
+    entries = list(entry for entry, _ in zip(ring, range(count)))
+    turn = count % len(entries) if entries else 0
+    return entries[turn:] + entries[:turn]
+
+
+class Evidence:
+    """A faulty submission can write over the watch, so nothing here trusts it."""
+
+    def __init__(self, library: Library, watchdog: Watchdog) -> None:
+        self.library, self.watchdog, self.watch = library, watchdog, watchdog.read()
+        watch = self.watch
+        self.verdict = Verdict(watch.verdict if watch.verdict < len(Verdict) else 0)
+        self.has_hung = watch.fault == Fault.STOPPED or watchdog.has_hung
+        self.step: int = watch.call_count - 1  # the last that was begun; the creation is step 0
+        self.arena_bytes: int = watch.arena_bytes
+        self.touched: int | None = watch.touched if watch.has_touched else None
+        self.plan, self.got = os.fsdecode(watch.plan), os.fsdecode(watch.got)
+
+        # The stack runs out at any line of a recursion, so the call that repeats stands for it.
+        frames = [frame for frame in watch.frames if frame]
+        repeated = sorted(frame for frame in set(frames) if frames.count(frame) > 2)
+        is_deep = watch.signal == signal.SIGSEGV and len(frames) == MAX_FRAMES
+        self.is_recursion = is_deep and bool(repeated)
+        seen = watch.accesses[: min(watch.access_count, len(watch.accesses))]
+        traces = [[frame for frame in access.frames if frame] for access in seen]
+        self.places, *located = places_of_each(
+            library, [repeated if self.is_recursion else frames, *traces]
+        )
+        self.accesses = [
+            Access(access.harm, access.step, access.subject, access.offset, places)
+            for access, places in zip(seen, located)
+            if places
+        ]
+
+    @property
+    def has_failed(self) -> bool:
+        return self.verdict not in (Verdict.SOUND, Verdict.SKIPPED)
+
+    @cached_property
+    def calls(self) -> dict[int, Call]:
+        """The latest ones, by step."""
+        calls = unrolled(self.watch.calls, self.watch.call_count)
+        return dict(enumerate(calls, self.watch.call_count - len(calls)))
+
+    @cached_property
+    def offsets(self) -> dict[int, int]:
+        return {step: call.offset for step, call in self.calls.items() if call.reply == Reply.BLOCK}
+
+    @cached_property
+    def script(self) -> Script:
+        """The requests of those calls."""
+        script = Script(self.watch.sizes.basic, self.watch.sizes.memory)
+        for call in self.calls.values():
+            if call.operation in (Operation.ALLOC, Operation.FREE):
+                script.add(call.operation, call.block, call.size)
+        return script
+
+    @property
+    def can_be_repeated(self) -> bool:
+        return 0 in self.calls and self.script.memory_size > 0 and not self.watchdog.is_too_slow
+
+    def seen(self, *harms: Harm) -> list[Access]:
+        return [access for access in self.accesses if access.harm in harms]
+
+    def last_printed(self) -> list[str]:
+        text = bytes(unrolled(self.watch.output, self.watch.output_count)).decode(errors="replace")
+        lines = [f"| {line[:PRINTED_COLUMNS]}" for line in text.splitlines() if line.strip()]
+        return ["It last printed:", *lines[-PRINTED_LINES:]] if lines else []
+
+    def fault_text(self) -> str:
+        if self.watchdog.is_too_slow:
+            seconds = self.watchdog.test_seconds
+            return f"too slow: its calls return, but take over {seconds:g} seconds in all"
+        if self.is_recursion:
+            return "a crash, deep in a recursion that may have no end"
+        if self.watch.fault != Fault.SIGNAL or self.watch.signal not in signal.valid_signals():
+            fault = Fault.STOPPED if self.has_hung else self.watch.fault
+            return FAULTS.get(fault, "an early end of the process")
+        text = f"a crash: {signal.strsignal(self.watch.signal)}"
+        if self.touched is not None and abs(self.touched) < 1 << 32:
+            text += f". It touched offset {self.touched} of an arena of {self.arena_bytes} bytes"
+        return text
+
+    def failure_text(self, other: str) -> str:
+        """`other` names the live block that was overlapped or changed."""
+        arena = counted(self.arena_bytes, "byte")
+        return {
+            Verdict.UNFINISHED: self.fault_text(),
+            Verdict.OVERLAP: f"overlapping blocks: {other} is still live there",
+            Verdict.OUTSIDE: f"the block does not lie inside the {arena} taken from the system",
+            Verdict.FROM_MALLOC: "memory that this alloc took from malloc or new",
+            Verdict.CHANGED: f"a live block changed: byte {self.watch.byte} of {other}",
+            Verdict.MISALIGNED: "that address is not a multiple of 8",
+            Verdict.REFUSED: "it returns NULL, though any buddy system has room",
+        }.get(self.verdict, self.got)

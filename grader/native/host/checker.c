@@ -1,0 +1,154 @@
+#include "grader/native/host/checker.h"
+
+#include "grader/native/host/room.h"
+#include "harness/measure/fill.h"
+
+#include <search.h>
+#include <string.h>
+
+enum { SCRUBBED_BYTES = 4096, MIN_ALIGNMENT = 8 };
+
+Block *blocks;
+size_t block_count;
+bool checks_alignment;
+
+static void *live_tree; /* of Blocks, in address order */
+
+/* ---- Calls ---------------------------------------------------------------------------------- */
+
+/* A variable that the submission forgot to set then holds the same in every run. */
+__attribute__((noinline)) static void scrub_stack(void) {
+    char stack[SCRUBBED_BYTES];
+    explicit_bzero(stack, sizeof stack);
+}
+
+Call *note_call(Call call) {
+    Call *const noted = &watch->calls[watch->call_count++ % KEPT_CALLS];
+    *noted = call;
+    return noted;
+}
+
+void *call_create(Sizes sizes) {
+    watch->sizes = sizes;
+    note_call((Call){.operation = OPERATION_CREATE, .block = sizes.basic, .size = sizes.memory});
+    guest_load_once();
+    scrub_stack();
+    guest_create(sizes.basic, sizes.memory);
+    return guest.allocator;
+}
+
+unsigned char *call_alloc(size_t number, size_t size) {
+    Call *const call =
+        note_call((Call){.operation = OPERATION_ALLOC, .block = (uint32_t)number, .size = size});
+    scrub_stack();
+    unsigned char *const start = guest_alloc(size);
+    call->reply = start == NULL ? REPLY_NULL : REPLY_BLOCK;
+    call->offset = start == NULL ? 0 : guest_offset(start);
+    return start;
+}
+
+void call_free(size_t number, void *block) {
+    const ptrdiff_t offset = block == NULL ? 0 : guest_offset(block);
+    note_call((Call){.operation = OPERATION_FREE, .block = (uint32_t)number, .offset = offset});
+    scrub_stack();
+    guest_free(block);
+}
+
+void call_destroy(void) {
+    note_call((Call){.operation = OPERATION_DESTROY});
+    scrub_stack();
+    guest_destroy();
+}
+
+/* ---- Checks --------------------------------------------------------------------------------- */
+
+_Noreturn static void blame(const Block *other, Verdict verdict) {
+    watch->other = (Call){OPERATION_ALLOC, REPLY_BLOCK, (uint32_t)(other - blocks), other->size,
+                          guest_offset(other->start)};
+    conclude(verdict);
+}
+
+/* Blocks that overlap are equal, so a search for a new one finds what it clashes with. */
+static int by_place(const void *one, const void *other) {
+    const Block *const first = one;
+    const Block *const second = other;
+    return (first->start >= second->start + second->size) -
+           (second->start >= first->start + first->size);
+}
+
+Verdict judge_bounds(const void *start, size_t size) {
+    const Region *const home = region_around(start);
+    if (home == NULL) { /* which is in order if the arena is static */
+        return guest.arena.size == 0 ? VERDICT_SOUND : VERDICT_OUTSIDE;
+    }
+    if (home->phase != PHASE_CREATE && home->size < guest.system->memory_size / 2) {
+        return VERDICT_FROM_MALLOC;
+    }
+    return region_holds(home, start, size) ? VERDICT_SOUND : VERDICT_OUTSIDE;
+}
+
+static void check_place(Block *block) {
+    const Verdict bounds = judge_bounds(block->start, block->size);
+    if (bounds != VERDICT_SOUND) {
+        conclude(bounds);
+    }
+    Block *const *const found = tsearch(block, &live_tree, by_place);
+    if (found != NULL && *found != block) {
+        blame(*found, VERDICT_OVERLAP);
+    }
+    if ((uintptr_t)block->start % MIN_ALIGNMENT != 0 && checks_alignment) {
+        conclude(VERDICT_MISALIGNED);
+    }
+}
+
+static void check_fill(const Block *block) {
+    watch->byte = first_changed_byte(block->start, block->size, block->fill);
+    if (watch->byte != block->size) {
+        blame(block, VERDICT_CHANGED);
+    }
+}
+
+void check_create(Sizes sizes) {
+    blocks = take_pages(MAX_BLOCKS * sizeof *blocks);
+    room_open(sizes);
+    if (call_create(sizes) == NULL) {
+        conclude(VERDICT_REFUSED);
+    }
+}
+
+bool check_alloc(size_t number, size_t size, bool may_refuse) {
+    unsigned char *const start = call_alloc(number, size);
+    if (start == NULL && !may_refuse && room_is_sure(size)) {
+        conclude(VERDICT_REFUSED);
+    }
+    if (start == NULL) {
+        return false;
+    }
+    Block *const block = &blocks[number];
+    *block = (Block){start, size, fill_for(watch->call_count), false};
+    block_count = number < block_count ? block_count : number + 1;
+    check_place(block);
+    fill_block(start, size, block->fill);
+    block->is_live = true;
+    room_take(size);
+    return true;
+}
+
+void check_free(size_t number) {
+    Block *const block = &blocks[number];
+    if (block->is_live) {
+        check_fill(block);
+        block->is_live = false;
+        tdelete(block, &live_tree, by_place);
+        room_give(block->size);
+        call_free(number, block->start);
+    }
+}
+
+void check_contents(void) {
+    for (const Block *block = blocks; block != blocks + block_count; block++) {
+        if (block->is_live) {
+            check_fill(block);
+        }
+    }
+}

@@ -1,0 +1,204 @@
+"""Grading one student: choosing the copy that counts, and looking closer at that one."""
+
+from __future__ import annotations
+
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+
+from grader.base.errors import SubmissionError, TooManySources
+from grader.base.limits import CALL_SECONDS, CORES, DEADLINE_SECONDS
+from grader.base.limits import current_deadline, deadline, is_past_deadline, stopping
+from grader.base.paths import PROJECT
+from grader.compile.library import Builder, Library
+from grader.compile.toolchain import Toolchain
+from grader.diagnose.probe import Probe
+from grader.intake.archives import entries_at
+from grader.intake.copies import ALLOCATORS, anchors_for, find_copies, no_allocator, without_ours
+from grader.intake.files import Files, read_files
+from grader.intake.students import Student, looks_like_a_class
+from grader.intake.submission import Submission, handed_in, lay_out
+from grader.score.causes import find_causes, find_hazards
+from grader.score.points import Item
+from grader.score.program import CHECKS, DEFAULTS, UNKNOWN, check_program, compare_ackerman
+from grader.score.results import Grade, Result, State
+from grader.score.rubric import Rubric
+
+ITEMS_SHARE = 0.85  # of the deadline; the rest is for the program, and for the causes
+MAX_COPIES = 8
+CLASS_HINT = "To grade each student of a class, use --class."
+
+
+@dataclass(frozen=True)
+class Course:
+    """What the teacher has set."""
+
+    call_seconds: float = CALL_SECONDS
+    deadline_seconds: float = DEADLINE_SECONDS
+    adapter: Path | None = None
+    tests: Path | None = None
+    handout: Files | None = None
+
+
+@dataclass(frozen=True)
+class Copy:
+    path: PurePosixPath
+    results: list[Result]
+    problem: str = ""  # why it could not be tested
+    submission: Submission | None = None
+    library: Library | None = None
+
+    @property
+    def points(self) -> float:
+        return sum(result.score for result in self.results)
+
+
+def not_run(items: list[Item]) -> list[Result]:
+    return [Result(item, State.FAILED, "Not run.") for item in items]
+
+
+def best_of(copies: list[Copy]) -> Copy:
+    """The one rule for which copy counts, in a grade and under `make run`."""
+    return max(copies, key=lambda copy: (copy.points, not copy.problem))
+
+
+def notes_on_copies(student: Student, paths: list[PurePosixPath], copies: list[Copy]) -> list[str]:
+    if len(paths) == 1:
+        return []
+    scores = ", ".join(f"{copy.path} {Grade(student, copy.results).score:g}" for copy in copies)
+    notes = [f"Kept the best of {len(copies)} copies, {best_of(copies).path}. Scores: {scores}."]
+    if len(paths) > len(copies):
+        notes.append(f"{len(paths) - len(copies)} more copies were not graded.")
+    if not student.in_class and len({path.parent for path in paths}) > 1:
+        notes.append("If these are different students, use --class.")
+    return notes
+
+
+class Grader:
+    def __init__(self, scratch: Path, course: Course) -> None:
+        self.scratch, self.course = scratch, course
+        self.anchors = anchors_for(course.adapter)
+        self.toolchain = Toolchain(scratch, course.call_seconds / CALL_SECONDS)
+        # Without -O, as the assignment's makefile does: some submissions work only that way.
+        self.builder = Builder(self.toolchain, ["-O0"], course.adapter)
+        self.pool = ThreadPoolExecutor(CORES)
+        self.probe = Probe(self.toolchain)
+
+    @cached_property
+    def rubric(self) -> Rubric:
+        return Rubric(self.toolchain, self.course.call_seconds, self.course.tests)
+
+    @cached_property
+    def our_speed(self) -> float | None:
+        paths = PROJECT.glob("BuddyAllocator.[ch]")
+        files = read_files(entry for path in paths for entry in entries_at(path))
+        with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
+            ours = lay_out(files, PurePosixPath("BuddyAllocator.c"), ALLOCATORS, Path(scratch))
+            try:
+                library = Builder(self.toolchain, self.builder.flags).build(ours, Path(scratch))
+            except SubmissionError:  # a student may be at work on the project's own copy
+                return None
+            return self.rubric.speed_of(library)
+
+    def test_copy(self, files: Files, path: PurePosixPath, items: list[Item], folder: Path) -> Copy:
+        submission, rubric, end = None, self.rubric, current_deadline()
+        try:
+            submission = lay_out(files, path, self.anchors, folder / "copy")
+            library = self.builder.build(submission, folder / "build")
+        except (SubmissionError, OSError) as error:
+            return Copy(path, not_run(items), str(error), submission)
+
+        def run(item: Item) -> Result:
+            if item.name in CHECKS:
+                return Result(item, State.PASSED)  # until the program has been tried
+            with deadline(end):
+                return rubric.run_item(library, item)
+
+        return Copy(path, list(self.pool.map(run, items)), "", submission, library)
+
+    def test_copies(
+        self, files: Files, paths: list[PurePosixPath], items: list[Item], folder: Path
+    ) -> list[Copy]:
+        return [
+            self.test_copy(files, path, items, folder / str(index))
+            for index, path in enumerate(paths[:MAX_COPIES])
+            if index == 0 or not is_past_deadline()
+        ]
+
+    def try_program(self, grade: Grade, submission: Submission, files: Files) -> None:
+        """The project's own makefile builds all of memtest, and is not worth a try."""
+        anchor = submission.anchor
+        if anchor.parent not in files.projects and not is_past_deadline():
+            with suppress(OSError):
+                grade.findings = check_program(self.toolchain, files, submission)
+        if self.course.handout is not None:
+            grade.findings["same_ackerman"] = compare_ackerman(self.course.handout, files, anchor)
+        for result in grade.results:
+            if result.item.name in CHECKS and not grade.problem:
+                finding = grade.findings.get(result.item.name, UNKNOWN)
+                result.state = State.FAILED if finding.holds is False else State.PASSED
+                result.reason = finding.reason
+                if finding == UNKNOWN:
+                    result.reason = "This could not be told, so it costs nothing."
+
+    def look_closer(self, grade: Grade, submission: Submission, library: Library) -> None:
+        """Nothing here changes the score."""
+        if any(result.state is State.PASSED for result in grade.results):
+            grade.ns_per_pair, grade.our_ns_per_pair = self.rubric.speed_of(library), self.our_speed
+        with suppress(SubmissionError):
+            hooked = self.builder.build_hooked(submission, library.path.parent / "closer")
+            find_causes(self.probe, hooked, grade, self.rubric.own)
+            known = [result.sizes for result in grade.results if all(result.sizes)]
+            sizes = known[0] if known and self.course.adapter else DEFAULTS
+            find_hazards(self.probe, hooked, grade, sizes)
+
+    def grade_files(self, student: Student, files: Files, items: list[Item], folder: Path) -> Grade:
+        files, notes = without_ours(files, self.anchors)
+        paths = find_copies(files, self.anchors)
+        if not paths:
+            problem = str(no_allocator(files))
+            return Grade(student, not_run(items), problem=problem, handed_in=handed_in(files))
+        seconds = self.course.deadline_seconds
+        with deadline(current_deadline() - (1 - ITEMS_SHARE) * seconds):
+            copies = self.test_copies(files, paths, items, folder)
+        best = best_of(copies)
+        grade = Grade(student, best.results, str(best.path), best.problem)
+        grade.handed_in = handed_in(files)
+        grade.notes = notes + notes_on_copies(student, paths, copies)
+        if unfinished := sum(result.state is State.OUT_OF_TIME for result in grade.results):
+            grade.notes.append(
+                f"It used up its {seconds:g} seconds, so {unfinished} items did not finish and"
+                " count as failed."
+            )
+        grade.notes += files.unread[:MAX_COPIES]
+        if best.submission is not None:
+            self.try_program(grade, best.submission, files)
+        if best.submission is not None and best.library is not None:
+            grade.warnings = best.library.warnings
+            if not is_past_deadline():
+                self.look_closer(grade, best.submission, best.library)
+        for result in grade.results:
+            result.evidence = None  # a megabyte each, and a class may have thousands
+        return grade
+
+    def grade(self, student: Student, items: list[Item]) -> Grade:
+        if stopping.is_set():
+            raise KeyboardInterrupt
+        end = time.monotonic() + self.course.deadline_seconds
+        try:
+            files = read_files(student.entries())
+        except (SubmissionError, OSError) as error:
+            may_be_a_class = isinstance(error, TooManySources) and not student.in_class
+            problem = f"{error} {CLASS_HINT}" if may_be_a_class else str(error)
+            return Grade(student, not_run(items), problem=problem)
+        if not student.in_class and looks_like_a_class(files, self.anchors):
+            problem = f"This looks like a whole class. {CLASS_HINT}"
+            return Grade(student, not_run(items), problem=problem, is_a_class=True)
+        with deadline(end), tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
+            grade = self.grade_files(student, files, items, Path(scratch))
+        grade.notes += student.notes
+        return grade
