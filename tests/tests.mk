@@ -1,9 +1,12 @@
-# Tests and static checks. Each folder of Check suites becomes one program.
+# Tests and static checks. A folder of Check suites becomes one program, and pytest runs the others.
 
 .PHONY: test check macos suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
 
-SUITES     := grading preload package command library units
-QUICK_SUITES := library units
+SUITES        := grading package parts preload command library units
+QUICK_SUITES  := parts library units
+PYTHON_SUITES := $(filter grading package parts,$(SUITES))
+CHECK_SUITES  := $(filter-out $(PYTHON_SUITES),$(SUITES))
+
 SUPPORT    := $(call objects,tests/support/*.c)
 CHECK_LIBS  = $$(pkg-config --libs check)
 SANITIZE   := -O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all
@@ -11,9 +14,10 @@ ASSERTIONS := -include assert.h -DBUDDY_ASSERT=assert
 
 $(BUILD)/tests/%.o: WARNINGS := -Wall -Wextra -Wno-missing-field-initializers
 
-# The files named internals.c include the libraries' sources.
+# The files named internals.c include the libraries' sources. An older linker lets a
+# position-independent program lose its arrays' alignment beyond a page.
 $(BUILD)/test-library: $(call objects,tests/library/*.c) $(SUPPORT)
-	$(LINK) $(CHECK_LIBS)
+	$(LINK) -no-pie $(CHECK_LIBS)
 
 $(BUILD)/test-units: $(call objects,tests/units/*.c) $(SUPPORT) $(CORE)
 	$(LINK) $(CHECK_LIBS)
@@ -21,25 +25,19 @@ $(BUILD)/test-units: $(call objects,tests/units/*.c) $(SUPPORT) $(CORE)
 $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST) $(PRELOADS)
 	$(LINK) $(CHECK_LIBS)
 
-$(BUILD)/test-package: $(call objects,tests/package/*.c) $(SUPPORT) | $(MEMTEST)
-	$(LINK) $(CHECK_LIBS)
-
 # This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
 $(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
 $(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
 	$(LINK) -Wl,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
 
-$(BUILD)/test-grading: $(call objects,tests/grading/*.c) $(SUPPORT) | all $(YOURS)
-	$(LINK) $(CHECK_LIBS)
-
 $(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
-PROGRAMS           = --path $(dir $(MEMTEST)) $(SUITES:%=$(BUILD)/test-%)
+PROGRAMS           = --path $(dir $(MEMTEST)) $(PYTHON_SUITES:%=tests/%) $(CHECK_SUITES:%=$(BUILD)/test-%)
 SANITIZED_SUITES  := command library units
 SANITIZED_PROGRAMS = --path $(BUILD)/asan $(SANITIZED_SUITES:%=$(BUILD)/asan/test-%)
 
-programs: $(SUITES:%=$(BUILD)/test-%)
+programs: $(CHECK_SUITES:%=$(BUILD)/test-%) $(if $(filter grading package,$(SUITES)),all $(YOURS))
 	@:
 
 sanitized-programs:

@@ -1,0 +1,110 @@
+"""Students' mistakes, as edits of the two samples."""
+
+from collections import namedtuple
+
+from tests.grading.planting import LEAK
+
+# The item that it must lose, one that it must keep, what the report says, and an edit a language.
+Mistake = namedtuple("Mistake", "lost kept says c cpp")
+
+C_ARENA = "self->arena = malloc(self->total);"
+CPP_ARENA = "arena = new char[total];"
+CPP_FITS = "size / 2 - header_size >= length"
+CPP_LISTS = "release(offset, size);\n    return 0;"
+
+
+def before(text, code):
+    return text, f"{code} {text}"
+
+
+def after(text, code):
+    return text, f"{text} {code}"
+
+
+# fmt: off
+MISTAKES = {
+    "twice": Mistake(
+        "usable_blocks", "one_arena", "overlapping blocks",
+        ("*link = block->next;", "*link = block->size == 128 ? block : block->next;"),
+        before("lists[size].remove(at(offset));", "if (size != 128)")),
+    "misaligned": Mistake(
+        "usable_blocks", "splitting", "not a multiple of 8",
+        ("HEADER = 64", "HEADER = 60"), after("sizeof(BlockHeader)", "+ 4")),
+    "no-header": Mistake(
+        "boundary_sizes", "rounding", "",
+        ("wanted < size + HEADER", "wanted < size"), (CPP_FITS, "size / 2 >= length")),
+    "rounds-up": Mistake(
+        "rounding", "usable_blocks", "up to 128 blocks of 4032 bytes",
+        ("wanted < size + HEADER", "wanted <= size + HEADER"),
+        (CPP_FITS, "size / 2 - 64 > length")),
+    "own-basic": Mistake(
+        "basic_block", "rounding", "a multiple of 512 bytes apart",
+        ("basic = basic_block_size", "basic = 128"), (": basic(basic_block_size)", ": basic(128)")),
+    "no-split": Mistake(
+        "splitting", "arena_returned", "It does not split",
+        ("block->size > wanted", "0"), (CPP_FITS, "false")),
+    "one-side": Mistake(
+        "merge_any_order", "splitting", "It must merge with a buddy on either side",
+        before("!buddy->is_free ||", "(at & size) ||"),
+        after("size < total &&", "!(offset & size) &&")),
+    "one-merge": Mistake(
+        "merge_to_top", "merge_any_order", "After each merge it must try again",
+        after("at &= ~size;", "size *= 2; break;"), after("offset &= ~size;", "size *= 2; break;")),
+    "split-buddy": Mistake(
+        "split_buddy", "splitting", "one that is split does not count",
+        (" || buddy->size != size", ""), (" && at(offset ^ size)->size == size", "")),
+    "split-beside-free": Mistake(
+        "split_buddy", "splitting", "one that is split does not count",
+        ("buddy->size != size", "*list_for(allocator, size) == NULL"),
+        ("at(offset ^ size)->size == size", "lists[size].first() != nullptr")),
+    "overfull": Mistake(
+        "null_when_full", "splitting", "does not lie inside",
+        ("return NULL;", "return allocator->arena + allocator->total + HEADER;"),
+        ("return nullptr;", "return arena + total + header_size;")),
+    "one-byte-over": Mistake(
+        "null_when_full", "recovery", "alloc(524289) = @",
+        before("size_t wanted", "if (size == allocator->total + 1) size /= 2;"),
+        before("int size = basic;", "if (length == total + 1) length /= 2;")),
+    "scribbles": Mistake(
+        "random_stress", "one_arena", "writes into a live block",
+        before("size_t size = ((", "if (at > 0) allocator->arena[at - 1] = 0;"),
+        after("int size = at(offset)->size;", "if (offset > 0) arena[offset - 1] = 0;")),
+    "huge-arena": Mistake(
+        "one_arena", "random_stress", "an arena of about the memory size",
+        ("malloc(self", "malloc(5 * self"), ("char[total]", "char[5 * total]")),
+    "exits": Mistake(
+        "null_when_full", "random_stress", "a call of exit",
+        ("return NULL;", "exit(0);"), ("return nullptr;", "exit(0);")),
+    "gives-up": Mistake(
+        "recovery", "merge_to_top", "alloc(8193) = NULL",
+        before("return NULL;", "allocator->total = 0;"), before("return nullptr;", "total = 0;")),
+    "rounds-down": Mistake(
+        "odd_memory", "random_stress", "Basic block 128, memory 393216",
+        ("at += size;", "break;"),
+        ("total < total_memory_length", "2 * total <= total_memory_length")),
+    "short-arena": Mistake(
+        "odd_memory", "random_stress", "take that much too",
+        after(C_ARENA, "self->total = (size_t)2 << (63 - __builtin_clzl(self->total - 1));"),
+        (CPP_ARENA, "arena = new char[total_memory_length];")),
+    "static-arena": Mistake(
+        "one_arena", "random_stress", "memory from elsewhere",
+        (C_ARENA, "static _Alignas(8) char all[1 << 24]; self->arena = all;"),
+        (CPP_ARENA, "alignas(8) static char all[1 << 24]; arena = all;")),
+    "two-arenas": Mistake(
+        "one_arena", "random_stress", "every arena to be given back",
+        after(C_ARENA, C_ARENA), after(CPP_ARENA, CPP_ARENA)),
+    "leaks": Mistake(
+        "arena_returned", "one_arena", "524288 bytes still held", LEAK, ("delete[] arena;", "")),
+    "loses-large": Mistake(
+        "ackerman", "recovery", "It loses memory",
+        before("insert(allocator, allocator->arena + at,", "if (size < 32768)"),
+        before(CPP_LISTS, "if (size < 32768)")),
+    "wrong-half": Mistake(
+        "random_stress", "splitting", "starts at the lower of the two",
+        ("at &= ~size;", ""), ("offset &= ~size;", "")),
+    "trusts-zeros": Mistake(
+        "dirty_memory", "random_stress", "Score: 97/100",
+        ("calloc(1, sizeof *self)", "malloc(sizeof *self)"),
+        after(CPP_ARENA, "if (at(0)->next != nullptr) lists[total].insert(at(0)->next);")),
+}
+# fmt: on

@@ -1,0 +1,100 @@
+"""Submissions for the tests: the two samples, with pieces of their text replaced."""
+
+import re
+import shutil
+from pathlib import Path
+
+from tests.support.shell import ROOT, examples, make, read, replace, rows, run, write
+
+SAMPLES = ROOT / "grader" / "samples"
+INCLUDES = "".join(f"#include <{name}.h>\n" for name in "assert stdio stdlib string unistd".split())
+
+# Places in the samples, by language.
+ALLOC_STARTS = {"c": "size_t wanted", "cpp": "int size = basic;"}
+REFUSALS = {"c": "return NULL;", "cpp": "return nullptr;"}
+ALLOC_NAMES = {"c": "buddy_alloc", "cpp": "BuddyAllocator::alloc(int)"}
+LEAK = "free(allocator->arena);", ""
+NO_FREE = "size_t at = (size_t)(", "return BUDDY_OK; size_t at = (size_t)("
+
+
+def copy_sample(folder, language="c"):
+    shutil.copytree(SAMPLES / language, folder, dirs_exist_ok=True)
+
+
+def plant(folder, language="c", *edits):
+    """The sample as a student's own, with (right, wrong) edits. Returns the first one's line."""
+    copy_sample(folder, language)
+    source = Path(folder, f"BuddyAllocator.{language}")
+    text = INCLUDES + read(source)
+    write(source, text)
+    for right, wrong in edits:
+        replace(source, right, wrong)
+    return text[: text.index(edits[0][0])].count("\n") + 1 if edits else 0
+
+
+def in_alloc(code, language="c"):
+    """The edit that makes alloc begin with this."""
+    return ALLOC_STARTS[language], f"{code} {ALLOC_STARTS[language]}"
+
+
+def copy_project(folder):
+    for pattern in "*.[ch]", "makefile", "grader/**/*.*", "analysis/*.pdf":
+        for path in filter(Path.is_file, ROOT.glob(pattern)):
+            write(folder / path.relative_to(ROOT), path.read_bytes())
+
+
+def starter(folder, language="c", **options):
+    return make(
+        "starter", f"STARTER={Path(folder).resolve()}", f"STARTER_LANGUAGE={language}", **options
+    )
+
+
+def write_edition(folder, name, functions):
+    """The C sample as `name`.c and .h, behind other functions: (declaration, body) pairs."""
+    sample = read(ROOT / "grader/starter/c/BuddyAllocator.h") + read(SAMPLES / "c/BuddyAllocator.c")
+    sample = re.sub('#include "Buddy.*', "", sample)
+    bodies = "".join(f"{head} {{ {body} }}\n" for head, body in functions)
+    write(
+        f"{folder}/{name}.c", f'#include "{name}.h"\n{sample}static BuddyAllocator *one;\n{bodies}'
+    )
+    write(f"{folder}/{name}.h", "#include <stddef.h>\n" + "".join(f"{f};\n" for f, _ in functions))
+
+
+def write_older_edition(folder):
+    functions = [
+        ("unsigned init_allocator(unsigned b, unsigned s)", "one = buddy_create(b, s); return s;"),
+        ("int release_allocator()", "buddy_destroy(one); return 0;"),
+        ("void *my_malloc(unsigned length)", "return buddy_alloc(one, length);"),
+        ("int my_free(void *block)", "return buddy_free(one, block);"),
+    ]
+    write_edition(folder, "my_allocator", functions)
+
+
+def write_other_course(folder):
+    """With the manual's own tests.c and adapter.c beside it."""
+    functions = [
+        ("void *pool_new(size_t bytes, size_t least)", "return buddy_create(least, bytes);"),
+        ("void pool_delete(void *pool)", "buddy_destroy(pool);"),
+        ("void *pool_get(void *pool, size_t bytes)", "return buddy_alloc(pool, bytes);"),
+        ("void pool_put(void *pool, void *block)", "buddy_free(pool, block);"),
+    ]
+    write_edition(folder, "pool", functions)
+    for name, text in zip(["tests.c", "adapter.c"], examples("grading.md", "c")):
+        write(name, text)
+
+
+def grade(*words, points=None, **options):
+    """The result has the CSV's `rows` by student. `points` is the text of a points file."""
+    if points is not None:
+        write("points", points)
+        words = "--points", "points", *words
+    done = run(ROOT / "tests" / "grade", "--csv", "grades.csv", *words, **options)
+    if done.returncode in (0, 3):
+        done.rows = {row["student"]: row for row in rows(read("grades.csv"))}
+        done.scores = {name: float(row["score"]) for name, row in done.rows.items()}
+    return done
+
+
+def make_run(arguments, **options):
+    """On the folder 'my work'."""
+    return make("run", f"SUBMISSION={Path.cwd()}/my work", f"ARGS={arguments}", **options)

@@ -1,0 +1,55 @@
+"""What the grader finds out about a student's own makefile, program and report."""
+
+import os
+import shutil
+
+from tests.grading.planting import grade, plant, starter
+from tests.support.shell import ROOT, read, replace, run, unwrapped
+
+GETOPT = """for (int c; (c = getopt(argc, argv, "b:s:")) != -1;) switch (c) {
+    case 'b': basic_block_size = atoi(optarg); break;
+    case 's': memory_size = atoi(optarg); }"""
+COLUMNS = "program_builds reads_options right_defaults runs_ackerman same_ackerman has_analysis"
+
+# A change to a whole and right submission; a letter for each column, or - if empty; and the words.
+CASES = {
+    "right": (r"sed -i 's/^#include/\/* mine *\/ &/' Ackerman.c*", "yyyyyy", "runs_ackerman yes"),
+    "no-break": (
+        "sed -i 's/ break;//' [mM]ain.c* && : >analysis.pdf",
+        "ynyyyn",
+        "'memtest -b 256' gives the allocator a basic block of 256 and a memory of 256.",
+    ),
+    "default": (
+        r"sed -i 's/512 \* 1024/512/' [mM]ain.c* && truncate -s 900 analysis.pdf",
+        "yynyyn",
+        "analysis.pdf empty or broken",
+    ),
+    "no-compile": ("sed -i '$a oops' [mM]ain.c* && cp /bin/true memtest", "n---yy", "make fails."),
+    "no-ackerman": (
+        "sed -i 's/\\([=?]\\) m + 1/\\1 0/' Ackerman.c*",
+        "yyynny",
+        "print A(3,2) = 29",
+    ),
+    "sanitized": ("sed -i 's/-g -Wall/-fsanitize=address &/' makefile", "yyyyyy", "Score: 3/3"),
+    "other-tool": ("sed -i 's/$(C[CX]*) /cc-99 /' makefile", "----yy", "Score: 3/3"),
+}
+
+
+def test_the_students_own_program_is_built_and_run(language):
+    starter("handout", language)
+    shutil.copytree("handout", "whole")
+    plant("whole", language, *([("std::cout <<", "// ")] if language == "cpp" else []))
+    replace(
+        "whole/main.c" if language == "c" else "whole/Main.cpp", "(void)argc, (void)argv;", GETOPT
+    )
+    shutil.copy(ROOT / "analysis/analysis.pdf", "whole")
+    for name, (change, _, _) in CASES.items():
+        run(change, cwd=shutil.copytree("whole", f"class/{name}"))
+    points = "1 splitting\n2 reads_options"
+    done = grade("--class=class", "--handout=handout", "--feedback=feedback", points=points)
+    for name, (_, letters, says) in CASES.items():
+        report = read(f"feedback/{name}.txt")
+        cells = [done.rows[name][column] for column in COLUMNS.split()]
+        assert "".join(cell[:1] or "-" for cell in cells) == letters, report
+        assert says in unwrapped(report)
+    assert done.scores["no-break"] == 1 and not os.path.exists("class/right/memtest")

@@ -1,0 +1,135 @@
+"""The gnuplot scripts, on CSV that is clean, saved by a spreadsheet, or of the wrong kind."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+from tests.support.shell import ROOT, assert_error, read, replace, run, write
+
+COLUMNS = "engine,workload,n,m,block_size,memory_size,allocations,total_seconds,ns_per_pair"
+CLEAN = f"""{COLUMNS},refused,timed_refused
+buddy,ackerman,2,3,128,524288,44,0.000031,12.125,0,0
+buddy,ackerman,3,4,128,524288,10307,0.25,1234.5,0,0
+"""
+REFUSING = """yours,ackerman,3,4,128,524288,10307,0.0777,7.77,10250,0
+knuth,ackerman,3,4,128,524288,10307,0.0777,7.77,0,5
+"""
+QUOTED = (
+    '"'
+    + COLUMNS.replace(",", '","')
+    + """"\r
+"buddy","ackerman",2,3,128,"524,288",44,3.10E-05,12.125\r
+"buddy","ackerman",3,4,128,"524,288","10,307",0.25,"1,234.500"\r
+,,,,,,,,\r
+"""
+)
+GERMAN = f"""sep=;
+{COLUMNS.replace(",", ";").title()}
+buddy;ackerman;2;3;128;524.288;44;0,000031;12,125
+buddy;ackerman;3;4;128;524\u00a0288;10.307;0,25;1.234,5"""
+
+
+def draw(script, csv, picture="out.png", **options):
+    return run("gnuplot", "-c", ROOT / f"analysis/{script}.gp", csv, picture, **options)
+
+
+def words_in(script, csv):
+    """It is drawn in PostScript, so that they can be read."""
+    assert draw(script, csv, "out.eps").stderr == ""
+    lines = read("out.eps").splitlines()
+    return " ".join(line for line in lines if line.endswith("show")).replace("\\", "")
+
+
+def values_in(script, csv):
+    return run("python3", "-B", ROOT / "analysis/data/prepare.py", script, csv).stdout
+
+
+@pytest.mark.parametrize(
+    "script, csv, needs",
+    [
+        ("arena", "results", "--placements"),
+        ("steps", "results", "--placements"),
+        ("time", "placements", "Ackerman"),
+        ("time-per-pair", "results", "Ackerman"),
+        ("engines", "placements", "memtest -o"),
+        ("block-size", "libc", "-b"),
+        ("efficiency", "libc", "-s"),
+        ("memory", "results", "--fit"),
+        ("engines", "table", "memtest -o"),
+        ("time", "empty", "Ackerman"),
+    ],
+)
+def test_a_graph_says_what_it_needs(script, csv, needs):
+    options = "-w fill --repeat 1 --scale 64K"
+    run(f"memtest {options} -o results --placements placements >table && : >empty")
+    run(f"memtest {options} -e libc -o libc")
+    message = draw(script, csv, status=1).stderr
+    assert "will not do: this graph needs" in message and needs in message
+    assert not os.path.exists("out.png")
+
+
+@pytest.mark.parametrize("script", ["time", "time-per-pair", "block-size", "engines"])
+def test_a_run_with_refusals_is_marked_and_its_time_is_not_drawn(script):
+    write("csv", CLEAN + REFUSING)
+    words, values = words_in(script, "csv"), values_in(script, "csv")
+    assert (
+        "refused 99% of the requests" in words and "refused requests in the timed passes" in words
+    )
+    assert "-b 128   -s 512K" in words and "A(3,4)" in words
+    replace("csv", "0.0777,7.77", "9,99", 2)
+    assert values_in(script, "csv") == values
+
+
+def test_the_time_graph_shows_the_allocators_own_time_beside_the_total():
+    write("csv", CLEAN)
+    assert "the allocator alone" in words_in("time", "csv")
+    assert "1\t10307.0\t0.25\n" in values_in("time", "csv")
+    assert "1\t10307.0\t0.01272399" in values_in("time", "csv")
+
+
+def test_a_panel_says_why_an_engine_is_missing_and_a_name_stays_text():
+    write('`touch ran`"@x.rep', "a 1 1\n")
+    run(
+        """memtest -t *.rep --fit -e buddy,libc -o "it's" && memtest -w fill --fit -o - >>"it's" """
+    )
+    words = words_in("memory", "it's")
+    assert "has no arena" in words and "not run on this" in words and "touch ran" in words
+    assert not os.path.exists("ran")
+
+
+@pytest.mark.parametrize(
+    "saved", ["\ufeff" + CLEAN, QUOTED, GERMAN], ids=["mark", "quoted", "german"]
+)
+def test_a_csv_that_a_spreadsheet_saved_gives_the_same_picture(saved):
+    for name, text in ("clean", CLEAN), ("saved", saved):
+        write(name, text)
+        draw("time", name, f"{name}.png")
+    assert Path("clean.png").read_bytes() == Path("saved.png").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "rows, cause",
+    [
+        ("buddy;fill;12,125", "'12,125' in line 2, column ns_per_pair, is ambiguous"),
+        ("buddy;fill;12,5\nbuddy;grow;12.5", "another decimal mark"),
+        ("buddy,fill,1,234.5", "line 2 has 4 cells"),
+        ("buddy,fill,###", "'###' in line 2, column ns_per_pair, is not a number"),
+    ],
+)
+def test_a_csv_that_could_be_misread_is_refused_with_the_cause(rows, cause):
+    separator = rows[len("buddy")]
+    write("csv", separator.join(["engine", "workload", "ns_per_pair"]) + f"\n{rows}\n")
+    assert_error(draw("engines", "csv", status=1), cause)
+
+
+def test_the_steps_are_drawn_as_in_a_textbook_from_new_and_old_placements():
+    exercise = "request A 100K\nrequest B 240K\nrequest C 2M\nrelease A\n"
+    run("memtest -s 1M -b 64K -t - -e buddy-eager --placements new", input=exercise)
+    run("cut -d, -f1-7 new >old")
+    words = words_in("steps", "new")
+    assert "(Request C 2M: refused)" in words and "(B 256K)" in words and "-b 64K   -s 1M" in words
+    boxes = '2\t0.0\t0.09765625\t0.125\t1\t"A 128K"\n2\t0.125\t0.125\t0.25\t0\t"128K"\n'
+    assert boxes in values_in("steps", "new")
+    assert "so 512K is drawn" in words_in("steps", "old")
+    assert "1 refused" in words_in("arena", "old")
