@@ -9,6 +9,7 @@ GRAPHS  = $(call from_top,$(BUILD))/graphs
 include grader/sources.mk grader/submission.mk
 
 ifneq ($(CAN_HOST),)
+all: $(YOURS) # so that students can use a checkout in which they may not write
 $(YOURS): $(BUILD)/main.o $(filter-out %/engines/yours.o,$(CORE)) $(call objects,$(YOURS_SOURCES))
 	$(LINK)
 else

@@ -12,6 +12,9 @@ run debug graphs: export TOP := $(CURDIR)
 run graphs: export OPTIMISATION := $(CFLAGS)
 debug: export OPTIMISATION := -O0 -g
 
+NEED_PYTHON = command -v python3 >/dev/null || \
+    { echo "python3 is missing: install it, or run 'make course-deps' in the project" >&2; exit 1; }
+
 from_top = $(if $(filter /%,$(1)),$(1),"$$TOP"/$(1))
 
 ifeq ($(value SUBMISSION),)
@@ -20,7 +23,7 @@ DRAW_GRAPHS  = analysis/graphs $(call from_top,$(RUNS)) $(GRAPHS)
 else
 # A starter's makefile sets CALLER, so that the file names in ARGS mean files in its folder.
 RUNS        := $(YOURS)
-WATCH        = cd "$${CALLER:-.}" && "$$TOP"/tests/yours --folder="$$FOLDER" --flags="$$OPTIMISATION" \
+WATCH        = $(NEED_PYTHON); cd "$${CALLER:-.}" && "$$TOP"/tests/yours --folder="$$FOLDER" --flags="$$OPTIMISATION" \
                --memtest=$(call from_top,$(YOURS)) $${CALLER:+--in-starter} $(if $(filter debug,$@),--debug) --
 DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) "$$(if [ -n "$$CALLER" ]; then echo graphs; else printf %s $(GRAPHS); fi)" yours
 endif
@@ -30,4 +33,4 @@ debug: $(YOURS) ## open gdb in the allocator of SUBMISSION, at the request that 
 	@$(if $(value SUBMISSION),$(RUN_MEMTEST),echo 'name your folder: make debug SUBMISSION=DIR' >&2; exit 2)
 
 grade: ## grade our allocator, or that in the folder SUBMISSION
-	@tests/grade -- "$$FOLDER"
+	@$(NEED_PYTHON); tests/grade -- "$$FOLDER"

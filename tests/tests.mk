@@ -44,12 +44,15 @@ sanitized-programs:
 	@$(MAKE) programs BUILD=$(BUILD)/asan MEMTEST=$(BUILD)/asan/memtest SUITES='$(SANITIZED_SUITES)' \
 	    PRELOADS= CFLAGS='$(SANITIZE)' CPPFLAGS='$(ASSERTIONS)'
 
+NEED_CHECK = pkg-config --exists check || { echo "Check is missing: run 'make deps'" >&2; exit 1; }
+
 test: ## run every suite, and again under ASan and UBSan
-	@pkg-config --exists check || { echo "Check is missing: run 'make deps'" >&2; exit 1; }
+	@$(NEED_CHECK)
 	@$(MAKE) -s all programs sanitized-programs
 	@tests/run $(PROGRAMS) $(SANITIZED_PROGRAMS)
 
 check: ## run the quick suites, in seconds
+	@$(NEED_CHECK)
 	@$(MAKE) -s suites SUITES='$(QUICK_SUITES)'
 
 suites: programs ## run the suites of SUITES once, without sanitizers

@@ -17,9 +17,13 @@ class Operation(IntEnum):
     ALLOC, FREE, REALLOC, CREATE, DESTROY = range(5)
 
 
+class Allowance(IntFlag):
+    ANY_PLACE, WASTE, NO_REFUSALS, LOSS, IN_ORDER = 1, 2, 4, 8, 16
+
+
 class Verdict(IntEnum):
     UNFINISHED, SOUND, SKIPPED, OVERLAP, OUTSIDE = range(5)
-    FROM_MALLOC, CHANGED, MISALIGNED, REFUSED, OTHER = range(5, 10)
+    FROM_MALLOC, CHANGED, MISALIGNED, MISPLACED, REFUSED, OTHER = range(5, 11)
 
 
 class Fault(IntEnum):
@@ -78,6 +82,7 @@ class Watch(Structure):
         ("frames", c_uint64 * MAX_FRAMES),
         ("has_touched", c_bool),
         ("touched", c_int64),
+        ("was_denied", c_bool),
         ("ran_out", c_bool),
         ("sizes", Sizes),
         ("arena_bytes", c_uint64),

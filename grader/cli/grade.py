@@ -30,7 +30,7 @@ from grader.intake.students import Student, class_students, named_students
 from grader.report import feedback, gradescope, tables
 from grader.score.grading import Course, Grader
 from grader.score.points import Item, read_points
-from grader.score.program import CHECKS, ackerman_files
+from grader.score.program import CHECKS
 from grader.score.results import Grade
 from grader.score.rubric import SPEED, Rubric
 
@@ -60,7 +60,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--points", type=Path, metavar="FILE", default=points, help="your weights")
     add("--adapter", type=Path, metavar="FILE", help="your own four functions of subject.h")
     add("--tests", type=Path, metavar="FILE", help="your own Check suite, as more items")
-    add("--handout", type=Path, metavar="DIR", help="the files whose Ackerman must be unchanged")
+    add("--handout", type=Path, metavar="DIR", help="the files that students were given")
     add("--gradebook", type=Path, metavar="FILE", help="write a CSV that Canvas imports")
     add("--name", default="Buddy allocator", help="of the assignment, in that CSV")
     add("--h", action="help", help=argparse.SUPPRESS)
@@ -120,8 +120,8 @@ def read_handout(path: Path | None) -> Files | None:
         handout = read_files(entries_at(path)) if path else None
     except SubmissionError as error:
         raise GraderError(f"--handout {path}: {error}") from None
-    if handout and not ackerman_files(handout):
-        raise GraderError(f"--handout {path} has no Ackerman source or header")
+    if handout and not handout.texts:
+        raise GraderError(f"--handout {path} has no source or header")
     return handout
 
 

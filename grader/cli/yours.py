@@ -49,15 +49,21 @@ def choose_copy(grader: Grader, files: Files) -> PurePosixPath:
     paths = find_copies(files, ALLOCATORS)
     if not paths:
         raise no_allocator(files)
+    if wanted := os.environ.get("COPY"):
+        if PurePosixPath(wanted) not in paths:
+            raise SubmissionError(f"COPY must be one of {', '.join(map(str, paths))}")
+        return PurePosixPath(wanted)
     if len(paths) == 1:
         return paths[0]
     try:
         items = read_points(GRADER / "points.txt", grader.rubric.own)
-    except GraderError:
-        say(f"there are {len(paths)} copies, and no Check to grade them with, so this is the first")
+    except GraderError as error:
+        say(f"this is the first of {len(paths)} copies, which cannot be compared: {error}")
         return paths[0]
-    say(f"there are {len(paths)} copies, so this is the one with the best score")
-    return best_of(grader.test_copies(files, paths, items, grader.scratch / "copies")).path
+    copies = grader.test_copies(files, paths, items, grader.scratch / "copies")
+    say(f"there are {len(paths)} copies, and the best one counts. To run another, add its COPY=")
+    show([f"COPY={shlex.quote(str(copy.path))} scores {copy.points:g}" for copy in copies])
+    return best_of(copies).path
 
 
 def watch_over(command: list[str], watchdog: Watchdog, script: Path) -> int:
@@ -116,7 +122,7 @@ class Inquiry:
         self.submission = lay_out(files, copy, ALLOCATORS, scratch / "copy")
         self.library = self.builder.build(self.submission, scratch / "build")
         say(f"yours is {one_line(copy)}, built with '{shlex.join(self.builder.flags)}'")
-        for warning in self.library.warnings:
+        for warning in self.library.notes + self.library.warnings:
             print(one_line(warning), file=sys.stderr)
         self.evidence: Evidence | None = None  # of the failure that was shown
 
@@ -244,6 +250,9 @@ def main() -> int:
             return run(arguments, Path(scratch).resolve())
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
-    except (SubmissionError, GraderError, OSError) as error:
+    except GraderError as error:
+        say(str(error))
+        return FAILED
+    except (SubmissionError, OSError) as error:
         say(f"{one_line(arguments.folder)}: {error}")
         return FAILED

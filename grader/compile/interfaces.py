@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from grader.intake.submission import Edition
+from grader.intake.copies import other_interface
+from grader.intake.submission import Edition, Submission
 
 ROLES = "create", "destroy", "alloc", "free"
 SIGNATURES = {
@@ -30,6 +31,14 @@ SIGNATURES = {
 }
 
 
+def what_it_has(submission: Submission) -> str:
+    """On a line of its own. With a teacher's adapter there is nothing to advise."""
+    if submission.edition is Edition.TEACHERS:
+        return ""
+    own = filter(None, [submission.anchor, submission.header])
+    return "\n" + other_interface((submission.root / path).read_bytes() for path in own)
+
+
 def sentence(missing: list[str]) -> str:
     return (
         "It lacks what the grader calls, or has it in another form:"
@@ -37,7 +46,7 @@ def sentence(missing: list[str]) -> str:
     )
 
 
-def after_compiling(errors: str, adapter: Path, edition: Edition) -> str:
+def after_compiling(errors: str, adapter: Path, submission: Submission) -> str:
     """Errors in the student's own header are theirs to see, and come back as they are."""
     first = re.search(r"(?m)^(.+?):\d+:\d+: (?:fatal )?error: ", errors)
     if first is None or first[1] != str(adapter):
@@ -46,7 +55,7 @@ def after_compiling(errors: str, adapter: Path, edition: Edition) -> str:
     if header := re.match(r"'?([^':]+)'?(: No such file| file not found)", found[0][1]):
         return f"There is no {header[1]} in the submission."
     lines = adapter.read_text("utf-8", "replace").rpartition("#line 1\n")[2].split("\n")
-    missing = []
+    missing, edition = [], submission.edition
     for number, text in found:
         roles = re.findall(
             r"\bsubject_(create|destroy|alloc|free)\s*\(", "\n".join(lines[: int(number)])
@@ -55,13 +64,14 @@ def after_compiling(errors: str, adapter: Path, edition: Edition) -> str:
             missing.append(SIGNATURES[edition][ROLES.index(roles[-1])])
         else:
             missing += re.findall(r"'([^']+)'", text)[:1] or [text]
-    return sentence(missing)
+    return sentence(missing) + what_it_has(submission)
 
 
-def after_linking(errors: str) -> str:
-    names = re.findall(r"undefined reference to `([^']+)'", errors)
-    return (
-        f"These functions are called but never defined: {', '.join(dict.fromkeys(names))}."
-        if names
-        else errors
-    )
+def after_linking(errors: str, submission: Submission) -> str:
+    names = list(dict.fromkeys(re.findall(r"undefined reference to `([^']+)'", errors)))
+    if not names:
+        return errors
+    wanted = re.findall(r"(\w+)\(", " ".join(SIGNATURES.get(submission.edition, [])))
+    is_ours = any(name.partition("(")[0].rpartition("::")[2] in wanted for name in names)
+    text = f"These functions are called but never defined: {', '.join(names)}."
+    return text + what_it_has(submission) if is_ours else text

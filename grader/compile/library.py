@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 import shutil
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from enum import Enum, auto
 from pathlib import Path, PurePath
@@ -12,7 +14,7 @@ from grader.base.errors import BuildError, SubmissionError, ToolTimeout
 from grader.base.paths import GLUE, PROJECT
 from grader.base.text import as_utf8
 from grader.compile.interfaces import after_compiling, after_linking
-from grader.compile.makefiles import read_recipe
+from grader.compile.makefiles import Recipe, read_recipe
 from grader.compile.toolchain import Toolchain
 from grader.compile.warnings import serious_warnings
 from grader.intake.files import without_comments
@@ -21,6 +23,12 @@ from grader.intake.submission import Edition, Submission
 
 ERROR_LINES = 15
 MAX_HELPERS = 30
+
+# Where the makefile names no standard, the compiler's default must not decide. A source gets the
+# first of these, and if that fails each of the others, with glue/forgiving.h.
+C_STANDARDS = "-std=gnu17", "-std=gnu23"
+CPP_STANDARDS = "-std=gnu++17", "-std=gnu++20", "-std=gnu++14"
+WITHOUT_DESTROY = "-Dsubject_destroy=unused_destroy"
 
 HOOK_LINK_FLAGS = ["-Wl,--wrap=memset,--wrap=memcpy,--wrap=memmove"]
 
@@ -43,6 +51,7 @@ class Library:
     path: Path
     root: Path  # of its sources
     warnings: list[str]
+    notes: list[str]
 
 
 @dataclass(frozen=True)
@@ -59,7 +68,7 @@ class Builder:
         for as_cpp in [True] if only_cpp else [recipe.as_cpp, not recipe.as_cpp]:
             place = folder / ("cpp" if as_cpp else "c")
             try:
-                return Attempt(self, submission, recipe.flags, as_cpp, place, form).link()
+                return Attempt(self, submission, recipe, as_cpp, place, form).link()
             except BuildError as error:
                 text = str(error).replace(f"{place}/", "")
                 errors.append(text.replace(f"{submission.root}/", ""))
@@ -81,33 +90,44 @@ def is_cpp_file(path: PurePath) -> bool:
 class Attempt:
     builder: Builder
     submission: Submission
-    flags: list[str]
+    recipe: Recipe
     as_cpp: bool
     folder: Path
     form: Form
     uses_cpp: bool = False
     messages: str = ""
+    helpers: tuple[list[str], list[str]] | None = None  # from archive_helpers, once needed
 
     @property
     def optimisation(self) -> list[str]:
         return self.builder.flags if self.form is Form.PLAIN else ["-O0"]
 
-    def compile(self, source: PurePath, name: str) -> str:
+    def dialects(self, is_cpp: bool) -> Iterator[list[str]]:
+        named = [flag for flag in self.recipe.standards if ("++" in flag) == is_cpp]
+        nearest = self.builder.toolchain.nearest_standard
+        usual, *others = CPP_STANDARDS if is_cpp else C_STANDARDS
+        own = nearest(named[-1]) if named else None
+        yield [own or usual]
+        for flag in [own] if own else map(nearest, others):
+            yield [flag or usual, "-include", str(GLUE / "forgiving.h")]
+
+    def compile(self, source: PurePath, name: str, *more: str) -> str:
         is_cpp = self.as_cpp or is_cpp_file(source)
         compiler = self.builder.toolchain.compiler(is_cpp)
-        command = [*compiler.command, *compiler.flags, *self.optimisation]
+        command = [*compiler.command, *compiler.flags, *self.optimisation, *more]
         command += compiler.hook_flags if self.form is Form.HOOKED else []
         command += ["-gdwarf-4", "-fPIC", "-fno-semantic-interposition", "-ffunction-sections"]
-        command += ["-Dmain=submission_main", f"-I{self.folder}"]
-        command += [flag for flag in self.flags if "-std=" not in flag or ("++" in flag) == is_cpp]
+        command += ["-Dmain=submission_main", f"-I{self.folder}", *self.recipe.flags]
         command += [f"-iquote./{folder}" for folder in self.submission.header_folders]
         path = str(source) if source.is_absolute() else f"./{source}"  # never read as an option
         command += ["-c", path, "-o", str(self.folder / name)]
         run, root = self.builder.toolchain.run, self.submission.root
-        try:
-            self.messages += run([*command, "-Wall", *compiler.terse_flags], root)
-        except BuildError:  # again, for the errors without the warnings
-            run([*command, "-w"], root)
+        for dialect in self.dialects(is_cpp):
+            with suppress(BuildError):
+                self.messages += run([*command, *dialect, "-Wall", *compiler.terse_flags], root)
+                break
+        else:  # again, for the errors without the warnings
+            run([*command, *next(self.dialects(is_cpp)), "-w"], root)
         self.uses_cpp |= is_cpp
         return name
 
@@ -124,9 +144,8 @@ class Attempt:
         elif submission.edition is Edition.CLASS:
             raise BuildError("There is no BuddyAllocator.h in the submission.")
         # A student's header may need the standard headers that their source includes before it.
-        text = without_comments((submission.root / submission.anchor).read_bytes()).decode(
-            "latin-1"
-        )
+        source = (submission.root / submission.anchor).read_bytes()
+        text = without_comments(source).decode("latin-1")
         before = re.split(r"(?im)^\s*#\s*include.*(?:buddy|my_)allocator[^/\n]*\.h", text)[0]
         prelude = re.findall(r'#\s*include\s*(<[\w./]+>|"[\w./ ()-]+\.h\w*")', before)
         lines = [f"#if __has_include({name})\n#include {name}\n#endif\n" for name in prelude]
@@ -168,24 +187,35 @@ class Attempt:
         command += ["-o", "submission.so", *(str(compiler.glue) for compiler in compilers)]
         self.builder.toolchain.run([*command, *objects, "-lm", "-ldl", "-pthread"], self.folder)
 
+    def link_with_adapter(self, objects: list[str], adapter: Path, *flags: str) -> None:
+        try:
+            objects = [*objects, self.compile(adapter, "adapter.o", *flags)]
+        except BuildError as error:
+            raise BuildError(after_compiling(str(error), adapter, self.submission)) from None
+        if self.helpers is None:
+            with suppress(BuildError):
+                return self.run_linker(objects)
+            self.helpers = self.archive_helpers()
+        archive, errors = self.helpers
+        try:
+            self.run_linker(objects + archive)
+        except BuildError as error:
+            lacks = after_linking(str(error), self.submission)
+            raise BuildError("\n".join([lacks, *errors[:1]])) from None
+
     def link(self) -> Library:
         self.folder.mkdir(parents=True)
         adapter = self.write_adapter()
-        objects = []
+        objects, notes = [], []
         if self.submission.edition is not Edition.TEACHERS:
             objects.append(self.compile(self.submission.anchor, "allocator.o"))
         try:
-            objects.append(self.compile(adapter, "adapter.o"))
+            self.link_with_adapter(objects, adapter)
         except BuildError as error:
-            edition = self.submission.edition
-            raise BuildError(after_compiling(str(error), adapter, edition)) from None
-        try:
-            self.run_linker(objects)
-        except BuildError:
-            archive, errors = self.archive_helpers()
             try:
-                self.run_linker(objects + archive)
-            except BuildError as error:
-                raise BuildError("\n".join([after_linking(str(error)), *errors[:1]])) from None
+                self.link_with_adapter(objects, adapter, WITHOUT_DESTROY)
+            except BuildError:
+                raise error from None
+            notes.append(f"It was built without its clean-up. {str(error).splitlines()[0]}")
         warnings = serious_warnings(self.messages, self.submission.root)
-        return Library(self.folder / "submission.so", self.submission.root, warnings)
+        return Library(self.folder / "submission.so", self.submission.root, warnings, notes)

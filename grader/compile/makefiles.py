@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 import re
+import shlex
 import shutil
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
@@ -11,13 +13,16 @@ from grader.base.child import run_limited
 from grader.intake.names import plain_name
 from grader.intake.submission import Submission
 
-FLAG = re.compile(r"(?<![\w-])(-std=[\w+]+|-fpermissive|-D ?\w+(?:=\w+)?)(?=\s|$)")
+FLAG = re.compile(r"(?<![\w-])(-fpermissive|-D ?\w+(?:=\w+)?)(?=\s|$)")
+STANDARD = re.compile(r"(?<!\w)-std=[\w+]+")
+PATH_OPTION = re.compile(r"(-I|-iquote|-isystem|-include)(.*)")
 CPP_COMPILER = re.compile(r"(^|[\s/-])(g|c|clang)\+\+(-\d+)?\s")
 
 
 @dataclass(frozen=True)
 class Recipe:
     flags: list[str]  # those that decide whether and how it compiles
+    standards: list[str]
     as_cpp: bool
 
 
@@ -40,9 +45,23 @@ def missing_tool(makefile: Path) -> str | None:
     return None
 
 
+def path_flags(command: str, folder: Path) -> list[str]:
+    """Those that say where headers are. Their paths count from the makefile's folder."""
+    try:
+        words = iter(shlex.split(command))
+    except ValueError:
+        return []
+    flags = []
+    for word in words:
+        if found := PATH_OPTION.fullmatch(word):
+            path = folder / (found[2] or next(words, ""))
+            flags += [found[1], str(path)] if os.path.exists(path) else []
+    return flags
+
+
 def read_recipe(submission: Submission) -> Recipe:
     if submission.makefile is None:
-        return Recipe([], False)
+        return Recipe([], [], False)
     makefile = submission.root / submission.makefile
     lines = dry_run(makefile)
     source = re.escape(PurePosixPath(plain_name(submission.anchor)).stem)
@@ -53,4 +72,5 @@ def read_recipe(submission: Submission) -> Recipe:
         written = re.sub(r"#.*|-D ?\w+", "", makefile.read_text(errors="replace"))
         text = "\n".join([written, *lines])
     flags = [flag.replace(" ", "") for flag in FLAG.findall(text)]
-    return Recipe(flags, CPP_COMPILER.search(text) is not None)
+    flags += path_flags(text, makefile.parent)
+    return Recipe(flags, STANDARD.findall(text), CPP_COMPILER.search(text) is not None)

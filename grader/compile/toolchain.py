@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import shlex
+import shutil
 import threading
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +36,20 @@ HOOK_FLAGS = [
 TERSE_FLAGS = [["-fno-diagnostics-show-caret"], ["-fno-caret-diagnostics"]]
 
 
+# What to try if a compiler lacks a standard: its draft's name, and then the one before.
+OLDER_C = {"2y": "23", "23": "2x", "2x": "17", "18": "17", "17": "11"}
+OLDER_CPP = {"26": "2c", "2c": "23", "23": "2b", "2b": "20", "20": "2a", "2a": "17"}
+
+
+def missing(tool: str) -> GraderError:
+    return GraderError(f"{tool} is missing: install it, or run 'make course-deps' in the project")
+
+
+def require(program: str) -> None:
+    if shutil.which(program) is None:
+        raise missing(program)
+
+
 @dataclass(frozen=True)
 class Compiler:
     command: list[str]
@@ -49,6 +64,7 @@ class Toolchain:
         self.scratch = scratch
         self.seconds = TOOL_SECONDS * max(1, time_scale)
         self.compilers: dict[bool, Compiler] = {}
+        self.known: dict[tuple[str, ...], bool] = {}
         self.lock = threading.RLock()
 
     def run(self, command: list[str], folder: Path) -> str:
@@ -63,12 +79,23 @@ class Toolchain:
         try:
             return self.run(command, self.scratch)
         except SubmissionError as error:
-            advice = "its own code failed to build; run 'make course-deps'."
-            raise GraderError(f"{advice}\n{error}") from None
+            detail = str(error).partition("\n")[2] or error
+            raise GraderError(f"the grader's own code does not build here:\n{detail}") from None
 
     def knows(self, command: list[str], flags: list[str]) -> bool:
         trial = [*command, "-Werror", *flags, "-S", "-o", os.devnull, os.devnull]
-        return run_limited(trial, self.scratch, self.seconds).status == 0
+        if tuple(trial) not in self.known:
+            self.known[tuple(trial)] = run_limited(trial, self.scratch, self.seconds).status == 0
+        return self.known[tuple(trial)]
+
+    def nearest_standard(self, flag: str) -> str | None:
+        """That -std= flag, or the nearest older one that the compiler knows."""
+        compiler, older = self.compiler("++" in flag), OLDER_CPP if "++" in flag else OLDER_C
+        while not self.knows(compiler.command, [*compiler.flags, flag]):
+            if flag[-2:] not in older:
+                return None
+            flag = flag[:-2] + older[flag[-2:]]
+        return flag
 
     def compiler(self, is_cpp: bool) -> Compiler:
         """Prepared on first use, so that C needs no C++ compiler."""
@@ -80,6 +107,7 @@ class Toolchain:
     def prepare(self, is_cpp: bool) -> Compiler:
         variable, usual = ("CXX", "g++") if is_cpp else ("CC", "gcc")
         command = shlex.split(os.environ.get(variable) or usual)
+        require(command[0])
         flags = ["-x", "c++"] if is_cpp else ["-x", "c", "-fcommon"]
         for group in map(str.split, LENIENT_CPP if is_cpp else LENIENT_C):
             flags += group if self.knows(command, flags + group) else []

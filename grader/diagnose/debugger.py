@@ -5,15 +5,14 @@ from __future__ import annotations
 import math
 import os
 import shlex
-import shutil
 import signal
 import subprocess
 from pathlib import Path
 
-from grader.base.errors import GraderError
 from grader.base.protocol import Operation
 from grader.base.watchdog import Watchdog
 from grader.compile.library import Library
+from grader.compile.toolchain import require
 from grader.diagnose.scripts import Script
 from grader.intake.submission import Edition
 
@@ -29,10 +28,7 @@ FUNCTIONS = {
 
 def find_debugger() -> list[str]:
     command = shlex.split(os.environ.get("GDB") or "gdb")
-    if shutil.which(command[0]) is None:
-        raise GraderError(
-            f"{command[0]} is missing: install it, or run 'make course-deps' in the project"
-        )
+    require(command[0])
     return command
 
 

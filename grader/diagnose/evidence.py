@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Iterable, TypeVar
 
+from grader.base.limits import MEMORY_BYTES
 from grader.base.protocol import MAX_FRAMES, Call, Fault, Harm, Operation, Reply, Verdict
 from grader.base.text import counted
 from grader.base.watchdog import Watchdog
@@ -123,13 +124,26 @@ class Evidence:
 
     def failure_text(self, other: str) -> str:
         """`other` names the live block that was overlapped or changed."""
-        arena = counted(self.arena_bytes, "byte")
-        return {
+        arena = "the arena"
+        if self.arena_bytes:
+            arena = f"the {counted(self.arena_bytes, 'byte')} taken from the system"
+        text = {
             Verdict.UNFINISHED: self.fault_text(),
             Verdict.OVERLAP: f"overlapping blocks: {other} is still live there",
-            Verdict.OUTSIDE: f"the block does not lie inside the {arena} taken from the system",
+            Verdict.OUTSIDE: f"the block does not lie inside {arena}",
             Verdict.FROM_MALLOC: "memory that this alloc took from malloc or new",
             Verdict.CHANGED: f"a live block changed: byte {self.watch.byte} of {other}",
             Verdict.MISALIGNED: "that address is not a multiple of 8",
+            Verdict.MISPLACED: f"no buddy system puts a block there: {self.misplacement(other)}",
             Verdict.REFUSED: "it returns NULL, though any buddy system has room",
         }.get(self.verdict, self.got)
+        if self.watch.was_denied:
+            text += f". Before that, the limit of {MEMORY_BYTES >> 20} MiB refused it memory"
+        return text
+
+    def misplacement(self, other: str) -> str:
+        asked = self.calls[self.step].size if self.step in self.calls else 1
+        size = 1 << (max(asked, self.watch.sizes.basic) - 1).bit_length()
+        if self.watch.other.size:
+            return f"its {size} bytes or more would overlap those reserved for {other}"
+        return f"a block of {size} bytes or more starts at a multiple of {size}"

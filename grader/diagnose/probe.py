@@ -42,6 +42,7 @@ class Probe:
         mode: Mode = Mode.SHRINK,
         seconds: float = SHRINK_SECONDS,
         has_hung: bool = False,
+        allowances: int = 0,
     ) -> Evidence | None:
         """None if the probe itself did not survive. A script's file is left as it was."""
         with tempfile.TemporaryDirectory(dir=self.toolchain.scratch) as scratch:
@@ -52,7 +53,7 @@ class Probe:
                 script.write(path)
             stuck_seconds = KNOWN_STUCK_SECONDS if has_hung else STUCK_SECONDS
             watchdog = Watchdog(library.path, Path(scratch), stuck_seconds)
-            command = [str(self.program), str(path), str(seconds), mode.value]
+            command = [str(self.program), str(path), str(seconds), mode.value, str(int(allowances))]
             if run_limited(command, Path(scratch), watchdog=watchdog).status != 0:
                 return None
             evidence = Evidence(library, watchdog)

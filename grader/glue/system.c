@@ -14,6 +14,12 @@ enum { MALLOC_ALIGNMENT = 16, SMALL_SLACK_BYTES = 64, LARGE_REGION = 4096 };
 
 System subject_system;
 
+/* This stands in if the submission has no clean-up function. */
+void subject_destroy(void *allocator);
+__attribute__((weak)) void subject_destroy(void *allocator) {
+    (void)allocator;
+}
+
 /* The library exports none of its stand-ins, so a search by name finds the real ones. */
 static struct {
     void *(*calloc)(size_t, size_t);
@@ -48,6 +54,7 @@ static void *note(Region region) {
     System *const system = &subject_system;
     region.phase = system->phase;
     region.family = system->family;
+    system->was_denied |= region.start == NULL && region.size <= INT32_MAX;
     if (region.start == NULL || system->phase == PHASE_NONE) {
         return region.start;
     }
@@ -99,7 +106,7 @@ static Region map_arena(size_t size, size_t alignment) {
     unsigned char *const mapping =
         real.mmap(hint, 3 * open, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (mapping == MAP_FAILED || mprotect(mapping + open, open, PROT_READ | PROT_WRITE) != 0) {
-        return (Region){0};
+        return (Region){.size = size};
     }
     next_address += 4 * open;
     const uintptr_t first = round_up((uintptr_t)mapping + open + SLACK_BYTES + 1, alignment);

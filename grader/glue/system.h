@@ -37,6 +37,7 @@ typedef struct System {
     Phase phase;
     size_t memory_size; /* the allocator's; half of it or more, taken on creation, is an arena */
     bool dirty;         /* malloc and new return DIRT, and not zeros */
+    bool was_denied;    /* the real system has refused it memory */
     size_t region_count;
     Region regions[MAX_REGIONS]; /* those that are still held */
     Family family;               /* of the call that is running */

@@ -4,17 +4,25 @@ from __future__ import annotations
 
 import os
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
 from grader.base.errors import SubmissionError
 from grader.base.paths import PROJECT
 from grader.base.text import as_utf8
-from grader.intake.files import Files, code_of
-from grader.intake.names import SOURCES, plain_name, revision
+from grader.intake.files import Files, code_of, without_comments
+from grader.intake.names import HEADERS, SOURCES, plain_name, revision
 
 INCLUDE = re.compile(rb'^([ \t]*#[ \t]*include[ \t]*)"([^"\r\n\0]+)"', re.MULTILINE)
 ALLOCATORS = {stem + suffix for stem in ("buddyallocator", "my_allocator") for suffix in SOURCES}
+
+BODY = rb"\s*\([^;(){}]*\)\s*\{"
+CLASS = re.compile(rb"\b(?:class|struct)\s+(\w+)\b[^;(){}]*\{")
+FUNCTION = re.compile(rb"(?m)^(?!static\b)\w[\w \t*&<>]{0,80}?[ \t*&]([\w:]+)" + BODY)
+DEFINES_ALLOC = re.compile(rb"\b(buddy_alloc|my_malloc|BuddyAllocator::alloc)" + BODY)
+INLINE_ALLOC = re.compile(rb"(?s)\bclass\s+BuddyAllocator\b.*\balloc" + BODY)
+MAX_NAMES = 10
 
 # No student writes these, and every release of our library has them all.
 LIBRARY_NAMES = b"buddy_init_reserved", b"buddy_free_block_count", b"buddy_set_merge_mode"
@@ -42,7 +50,24 @@ def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
     if anchors != ALLOCATORS:  # a teacher's adapter: one copy for each folder
         copies = copies or [path for path in paths if path.suffix.lower() in SOURCES][:1]
         return list({path.parent: path for path in reversed(copies)}.values())[::-1]
+    for suffixes, pattern in (SOURCES, DEFINES_ALLOC), (HEADERS, INLINE_ALLOC):  # under any name
+        candidates = (path for path in paths if path.suffix.lower() in suffixes)
+        copies = copies or [
+            path for path in candidates if pattern.search(without_comments(files.texts[path]))
+        ]
     return copies
+
+
+def other_interface(texts: Iterable[bytes]) -> str:
+    """Names what these sources do offer. Those that sound like an allocator's come first."""
+    code = b"\n".join(map(without_comments, texts))
+    parts = []
+    for noun, pattern in ("types", CLASS), ("functions", FUNCTION):
+        names = [name.decode() for name in dict.fromkeys(pattern.findall(code)) if name != b"main"]
+        names.sort(key=lambda name: not re.search("(?i)alloc|free|buddy|init|creat|mem", name))
+        parts += [f"the {noun} {', '.join(names[:MAX_NAMES])}"] if names else []
+    advice = "A teacher can grade another interface with --adapter."
+    return f"It defines {'; and '.join(parts)}. {advice}" if parts else ""
 
 
 def no_allocator(files: Files) -> SubmissionError:
@@ -53,7 +78,8 @@ def no_allocator(files: Files) -> SubmissionError:
         " grader looks there for buddy_create, buddy_destroy, buddy_alloc and buddy_free, or for a"
         " class BuddyAllocator with alloc and free."
     )
-    return SubmissionError("\n".join([*files.unread[:3], missing]))
+    code = (text for path, text in files.texts.items() if path.suffix.lower() in SOURCES | HEADERS)
+    return SubmissionError("\n".join([*files.unread[:3], missing, other_interface(code)]).strip())
 
 
 @lru_cache(maxsize=None)

@@ -5,14 +5,15 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from pathlib import Path, PurePosixPath
 
-from grader.intake.copies import ALLOCATORS, INCLUDE, find_copies
+from grader.intake.copies import ALLOCATORS, DEFINES_ALLOC, INCLUDE, find_copies
 from grader.intake.files import Files, without_comments
 from grader.intake.names import CPP_SOURCES, HEADERS, MAKEFILES, SOURCES, plain_name, revision
 
+DECLARES = re.compile(rb"\bclass\s+BuddyAllocator\b[^;]*\{|\b(buddy_alloc|my_malloc)\s*\(")
 MAIN = re.compile(rb"\bmain\s*\([^;]*?\)\s*\{")
 
 
@@ -76,12 +77,25 @@ def mend_includes(files: Files, path: PurePosixPath, anchor: PurePosixPath) -> b
     return INCLUDE.sub(mend, files.texts[path])
 
 
+def header_of(files: Files, anchor: PurePosixPath) -> PurePosixPath | None:
+    """The one of the same name, or else one that it includes and that declares the allocator."""
+    stem = PurePosixPath(plain_name(anchor)).stem
+    if header := nearest(files.texts, anchor, {stem + suffix for suffix in HEADERS}):
+        return header
+    for _, name in INCLUDE.findall(files.texts[anchor]):
+        header = nearest(files.texts, anchor, {plain_name(PurePosixPath(os.fsdecode(name)))})
+        if header and DECLARES.search(without_comments(files.texts[header])):
+            return header
+    return None
+
+
 def edition_of(files: Files, anchor: PurePosixPath, header: PurePosixPath | None) -> Edition:
-    if plain_name(anchor).startswith("my_allocator"):
+    source = without_comments(files.texts[anchor])
+    is_named = plain_name(anchor) in ALLOCATORS
+    if plain_name(anchor).startswith("my_allocator") or (not is_named and b"my_malloc" in source):
         return Edition.OLDER
     declared = b"" if header is None else without_comments(files.texts[header])
     has_class = re.search(rb"\bclass\s+BuddyAllocator\b[^;()]*\{", declared) is not None
-    source = without_comments(files.texts[anchor])
     is_cpp = anchor.suffix.lower() in CPP_SOURCES and b"buddy_create" not in source
     return Edition.CLASS if has_class or is_cpp else Edition.FUNCTIONS
 
@@ -91,10 +105,10 @@ def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) 
     for path in files.texts:
         (root / path).parent.mkdir(parents=True, exist_ok=True)
         (root / path).write_bytes(mend_includes(files, path, anchor))
-    stem = PurePosixPath(plain_name(anchor)).stem
-    header = nearest(files.texts, anchor, {stem + suffix for suffix in HEADERS})
+    header = header_of(files, anchor)
     edition = edition_of(files, anchor, header) if anchors == ALLOCATORS else Edition.TEACHERS
-    elsewhere = {copy.parent for copy in find_copies(files, anchors)} - {anchor.parent}
+    copies = find_copies(files, anchors)
+    elsewhere = {copy.parent for copy in copies} - {anchor.parent}
     paths = sorted(files.texts, key=lambda path: (distance(path, anchor), path))
     return Submission(
         root=root,
@@ -106,7 +120,7 @@ def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) 
             for path in paths
             if path.suffix.lower() in SOURCES
             and path.parent not in elsewhere
-            and (edition is Edition.TEACHERS or plain_name(path) not in ALLOCATORS)
+            and (edition is Edition.TEACHERS or path not in copies)
         ],
         header_folders=list(
             dict.fromkeys(path.parent for path in paths if path.suffix.lower() in HEADERS)
@@ -118,6 +132,19 @@ def lay_out(files: Files, anchor: PurePosixPath, anchors: set[str], root: Path) 
             if (found := nearest(files.texts, anchor, {name.lower()}))
         },
     )
+
+
+def with_handout(files: Files, handout: Files, anchor: PurePosixPath) -> tuple[Files, list[str]]:
+    """Puts the handout's headers and modules that were not handed in beside the allocator, and
+    names them. The allocator's source and the main file are the student's to write."""
+    own = set(map(plain_name, files.texts)) | ALLOCATORS
+    taken = {
+        anchor.with_name(path.name): text
+        for path, text in handout.texts.items()
+        if path.suffix.lower() in SOURCES | HEADERS and plain_name(path) not in own
+        if not MAIN.search(without_comments(text)) and not DEFINES_ALLOC.search(text)
+    }
+    return replace(files, texts={**files.texts, **taken}), sorted(path.name for path in taken)
 
 
 def handed_in(files: Files) -> dict[str, Delivery]:

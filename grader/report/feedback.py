@@ -43,7 +43,19 @@ def program_lines(grade: Grade) -> list[str]:
         f"{name} {WORDS[each.holds] or 'not known'}" for name, each in findings.items()
     )
     lines = wrapped(f"The program (not scored): {listed}.", 0) if findings else []
-    return lines + [line for finding in findings.values() for line in wrapped(finding.reason, 2)]
+    unknown = [each.reason for each in findings.values() if each.holds is None]
+    return lines + [line for reason in unknown for line in wrapped(reason, 2)]
+
+
+def failed_findings(grade: Grade) -> list[str]:
+    """They cost nothing, so they stand beside the score, where they cannot be missed."""
+    scored = {result.item.name for result in grade.results if not grade.problem}
+    lines = []
+    for name, finding in grade.findings.items():
+        if finding.holds is False and name not in scored:
+            lines.append(f"The program fails {name}, which the score leaves out:")
+            lines += wrapped(finding.reason, 2)
+    return lines
 
 
 def closing(grade: Grade) -> list[str]:
@@ -58,7 +70,7 @@ def closing(grade: Grade) -> list[str]:
         )
     elif not grade.problem:
         lines.append("Speed (not scored): not measured.")
-    return lines + wrapped(scaling_note(grade), 0)
+    return lines + wrapped(scaling_note(grade), 0) + failed_findings(grade)
 
 
 def scaling_note(grade: Grade) -> str:

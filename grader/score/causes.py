@@ -10,12 +10,12 @@ from grader.diagnose.explanation import explain, hazards_in
 from grader.diagnose.probe import Mode, Probe
 from grader.diagnose.scripts import checkup
 from grader.score.results import Cause, Grade
+from grader.score.rubric import ON_THE_ARENA
 
 MAX_CAUSES = 3
 ITEM_SECONDS = 2.0
 ALL_SECONDS = 10.0
 MANY_ITEMS = 3
-BEYOND_THE_PROBE = "one_arena", "arena_returned"  # it would find another fault, and blame that
 
 
 def place_key(evidence: Evidence) -> str:
@@ -33,14 +33,19 @@ def find_causes(probe: Probe, library: Library, grade: Grade, repeatable: list[s
     deadline = time.monotonic() + ALL_SECONDS
     for result in grade.results:
         seen, name = result.evidence, result.item.name
-        if seen is None or (name in BEYOND_THE_PROBE and not seen.places):
+        if seen is None or (name in ON_THE_ARENA and not seen.places):  # beyond the probe
             continue
         key, found = by_place.get(place_key(seen), ""), None
         is_known_hang = bool(key) and seen.has_hung
         if name in repeatable and seen.can_be_repeated and not is_known_hang:
             if time.monotonic() < deadline:
                 found = probe.run(
-                    library, seen.script, Mode.SHRINK_ALIGNED, ITEM_SECONDS, seen.has_hung
+                    library,
+                    seen.script,
+                    Mode.SHRINK_ALIGNED,
+                    ITEM_SECONDS,
+                    seen.has_hung,
+                    result.allowances,
                 )
         explanation = explain(probe, found) if found and found.has_failed else None
         key = explanation.cause if explanation else key or place_key(seen)

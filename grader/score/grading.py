@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import tempfile
 import time
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
@@ -21,10 +22,17 @@ from grader.intake.archives import entries_at
 from grader.intake.copies import ALLOCATORS, anchors_for, find_copies, no_allocator, without_ours
 from grader.intake.files import Files, read_files
 from grader.intake.students import Student, looks_like_a_class
-from grader.intake.submission import Submission, handed_in, lay_out
+from grader.intake.submission import Submission, handed_in, lay_out, with_handout
 from grader.score.causes import find_causes, find_hazards
 from grader.score.points import Item
-from grader.score.program import CHECKS, DEFAULTS, UNKNOWN, check_program, compare_ackerman
+from grader.score.program import (
+    CHECKS,
+    DEFAULTS,
+    UNKNOWN,
+    ackerman_files,
+    check_program,
+    compare_ackerman,
+)
 from grader.score.results import Grade, Result, State
 from grader.score.rubric import Rubric
 
@@ -51,6 +59,7 @@ class Copy:
     problem: str = ""  # why it could not be tested
     submission: Submission | None = None
     library: Library | None = None
+    borrowed: Sequence[str] = ()  # from the handout
 
     @property
     def points(self) -> float:
@@ -105,38 +114,51 @@ class Grader:
             return self.rubric.speed_of(library)
 
     def test_copy(self, files: Files, path: PurePosixPath, items: list[Item], folder: Path) -> Copy:
-        submission, rubric, end = None, self.rubric, current_deadline()
+        submission, rubric = None, self.rubric
         try:
             submission = lay_out(files, path, self.anchors, folder / "copy")
             library = self.builder.build(submission, folder / "build")
         except (SubmissionError, OSError) as error:
             return Copy(path, not_run(items), str(error), submission)
+        tested = [item for item in items if item.name not in CHECKS]
+        results = rubric.run_items(library, tested, self.pool)
+        for index, item in enumerate(items):
+            if item.name in CHECKS:  # passed, until the program has been tried
+                results.insert(index, Result(item, State.PASSED))
+        return Copy(path, results, "", submission, library)
 
-        def run(item: Item) -> Result:
-            if item.name in CHECKS:
-                return Result(item, State.PASSED)  # until the program has been tried
-            with deadline(end):
-                return rubric.run_item(library, item)
-
-        return Copy(path, list(self.pool.map(run, items)), "", submission, library)
+    def test_with_handout(
+        self, files: Files, path: PurePosixPath, items: list[Item], folder: Path
+    ) -> Copy:
+        """The handout is used only if the copy does not build without it."""
+        copy = self.test_copy(files, path, items, folder / "own")
+        if not copy.problem or self.course.handout is None:
+            return copy
+        files, borrowed = with_handout(files, self.course.handout, path)
+        helped = self.test_copy(files, path, items, folder / "helped") if borrowed else copy
+        return replace(helped, borrowed=borrowed)
 
     def test_copies(
         self, files: Files, paths: list[PurePosixPath], items: list[Item], folder: Path
     ) -> list[Copy]:
         return [
-            self.test_copy(files, path, items, folder / str(index))
+            self.test_with_handout(files, path, items, folder / str(index))
             for index, path in enumerate(paths[:MAX_COPIES])
             if index == 0 or not is_past_deadline()
         ]
 
     def try_program(self, grade: Grade, submission: Submission, files: Files) -> None:
         """The project's own makefile builds all of memtest, and is not worth a try."""
-        anchor = submission.anchor
+        anchor, handout = submission.anchor, self.course.handout
         if anchor.parent not in files.projects and not is_past_deadline():
             with suppress(OSError):
                 grade.findings = check_program(self.toolchain, files, submission)
-        if self.course.handout is not None:
-            grade.findings["same_ackerman"] = compare_ackerman(self.course.handout, files, anchor)
+                if handout and grade.findings["program_builds"].holds is False:
+                    helped, borrowed = with_handout(files, handout, anchor)
+                    if borrowed:
+                        grade.findings = check_program(self.toolchain, helped, submission)
+        if handout and ackerman_files(handout):
+            grade.findings["same_ackerman"] = compare_ackerman(handout, files, anchor)
         for result in grade.results:
             if result.item.name in CHECKS and not grade.problem:
                 finding = grade.findings.get(result.item.name, UNKNOWN)
@@ -174,11 +196,14 @@ class Grader:
                 f"It used up its {seconds:g} seconds, so {unfinished} items did not finish and"
                 " count as failed."
             )
+        if best.borrowed:
+            grade.notes.append(f"Taken from the handout: {', '.join(best.borrowed)}.")
         grade.notes += files.unread[:MAX_COPIES]
         if best.submission is not None:
             self.try_program(grade, best.submission, files)
         if best.submission is not None and best.library is not None:
             grade.warnings = best.library.warnings
+            grade.notes += best.library.notes
             if not is_past_deadline():
                 self.look_closer(grade, best.submission, best.library)
         for result in grade.results:

@@ -13,10 +13,11 @@ from pathlib import Path, PurePosixPath
 
 from grader.base.child import Outcome, Setting, run_limited
 from grader.base.errors import GraderError
-from grader.base.limits import TOOL_SECONDS
+from grader.base.limits import MEMORY_BYTES, TOOL_SECONDS
 from grader.base.paths import GLUE
 from grader.compile.makefiles import missing_tool
 from grader.compile.toolchain import Toolchain
+from grader.diagnose.options import fault_in_getopt
 from grader.intake.files import Files, code_of
 from grader.intake.names import MAKEFILES, plain_name, uploaded_name
 from grader.intake.submission import Edition, Submission, nearest
@@ -30,13 +31,12 @@ CHECKS = {
 }
 DEFAULTS = 128, 512 << 10
 BLOCK, MEMORY = 256, 2 << 20
-LARGE_ARENA = ["-b", "128", "-s", str(128 << 20)]  # for the course's requests of up to 512K
+LARGE_MEMORY = 128 << 20  # for the course's requests of up to 512K
 QUESTIONS, ANSWERS = b"3\n2\n2\n7\n" + b"0\n" * 4, (29, 17)
 RUN_SECONDS = 5
 ASAN_STATUS = 86
-ASAN_OPTIONS = (
-    f"verify_asan_link_order=0:detect_leaks=0:hard_rss_limit_mb=2048:exitcode={ASAN_STATUS}"
-)
+ASAN_OPTIONS = f"verify_asan_link_order=0:detect_leaks=0:exitcode={ASAN_STATUS}"
+ASAN_OPTIONS += f":hard_rss_limit_mb={MEMORY_BYTES >> 20}"
 ERROR_LINES = 4
 PRODUCTS = {".o", ".a", ".so", ".gch", ".out", ".exe", ".d", ""}
 CREATORS = re.compile(
@@ -104,45 +104,41 @@ def make(
 
 class Program:
     def __init__(self, toolchain: Toolchain, path: Path, edition: Edition) -> None:
-        self.toolchain, self.path, self.edition = toolchain, path, edition
-        self.symbols = run_limited(
-            ["nm", "-C", str(path)], path.parent, TOOL_SECONDS, setting=Setting(keeps_all=True)
-        ).output
+        self.toolchain, self.path = toolchain, path
+        self.first_size = 1 if edition is Edition.CLASS else 0  # of the arguments, after `this`
+        listing = run_limited(["nm", "-C", str(path)], path.parent, setting=Setting(keeps_all=True))
+        self.creators = " ".join({found[0] for found in CREATORS.findall(listing.output)})
         self.has_sanitizer = b"__asan_init" in path.read_bytes()
+        self.spy = build_spy(toolchain, self.has_sanitizer)
 
-    def run(self, options: list[str], variables: dict[str, str]) -> Outcome:
-        """A sanitizer reserves terabytes of addresses, and must let the spy be loaded first."""
-        variables = {**variables, "ASAN_OPTIONS": ASAN_OPTIONS}
+    def run(self, options: list[str], **variables: str) -> tuple[Outcome, bytes | None]:
+        """Also returns the spy's report, if it was there. A sanitizer reserves terabytes of
+        addresses, so it gets its limit in another way."""
+        report = self.path.with_name(".spied")
+        report.unlink(missing_ok=True)
+        variables.update(ASAN_OPTIONS=ASAN_OPTIONS)
+        if self.spy is not None:
+            preload = os.path.relpath(self.spy, self.path.parent)  # which can hold no space
+            variables.update(LD_PRELOAD=f"./{preload}", MEMTEST_SPY=self.creators)
+            variables.update(MEMTEST_SPY_REPORT=str(report))
         seconds = RUN_SECONDS * self.toolchain.seconds / TOOL_SECONDS
         setting = Setting(QUESTIONS, variables, 4 * seconds, not self.has_sanitizer, keeps_all=True)
-        return run_limited(
-            [f"./{self.path.name}", *options], self.path.parent, seconds, setting=setting
-        )
+        command = [f"./{self.path.name}", *options]
+        outcome = run_limited(command, self.path.parent, seconds, setting=setting)
+        return outcome, report.read_bytes() if report.exists() else None
 
-    def sizes_for(self, spy: Path, options: list[str]) -> tuple[int, ...] | None:
+    def sizes_for(self, options: list[str]) -> tuple[int, ...] | None:
         """Those that reach the allocator; none if it is never created; None if the spy is blind."""
-        report = self.path.with_name(".sizes")
-        report.unlink(missing_ok=True)
-        addresses = " ".join(found[0] for found in CREATORS.findall(self.symbols))
-        preload = os.path.relpath(spy, self.path.parent)  # which can hold no space
-        self.run(
-            options,
-            {
-                "LD_PRELOAD": f"./{preload}",
-                "MEMTEST_SPY": addresses,
-                "MEMTEST_SPY_REPORT": str(report),
-            },
-        )
-        if not addresses or not report.exists():
+        report = self.run(options)[1] if self.creators else None
+        if report is None:
             return None
-        data, first = report.read_bytes(), int(self.edition is Edition.CLASS)  # after `this`
-        return struct.unpack("=3i", data)[first : first + 2] if len(data) == 12 else ()
+        return struct.unpack("=3i", report)[self.first_size :][:2] if len(report) == 12 else ()
 
-    def check_options(self, spy: Path) -> tuple[Finding, Finding]:
+    def check_options(self) -> tuple[Finding, Finding]:
         """Whether it reads the options, and whether its defaults are right."""
         block, memory = ["-b", str(BLOCK)], ["-s", str(MEMORY)]
         calls: list[list[str]] = [[], block, memory, block + memory, memory + block]
-        seen = [self.sizes_for(spy, options) for options in calls]
+        seen = [self.sizes_for(options) for options in calls]
         if not any(seen):  # the constructor may have been inlined
             return UNKNOWN, UNKNOWN
 
@@ -168,7 +164,8 @@ class Program:
         )
 
     def run_ackerman(self, options: list[str]) -> tuple[Finding, Outcome]:
-        outcome = self.run(options, {})
+        sizes = f"{self.first_size} {DEFAULTS[0]} {LARGE_MEMORY}"
+        outcome, failed_mallocs = self.run(options, MEMTEST_SPY_SIZES=sizes)
         has_crashed = outcome.status < 0 or outcome.status == ASAN_STATUS
         patterns = (rf"(?<![\w.]){answer}(?!\w|\.\d)" for answer in ANSWERS)
         has_answers = all(re.search(pattern, outcome.output) for pattern in patterns)
@@ -176,6 +173,9 @@ class Program:
             return Finding(True), outcome
         if outcome.is_past_deadline:
             return UNKNOWN, outcome
+        if failed_mallocs:
+            limit = f"the grader's limit of {MEMORY_BYTES >> 20} MiB"
+            return Finding(None, f"Its run was not checked: it needs more than {limit}."), outcome
         if not outcome.has_read and (outcome.status == 0 or outcome.is_stopped):
             if re.search(r"(?i)ackerman|\bA\(\d", outcome.output):
                 reason = "It does not ask for n and m, so its results were not checked."
@@ -186,19 +186,32 @@ class Program:
         return Finding(False, f"Given 3 2, 2 7 and 0 on standard input, '{call}' {what}."), outcome
 
     def check_ackerman(self) -> Finding:
-        """A fault in the options must not count here too, so it is tried without them as well."""
-        finding, outcome = self.run_ackerman(LARGE_ARENA)
+        """A fault in the options must not count here too. So the spy hands the allocator a large
+        arena whatever they say, and it is tried without them as well."""
+        finding, outcome = self.run_ackerman(["-b", str(DEFAULTS[0]), "-s", str(LARGE_MEMORY)])
         if finding.holds is not False or outcome.is_stopped:
             return finding
         again, _ = self.run_ackerman([])
         return finding if again.holds is False else again
 
 
-def build_spy(toolchain: Toolchain) -> Path | None:
+def build_spy(toolchain: Toolchain, leaves_malloc: bool) -> Path | None:
+    name, flags = ("bare-spy.so", ["-DLEAVES_MALLOC"]) if leaves_malloc else ("spy.so", [])
     try:
-        return toolchain.program("spy.so", [str(GLUE / "spy.c")], ["-shared", "-fPIC"])
+        return toolchain.program(name, [str(GLUE / "spy.c")], ["-shared", "-fPIC", *flags])
     except GraderError:
         return None
+
+
+def check_running(program: Program, files: Files, edition: Edition) -> dict[str, Finding]:
+    """Another course's program may be meant to do otherwise, so there nothing is a fault."""
+    ackerman = program.check_ackerman()
+    if edition is Edition.TEACHERS:
+        return {"runs_ackerman": ackerman if ackerman.holds else UNKNOWN}
+    options, defaults = program.check_options()
+    if options.holds is False:
+        options = Finding(False, f"{options.reason} {fault_in_getopt(files)}".strip())
+    return {"reads_options": options, "right_defaults": defaults, "runs_ackerman": ackerman}
 
 
 def check_program(toolchain: Toolchain, files: Files, submission: Submission) -> dict[str, Finding]:
@@ -208,10 +221,8 @@ def check_program(toolchain: Toolchain, files: Files, submission: Submission) ->
         builds, path = make(toolchain, Path(scratch), makefile)
         findings = {"program_builds": builds}
         if path is not None:
-            program, spy = Program(toolchain, path, submission.edition), build_spy(toolchain)
-            if spy is not None and submission.edition is not Edition.TEACHERS:
-                findings["reads_options"], findings["right_defaults"] = program.check_options(spy)
-            findings["runs_ackerman"] = program.check_ackerman()
+            program = Program(toolchain, path, submission.edition)
+            findings.update(check_running(program, files, submission.edition))
         return findings
 
 

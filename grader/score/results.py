@@ -26,6 +26,7 @@ class Result:
     state: State
     reason: str = ""
     sizes: tuple[int, int] = (0, 0)  # the basic block and the memory of its last test
+    allowances: int = 0
     evidence: Evidence | None = None  # of a failure, until its cause has been looked for
 
     @property

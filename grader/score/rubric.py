@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import os
 import tempfile
+from concurrent.futures import Executor
 from pathlib import Path
 
 from grader.base.child import run_limited
 from grader.base.errors import GraderError
-from grader.base.limits import TOOL_SECONDS, is_past_deadline
+from grader.base.limits import TOOL_SECONDS, current_deadline, deadline, is_past_deadline
 from grader.base.paths import GLUE, listed_sources
-from grader.base.protocol import Call, Operation, Reply, Verdict
+from grader.base.protocol import Allowance, Call, Operation, Reply, Verdict
 from grader.base.text import as_utf8
 from grader.base.watchdog import Watchdog
 from grader.compile.library import Library
-from grader.compile.toolchain import Toolchain
+from grader.compile.toolchain import Toolchain, missing, require
 from grader.diagnose.evidence import Evidence
 from grader.diagnose.places import describe
 from grader.score.points import Item
@@ -24,6 +25,33 @@ CALLS_A_TEST = 20  # a whole test may take as long as this many stuck calls
 SHOWN_CALLS = 8
 SPEED = "speed"
 WRAPPED = "-Wl,--wrap=tcase_create,--wrap=tcase_set_timeout,--wrap=_tcase_add_test"
+
+# One mistake should cost little more than one item. So these run first, in this order, and the
+# items after one that fails get an allowance for its mistake. No fault can hide in that, since it
+# has cost points already.
+WRONG_SIZES = Allowance.ANY_PLACE | Allowance.WASTE
+GATES = {
+    "splitting": WRONG_SIZES,
+    "rounding": WRONG_SIZES,
+    "basic_block": WRONG_SIZES,
+    "recovery": Allowance.NO_REFUSALS,
+    "random_stress": Allowance.LOSS,
+    "split_buddy": Allowance.IN_ORDER,
+}
+
+# Only these overlook lost memory, which is the very subject of most others.
+OVERLOOK_LOSS = "boundary_sizes", "split_buddy", "dirty_memory"
+
+# These ask so little of the blocks that they need not wait for the gates.
+ON_THE_ARENA = "one_arena", "arena_returned"
+
+
+def allowances_for(name: str, earned: int) -> int:
+    if name in ON_THE_ARENA:
+        return WRONG_SIZES
+    if name == "null_when_full":
+        earned &= ~Allowance.NO_REFUSALS.value
+    return earned if name in OVERLOOK_LOSS else earned & ~Allowance.LOSS.value
 
 
 def compile_tests(toolchain: Toolchain, tests: Path, check: list[str]) -> str:
@@ -65,6 +93,9 @@ def reason_for(evidence: Evidence) -> str:
 class Rubric:
     def __init__(self, toolchain: Toolchain, call_seconds: float, tests: Path | None) -> None:
         self.scratch, self.call_seconds = toolchain.scratch, call_seconds
+        require("pkg-config")
+        if run_limited(["pkg-config", "--exists", "check"], self.scratch).status != 0:
+            raise missing("Check")
         flags = toolchain.run_ours(["pkg-config", "--cflags", "check"]).split()
         more = [compile_tests(toolchain, tests, flags)] if tests else []
         more += [*flags, *toolchain.run_ours(["pkg-config", "--libs", "check"]).split(), WRAPPED]
@@ -76,19 +107,19 @@ class Rubric:
         if tests and not self.teachers:
             raise GraderError(f"{tests} has no test; it must define Suite *teacher_suite(void)")
 
-    def run(self, library: Library, name: str) -> Evidence | None:
+    def run(self, library: Library, name: str, allowances: int = 0) -> Evidence | None:
         """None if the submission's deadline came first."""
         if is_past_deadline():
             return None
         seconds = self.call_seconds * CALLS_A_TEST
         with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
             watchdog = Watchdog(library.path, Path(scratch), self.call_seconds, seconds)
-            command = [self.program, name]
+            command = [self.program, name, str(int(allowances))]
             outcome = run_limited(command, Path(scratch), max(seconds, TOOL_SECONDS), watchdog)
             return None if outcome.is_past_deadline else Evidence(library, watchdog)
 
-    def run_item(self, library: Library, item: Item) -> Result:
-        evidence = self.run(library, item.name)
+    def run_item(self, library: Library, item: Item, allowances: int) -> Result:
+        evidence = self.run(library, item.name, allowances)
         if evidence is None:
             reason = "Not finished: the submission had used up its time."
             return Result(item, State.OUT_OF_TIME, reason)
@@ -97,7 +128,26 @@ class Rubric:
         sizes = evidence.watch.sizes.basic, evidence.watch.sizes.memory
         if evidence.verdict is Verdict.SOUND:
             return Result(item, State.PASSED, sizes=sizes)
-        return Result(item, State.FAILED, reason_for(evidence), sizes, evidence)
+        return Result(item, State.FAILED, reason_for(evidence), sizes, allowances, evidence)
+
+    def run_items(self, library: Library, items: list[Item], pool: Executor) -> list[Result]:
+        """A gate runs even if it is no item, so that no result depends on the points file."""
+        by_name = {name: Item(name, 0, name) for name in GATES}
+        by_name.update((item.name, item) for item in items)
+        results: dict[str, Result] = {}
+        earned, end = 0, current_deadline()
+
+        def run(name: str) -> None:
+            with deadline(end):
+                results[name] = self.run_item(library, by_name[name], allowances_for(name, earned))
+
+        list(pool.map(run, [name for name in by_name if name in ON_THE_ARENA]))
+        for name, allowance in GATES.items():
+            run(name)
+            if results[name].state is State.FAILED:
+                earned |= allowance.value
+        list(pool.map(run, [name for name in by_name if name not in results]))
+        return [results[item.name] for item in items]
 
     def speed_of(self, library: Library) -> float | None:
         evidence = self.run(library, SPEED)

@@ -42,6 +42,10 @@ int main(int argc, char **argv) {
     }
     srunner_run_all(runner, CK_ENV);
     const int failed = srunner_ntests_failed(runner);
+    if (getenv("CK_RUN_CASE") != NULL && srunner_ntests_run(runner) == 0) {
+        fprintf(stderr, "there is no test %s\n", getenv("CK_RUN_CASE"));
+        return EXIT_FAILURE;
+    }
     srunner_free(runner);
     return failed == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }

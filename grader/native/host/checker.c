@@ -1,6 +1,5 @@
 #include "grader/native/host/checker.h"
 
-#include "grader/native/host/room.h"
 #include "harness/measure/fill.h"
 
 #include <search.h>
@@ -8,11 +7,10 @@
 
 enum { SCRUBBED_BYTES = 4096, MIN_ALIGNMENT = 8 };
 
-Block *blocks;
-size_t block_count;
 bool checks_alignment;
 
 static void *live_tree; /* of Blocks, in address order */
+static bool allows_loss, has_freed;
 
 /* ---- Calls ---------------------------------------------------------------------------------- */
 
@@ -72,19 +70,8 @@ _Noreturn static void blame(const Block *other, Verdict verdict) {
 static int by_place(const void *one, const void *other) {
     const Block *const first = one;
     const Block *const second = other;
-    return (first->start >= second->start + second->size) -
-           (second->start >= first->start + first->size);
-}
-
-Verdict judge_bounds(const void *start, size_t size) {
-    const Region *const home = region_around(start);
-    if (home == NULL) { /* which is in order if the arena is static */
-        return guest.arena.size == 0 ? VERDICT_SOUND : VERDICT_OUTSIDE;
-    }
-    if (home->phase != PHASE_CREATE && home->size < guest.system->memory_size / 2) {
-        return VERDICT_FROM_MALLOC;
-    }
-    return region_holds(home, start, size) ? VERDICT_SOUND : VERDICT_OUTSIDE;
+    return (first->start >= second->start + model_extent(second->size)) -
+           (second->start >= first->start + model_extent(first->size));
 }
 
 static void check_place(Block *block) {
@@ -94,7 +81,13 @@ static void check_place(Block *block) {
     }
     Block *const *const found = tsearch(block, &live_tree, by_place);
     if (found != NULL && *found != block) {
-        blame(*found, VERDICT_OVERLAP);
+        const Block *const other = *found;
+        const bool shares_bytes =
+            block->start < other->start + other->size && other->start < block->start + block->size;
+        blame(other, shares_bytes ? VERDICT_OVERLAP : VERDICT_MISPLACED);
+    }
+    if (!model_is_aligned(block)) {
+        conclude(VERDICT_MISPLACED);
     }
     if ((uintptr_t)block->start % MIN_ALIGNMENT != 0 && checks_alignment) {
         conclude(VERDICT_MISALIGNED);
@@ -108,17 +101,17 @@ static void check_fill(const Block *block) {
     }
 }
 
-void check_create(Sizes sizes) {
-    blocks = take_pages(MAX_BLOCKS * sizeof *blocks);
-    room_open(sizes);
+void check_create(Sizes sizes, size_t most_blocks, unsigned allowances) {
     if (call_create(sizes) == NULL) {
         conclude(VERDICT_REFUSED);
     }
+    allows_loss = (allowances & ALLOWANCE_LOSS) != 0;
+    model_open(sizes, most_blocks, allowances);
 }
 
-bool check_alloc(size_t number, size_t size, bool may_refuse) {
+bool check_alloc(size_t number, size_t size) {
     unsigned char *const start = call_alloc(number, size);
-    if (start == NULL && !may_refuse && room_is_sure(size)) {
+    if (start == NULL && model_must_serve(size) && !(allows_loss && has_freed)) {
         conclude(VERDICT_REFUSED);
     }
     if (start == NULL) {
@@ -126,11 +119,9 @@ bool check_alloc(size_t number, size_t size, bool may_refuse) {
     }
     Block *const block = &blocks[number];
     *block = (Block){start, size, fill_for(watch->call_count), false};
-    block_count = number < block_count ? block_count : number + 1;
     check_place(block);
     fill_block(start, size, block->fill);
-    block->is_live = true;
-    room_take(size);
+    model_take(block);
     return true;
 }
 
@@ -138,9 +129,9 @@ void check_free(size_t number) {
     Block *const block = &blocks[number];
     if (block->is_live) {
         check_fill(block);
-        block->is_live = false;
         tdelete(block, &live_tree, by_place);
-        room_give(block->size);
+        model_give(block);
+        has_freed = true;
         call_free(number, block->start);
     }
 }

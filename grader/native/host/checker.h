@@ -4,37 +4,22 @@
 #define GRADER_NATIVE_HOST_CHECKER_H
 
 #include "grader/native/host/guest.h"
-
-typedef struct Block {
-    unsigned char *start; /* NULL if it was never served */
-    size_t size;
-    unsigned char fill;
-    bool is_live;
-} Block;
-
-enum { MAX_BLOCKS = 1 << 23 };
-
-extern Block *blocks;      /* by number */
-extern size_t block_count; /* one more than the highest number so far */
+#include "grader/native/host/model.h"
 
 /* Whether addresses must be a multiple of 8. */
 extern bool checks_alignment;
 
 /* A process has one allocator in its life, since the assignment lets it keep static data. */
-void check_create(Sizes sizes);
+void check_create(Sizes sizes, size_t most_blocks, unsigned allowances);
 
-/* Returns whether it was served: in the arena, and clear of all live blocks. It is then filled. A
- * refusal is wrong if there is sure to be room, unless `may_refuse`. */
-bool check_alloc(size_t number, size_t size, bool may_refuse);
+/* Returns whether it was served. The model judges the answer, and the block is filled. */
+bool check_alloc(size_t number, size_t size);
 
 /* Checks the block's fill, and frees it. Does nothing if it is not live. */
 void check_free(size_t number);
 
 /* Checks the fill of every live block. */
 void check_contents(void);
-
-/* Whether a block lies where it may: VERDICT_SOUND, VERDICT_OUTSIDE or VERDICT_FROM_MALLOC. */
-Verdict judge_bounds(const void *start, size_t size);
 
 /* These write the call to the watch, and check nothing. */
 void *call_create(Sizes sizes);

@@ -1,5 +1,7 @@
 #include "grader/native/host/guest.h"
 
+#include "grader/native/host/survey.h"
+
 #include <dlfcn.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -56,6 +58,9 @@ bool guest_create(size_t basic_block_size, size_t memory_size) {
     guard_beat();
     guest.system->phase = PHASE_CALL;
     guest.origin = NULL;
+    guest.lowest = UINTPTR_MAX;
+    guest.highest = 0;
+    watch->was_denied = guest.system->was_denied;
     take_for_arena(largest_arena());
     return guest.allocator != NULL;
 }
@@ -75,7 +80,29 @@ ptrdiff_t guest_offset(const void *block) {
     return (ptrdiff_t)((uintptr_t)block - (uintptr_t)guest.origin);
 }
 
+/* A static arena has no bounds to see, but its blocks can lie only so far apart. */
+static bool fits_static_arena(uintptr_t start, size_t size) {
+    guest.lowest = start < guest.lowest ? start : guest.lowest;
+    guest.highest = start + size > guest.highest ? start + size : guest.highest;
+    return guest.highest - guest.lowest <= power_above(guest.system->memory_size);
+}
+
+Verdict judge_bounds(const void *start, size_t size) {
+    const Region *const home = region_around(start);
+    if (home == NULL) {
+        const bool is_static =
+            guest.arena.size < guest.system->memory_size && arena_near(start) == NULL;
+        return is_static && fits_static_arena((uintptr_t)start, size) ? VERDICT_SOUND
+                                                                      : VERDICT_OUTSIDE;
+    }
+    if (home->phase != PHASE_CREATE && home->size < guest.system->memory_size / 2) {
+        return VERDICT_FROM_MALLOC;
+    }
+    return region_holds(home, start, size) ? VERDICT_SOUND : VERDICT_OUTSIDE;
+}
+
 void guest_note_fault(const void *address) {
+    watch->was_denied = guest.system != NULL && guest.system->was_denied;
     const Region *const arena = largest_arena();
     if (arena != NULL && (uintptr_t)address > SLACK_BYTES) {
         watch->has_touched = true;

@@ -13,6 +13,7 @@ typedef struct Guest {
     Region
         arena; /* its largest, until the first block shows which it is; size 0 if there is none */
     const unsigned char *origin; /* of the offsets; NULL until there is a block */
+    uintptr_t lowest, highest;   /* of the blocks that lie in no region */
     void *(*alloc)(void *allocator, size_t size);
     void (*free)(void *allocator, void *block);
 } Guest;
@@ -45,6 +46,9 @@ static inline void guest_free(void *block) {
 
 /* From the start of the arena, or else from the first block. */
 ptrdiff_t guest_offset(const void *block);
+
+/* Whether a block lies where it may: VERDICT_SOUND, VERDICT_OUTSIDE or VERDICT_FROM_MALLOC. */
+Verdict judge_bounds(const void *start, size_t size);
 
 /* For guard_start: notes which offset of the arena a crash touched. */
 void guest_note_fault(const void *address);

@@ -10,6 +10,7 @@ enum {
     MAX_HEADER = 64, /* so size - MAX_HEADER takes a block of `size` in every sound design */
     MAX_FRAMES = 32,
     MAX_ACCESSES = 64,
+    MAX_BLOCKS = 1 << 23, /* and moves, of a script */
     KEPT_CALLS = 1 << 15,
     TEXT_BYTES = 1024
 };
@@ -34,6 +35,15 @@ typedef struct Move {
     uint32_t size;
 } Move;
 
+/* What the model overlooks. An item gets one if another has charged for that mistake already. */
+typedef enum Allowance {
+    ALLOWANCE_ANY_PLACE = 1,   /* blocks need not lie as a buddy system's do */
+    ALLOWANCE_WASTE = 2,       /* they may be twice as large as they need to be */
+    ALLOWANCE_NO_REFUSALS = 4, /* no request is made that may be refused */
+    ALLOWANCE_LOSS = 8,        /* memory that was freed need not come back */
+    ALLOWANCE_IN_ORDER = 16    /* blocks are freed from the lowest up, which meets no split buddy */
+} Allowance;
+
 /* ---- The watch: a file that says what a submission is doing, and outlives a crash ------------ */
 
 typedef enum Verdict {
@@ -45,8 +55,9 @@ typedef enum Verdict {
     VERDICT_FROM_MALLOC, /* alloc took the block from the system */
     VERDICT_CHANGED,
     VERDICT_MISALIGNED,
-    VERDICT_REFUSED, /* though there was room */
-    VERDICT_OTHER    /* a test says what it expected, and what it got */
+    VERDICT_MISPLACED, /* where no buddy system's block of its size can lie */
+    VERDICT_REFUSED,   /* though there was room */
+    VERDICT_OTHER      /* a test says what it expected, and what it got */
 } Verdict;
 
 typedef enum Fault {
@@ -65,7 +76,7 @@ typedef enum Sign {
     SIGN_ASKED = 4,
     SIGN_SERVED = 8,
     SIGN_KEPT_ARENA = 16,
-    SIGN_SUSPECT = 32, /* the script ends in a refusal for which there may have been room */
+    SIGN_SUSPECT = 32, /* the script ends in an answer that the model doubts */
     SIGN_FAILED = 64   /* `plan` says where the run stood */
 } Sign;
 
@@ -109,6 +120,7 @@ typedef struct Watch {
     uint64_t frames[MAX_FRAMES]; /* offsets in the submission's library, innermost first, then 0 */
     bool has_touched;            /* a crash had an address, and an arena to count it from... */
     int64_t touched;             /* ...which gives this offset */
+    bool was_denied;             /* memory, by the system */
     bool ran_out;                /* of time, while a script was being shrunk */
 
     Sizes sizes;

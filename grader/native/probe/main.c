@@ -1,4 +1,4 @@
-/* Usage: probe SCRIPT SECONDS once|shrink|shrink-aligned
+/* Usage: probe SCRIPT SECONDS once|shrink|shrink-aligned ALLOWANCES
  *        probe SCRIPT STEP                                 under a debugger
  * with the environment that guard.h reads. It replays the script, and the watch says what happened.
  * If it shrinks a failing script, the shorter one takes its place in the file. */
@@ -9,19 +9,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
-enum { DEBUG_ARGUMENTS = 3, ARGUMENTS = 4, LAST_TRY_SECONDS = 3 };
+enum { DEBUG_ARGUMENTS = 3, ARGUMENTS = 5, LAST_TRY_SECONDS = 3 };
 
 /* Gives each block a number of its own, and turns a realloc into an alloc and a free. */
 static bool read_script(const char *path, Script *script) {
     FILE *const file = fopen(path, "rb");
-    if (file == NULL) {
+    struct stat status;
+    if (file == NULL || fstat(fileno(file), &status) != 0) {
         return false;
     }
     uint32_t *const numbers = take_pages(MAX_BLOCKS * sizeof *numbers); /* 1 + that, while live */
     uint32_t served = 0;
     const bool has_header = fread(&script->sizes, sizeof script->sizes, 1, file) == 1;
-    script->moves = take_pages((MAX_BLOCKS + 1) * sizeof(Move));
+    script->moves = take_pages(2 * (size_t)status.st_size + sizeof(Move));
     for (Move move; script->count < MAX_BLOCKS && fread(&move, sizeof move, 1, file) == 1 &&
                     move.block < MAX_BLOCKS;) {
         const uint32_t old = numbers[move.block];
@@ -59,9 +61,11 @@ int main(int argc, char **argv) {
     }
     checks_alignment = argc == ARGUMENTS && strcmp(argv[3], "shrink-aligned") == 0;
     if (argc == DEBUG_ARGUMENTS) {
+        script.allowances = ALLOWANCE_ANY_PLACE;
         setvbuf(stdout, NULL, _IONBF, 0);
         replay(&script, CARE_QUICK, strtoul(argv[2], NULL, 10));
     }
+    script.allowances = (unsigned)strtoul(argv[4], NULL, 10);
     uint64_t deadline_ns = seconds_from_now(strtod(argv[2], NULL));
     if (strcmp(argv[3], "once") != 0 &&
         try_script(&script, CARE_QUICK, deadline_ns) != VERDICT_SOUND) {

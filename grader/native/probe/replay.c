@@ -22,7 +22,7 @@ static void make_move(Move move) {
         check_free(move.block);
     } else if (move.operation == OPERATION_FREE || move.size > INT32_MAX) {
         note_call((Call){move.operation, REPLY_NULL, move.block, move.size, 0});
-    } else if (check_alloc(move.block, move.size, false)) {
+    } else if (check_alloc(move.block, move.size)) {
         witness_handing_out(&blocks[move.block]);
     }
 }
@@ -34,7 +34,7 @@ void replay(const Script *script, Care care, size_t stop_at) {
         witness_start(script->count == LOOK_STEPS ? LOOK_STEPS - 1 : SIZE_MAX);
     }
     begin_step(stop_at);
-    check_create(script->sizes);
+    check_create(script->sizes, script->count + 1, script->allowances);
     for (size_t index = 0; index < script->count; index++) {
         begin_step(stop_at);
         make_move(script->moves[index]);

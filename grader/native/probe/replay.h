@@ -11,6 +11,7 @@ typedef struct Script {
     Sizes sizes;
     Move *moves;
     size_t count;
+    unsigned allowances; /* of the model */
 } Script;
 
 typedef enum Care {

@@ -82,13 +82,16 @@ static bool still_fails_without(Shrinking *state, size_t first, size_t end) {
 
 void shrink(Script *script, uint64_t deadline_ns) {
     end_at_failure(script);
-    Shrinking state = {
-        .best = script,
-        .candidate = {script->sizes, take_pages((script->count + 1) * sizeof(Move)), 0},
-        .numbers = take_pages((script->count + 1) * sizeof(uint32_t)),
-        .verdict = watch->verdict,
-        .fault = watch->fault,
-        .deadline_ns = deadline_ns};
+    if (watch->verdict != VERDICT_REFUSED && watch->verdict != VERDICT_MISPLACED) {
+        script->allowances |= ALLOWANCE_ANY_PLACE; /* which spares each try a survey */
+    }
+    Shrinking state = {.best = script,
+                       .candidate = *script,
+                       .numbers = take_pages((script->count + 1) * sizeof(uint32_t)),
+                       .verdict = watch->verdict,
+                       .fault = watch->fault,
+                       .deadline_ns = deadline_ns};
+    state.candidate.moves = take_pages((script->count + 1) * sizeof(Move));
     for (size_t before = SIZE_MAX; script->count < before && !watch->ran_out;) {
         before = script->count;
         for (size_t length = (before + 1) / 2; length > 0; length /= 2) {

@@ -1,350 +1,276 @@
-/* The rubric's tests. Each leans as little as it can on the subjects of the others, so that one
- * mistake loses one item. Only `splitting` needs the arena to fill exactly, only `rounding` asks
- * for the most that a block holds, and only `null_when_full` and `recovery` judge a refusal. */
+/* The rubric's tests. Each drives the allocator to where one kind of mistake shows, and leans as
+ * little as it can on the others' subjects. Only the two items on merging, `odd_memory` and
+ * `random_stress` ask for a block that takes a merge to make. */
 #include "grader/native/rubric/items.h"
 
 #include "Ackerman.h"
-#include "grader/native/rubric/filling.h"
-#include "workloads/random.h"
+#include "grader/native/rubric/trial.h"
 
-#include <stdlib.h>
+#include <limits.h>
+
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+static const char *const order_names[] = {[UPWARDS] = "from the lowest up",
+                                          [DOWNWARDS] = "from the highest down",
+                                          [EVEN_ONES_FIRST] = "every other one first",
+                                          [SHUFFLED] = "in a shuffled order"};
+
+static Order allowed(Order order) {
+    return (allowances & ALLOWANCE_IN_ORDER) != 0 ? UPWARDS : order;
+}
 
 /* ---- Allocating ----------------------------------------------------------------------------- */
 
-static void usable_blocks(int variant) {
-    static const size_t sizes[] = {1, 24, 100, 333, 1000, 4000, 9 * KIB, 20000};
+static void usable_blocks(unsigned variant) {
+    static const size_t requests[] = {1, 24, 100, 333, 1000, 4000, 9 * KIB, 20000};
     enum { BLOCKS = 24, ROUNDS = 40 };
+    Block *held[BLOCKS] = {0};
     checks_alignment = true;
     create((size_t)BASIC << variant, MEMORY);
+    ask_only_where_there_is_room();
     plan("Allocated and filled %d blocks of mixed sizes, then replaced each by one of the same "
          "size, %d times over.",
          BLOCKS, ROUNDS);
-    for (int turn = 0; turn < BLOCKS * (1 + ROUNDS); turn++) {
-        give(turn % BLOCKS);
-        take_if_room(turn % BLOCKS, sizes[(size_t)turn % (sizeof sizes / sizeof *sizes)]);
+    for (size_t turn = 0; turn < BLOCKS * (1 + ROUNDS); turn++) {
+        give(held[turn % BLOCKS]);
+        held[turn % BLOCKS] = take(requests[turn % COUNT(requests)]);
     }
     check_contents();
 }
 
-static void boundary_sizes(int variant) {
-    static const size_t shortfalls[] = {0, 1, 7, 8, 15, 16, 23, 24, 31, 32, 47, 63, 64};
-    enum { SIZES = sizeof shortfalls / sizeof *shortfalls };
-    const size_t power = least_block(create(BASIC, 4 * MEMORY)) << 3 * variant;
-    plan("Allocated and filled blocks of %zu bytes and up to 64 less, three of each, then freed "
-         "them.",
-         power);
-    for (int slot = 0; slot < 3 * SIZES; slot++) {
-        take_if_room(slot, power - shortfalls[slot / 3]);
+static void boundary_sizes(unsigned variant) {
+    enum { NEIGHBOURS = 4 };
+    create(BASIC, 4 * MEMORY);
+    ask_only_where_there_is_room();
+    const size_t power = least_block(sizes) << 3 * variant;
+    for (size_t size = power - MAX_HEADER; size <= power + 1; size++) {
+        plan("Allocated and filled %d blocks of %zu bytes, then freed them.", NEIGHBOURS, size);
+        for (int count = 0; count < NEIGHBOURS; count++) {
+            take(size);
+        }
+        give_all_but(0, DOWNWARDS);
     }
-    give_all();
 }
 
-/* Blocks of one size lie a multiple of it apart, and some two of them side by side. */
-static void expect_blocks_of(size_t size, size_t block_size, Sizes sizes) {
+/* This needs no exact fill, so it holds for an allocator that has lost `splitting` too. */
+static void expect_blocks_of(size_t request, size_t block_size) {
     enum { MOST = 256 };
-    const int room = sizes.memory / block_size < MOST ? (int)(sizes.memory / block_size) : MOST;
-    plan("Allocated up to %d blocks of %zu bytes, each of which takes %zu.", room, size,
+    plan("Allocated up to %d blocks of %zu bytes, each of which takes %zu.", MOST, request,
          block_size);
-    const int count = fill(room, size);
-    bool has_neighbours = (size_t)count == sizes.memory / block_size;
-    for (int slot = 0; slot < count; slot++) {
-        expect_apart(slot, 0, block_size);
-        has_neighbours |= gap_after(slot, count) == block_size;
+    for (int count = 0; count < MOST && take(request) != NULL; count++) {
     }
-    if (!has_neighbours) {
+    const size_t count = list_live(UPWARDS);
+    size_t closest = SIZE_MAX;
+    for (size_t index = 1; index < count; index++) {
+        const size_t gap = (size_t)(listed[index]->start - listed[index - 1]->start);
+        closest = gap < closest ? gap : closest;
+    }
+    if (count > 2 && closest != block_size) {
         char expected[TEXT_BYTES];
         snprintf(expected, sizeof expected, "blocks that lie %zu bytes apart", block_size);
-        fail_test(expected, "room for only %d of them, none that close", count);
+        fail_test(expected, "%zu bytes between the closest two", closest);
     }
 }
 
-static void rounding(int variant) {
-    const Sizes sizes = create(BASIC, MEMORY);
-    const size_t wanted[] = {part_of(sizes, 32), 16 * least_block(sizes), 32 * least_block(sizes),
-                             part_of(sizes, 4)};
-    const size_t block = wanted[variant] < wanted[3] ? wanted[variant] : wanted[3];
-    const size_t requests[] = {block / 16 * 9, block / 2 + 1, block - MAX_HEADER, block / 8 * 5};
-    const size_t most = block - MAX_HEADER;
-    expect_blocks_of(requests[variant] < most ? requests[variant] : most, block, sizes);
+static void rounding(unsigned variant) {
+    create(BASIC, MEMORY);
+    ask_only_where_there_is_room();
+    const size_t tried[] = {part_of(32), part_of(256), part_of(128), part_of(8)};
+    if (variant < COUNT(tried)) {
+        const size_t block = tried[variant] > BASIC ? tried[variant] : 2 * BASIC;
+        const size_t requests[] = {block / 16 * 9, block / 2 + 1, block - MAX_HEADER,
+                                   block / 8 * 5};
+        expect_blocks_of(requests[variant], block);
+        return;
+    }
+    plan("Asked for %d bytes less than each size of block, from half the arena down.", MAX_HEADER);
+    for (size_t block = part_of(2); block >= least_block(sizes); block /= 2) {
+        take(block - MAX_HEADER);
+    }
+    fill(least_block(sizes) - MAX_HEADER);
 }
 
-static void basic_block(int variant) {
+static void basic_block(unsigned variant) {
     const size_t basic = (size_t)BASIC << 2 * variant;
-    const Sizes sizes = create(basic, 256 * basic);
+    create(basic, 256 * basic);
+    ask_only_where_there_is_room();
     if (sizes.basic <= MAX_HEADER) {
         skip("The course's basic block may be too small for a header.");
     }
-    part_of(sizes, 4);
-    expect_blocks_of(1, sizes.basic, sizes);
+    expect_blocks_of(1, sizes.basic);
 }
 
-static void split_into_equal_parts(Sizes sizes) {
-    enum { BLOCKS = 32 };
-    const size_t size = part_of(sizes, BLOCKS);
-    plan("Allocated the %d blocks of %zu that the arena holds.", BLOCKS, size);
-    for (int slot = 0; slot < BLOCKS; slot++) {
-        take(slot, within(size));
+static void splitting(unsigned variant) {
+    static const size_t first_parts[] = {1, 2, 4, MEMORY};
+    create(BASIC, variant % 2 == 0 ? 64 * KIB : MEMORY);
+    ask_only_where_there_is_room();
+    if (variant < COUNT(first_parts)) {
+        const size_t first = part_of(first_parts[variant]);
+        plan("Allocated a block of %zu, then all that splitting must leave free, largest first.",
+             first);
+        take(within(first));
+        fill_with_largest();
+    } else if (variant == COUNT(first_parts)) {
+        plan("Allocated the blocks of %zu that the arena holds.", part_of(32));
+        fill(within(part_of(32)));
+    } else {
+        plan("Filled the arena with blocks of mixed sizes.");
+        fill_with_mixed(part_of(512), part_of(8));
     }
-    check_contents();
-}
-
-static void splitting(int variant) {
-    const Sizes sizes = create(BASIC, variant == 0 ? 64 * KIB : MEMORY);
-    if (variant == 2) {
-        split_into_equal_parts(sizes);
-        return;
-    }
-    const size_t memory = part_of(sizes, 1);
-    const size_t first = variant == 0 ? part_of(sizes, 4) : least_block(sizes);
-    plan("Allocated a block of %zu, then one of each size that splitting must leave free, largest "
-         "first.",
-         first);
-    take(0, within(first));
-    int slot = 1;
-    for (size_t size = memory / 2; size >= first; size /= 2, slot++) {
-        take(slot, within(size));
-        expect_apart(slot, slot == 1 ? 0 : 1, slot == 1 ? first : size);
-    }
-    /* The first block's half is split ever finer. An odd arena has other places for small blocks.
-     */
-    for (int half = 1; half + 1 < slot && memory == sizes.memory; half++) {
-        if ((size_t)labs(offset_of(0) - offset_of(half + 1)) >= memory >> half) {
-            fail_test("the halves of a split block to lie side by side", "offsets %td and %td",
-                      offset_of(0), offset_of(half + 1));
-        }
-    }
-    check_contents();
 }
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
-static void merge_any_order(int variant) {
-    enum { BLOCKS = 64, SHUFFLED = 3 };
-    static const char *const orders[] = {"oldest first", "newest first", "even ones first",
-                                         "in a shuffled order"};
-    const size_t size = part_of(create(BASIC, BLOCKS * 4 * KIB), BLOCKS);
-    const int kept = variant % 2; /* so that starting over in an empty arena is no way out */
-    plan("Filled the arena with blocks of %zu, freed them %s%s, then asked for blocks of twice the "
-         "size.",
-         size, orders[variant < SHUFFLED ? variant : SHUFFLED], kept ? " but for the last" : "");
-    const int count = fill(BLOCKS, within(size));
-    const int evens = (count + 1) / 2;
-    int order[BLOCKS] = {0};
-    Random random = {(uint64_t)variant};
-    for (int index = 0; index < count; index++) {
-        const int straight[] = {index, count - 1 - index,
-                                index < evens ? 2 * index : 2 * (index - evens) + 1};
-        const int other =
-            variant < SHUFFLED ? index : (int)random_below(&random, (uint32_t)index + 1);
-        order[index] = variant < SHUFFLED ? straight[variant] : index;
-        const int swapped = order[other];
-        order[other] = order[index];
-        order[index] = swapped;
-    }
-    for (int index = 0; index < count - kept; index++) {
-        give(order[index]);
-    }
-    /* One that wastes half of what it hands out must still serve half as many. */
-    const int pairs = (count == BLOCKS ? BLOCKS / 2 : BLOCKS / 4) - kept;
-    for (int pair = 0; pair < pairs; pair++) {
-        take(BLOCKS + pair, within(2 * size));
-    }
-    check_contents();
+/* Most variants keep some blocks, so that starting over in an empty arena is no way out. */
+static void merge_any_order(unsigned variant) {
+    static const size_t keeps[] = {0, 1, 16};
+    const Order order = variant % COUNT(order_names);
+    const size_t kept = keeps[variant % COUNT(keeps)];
+    create(BASIC, variant < 6 ? 256 * KIB : 16 * KIB);
+    const size_t size = part_of(variant < 6 ? 64 : 128);
+    plan("Filled the arena with blocks of %zu, freed all but %zu of them %s, then asked for blocks "
+         "of twice the size.",
+         size, kept, order_names[order]);
+    fill(within(size));
+    give_all_but(kept, order);
+    fill(within(2 * size));
 }
 
-static void take_and_give_small_blocks(int first, int count) {
-    for (int slot = first; slot < first + count; slot++) {
-        take_if_room(slot, 1);
-    }
-    check_contents();
-    for (int slot = first; slot < first + count; slot++) {
-        give(slot);
-    }
-}
-
-static void merge_to_top(int variant) {
-    enum { KEPT, HALF, QUARTER, FIRST_SMALL };
-    const int count = variant == 0 ? 1 : 100;
-    const size_t largest = largest_served(create(BASIC, MEMORY));
-    if (variant == 2) {
-        plan("Kept a quarter of the arena. Allocated and freed %d basic blocks, then asked for the "
-             "other half and the other quarter.",
-             count);
-        take(KEPT, within(largest / 4));
-        take_and_give_small_blocks(FIRST_SMALL, count);
-        take(HALF, within(largest / 2));
-        take(QUARTER, within(largest / 4));
-        check_contents();
+static void merge_to_top(unsigned variant) {
+    create(BASIC, variant < 3 ? MEMORY : 32 * KIB);
+    if (variant >= 3) {
+        const Order order = allowed(variant % COUNT(order_names));
+        plan("Filled the arena with small blocks, freed all but %u of them %s, then asked for the "
+             "largest blocks.",
+             variant % 3, order_names[order]);
+        fill(within(part_of(256)));
+        give_all_but(variant % 3, order);
+        fill_with_largest();
         return;
     }
-    plan("Allocated and freed %d basic block%s, then asked for a block of %zu; twice over.", count,
-         count == 1 ? "" : "s", largest);
+    const int count = variant == 0 ? 1 : 100;
+    plan("%sAllocated and freed %d of the basic blocks, then asked for the largest; twice over.",
+         variant == 2 ? "Kept a quarter of the arena. " : "", count);
+    if (variant == 2) {
+        take(within(part_of(4)));
+    }
     for (int round = 0; round < 2; round++) {
-        take_and_give_small_blocks(0, count);
-        take(0, within(largest));
-        give(0);
-    }
-}
-
-static void split_half(int variant, size_t whole) {
-    enum { WHOLE, PART, OTHER_PART };
-    plan("Allocated one block of %zu whole and one as two halves. Freed a half and then the whole "
-         "one, whose buddy is split. Then asked for small blocks until none was left.",
-         whole);
-    for (int turn = 0; turn < 3; turn++) {
-        const int slot = (turn + variant / 2) % 3;
-        take(slot, within(slot == WHOLE ? whole : whole / 2));
-    }
-    give(variant % 2 == 0 ? PART : OTHER_PART);
-    give(WHOLE);
-}
-
-/* The same while another block of that size is free, with the split one in each of four places. */
-static void split_quarter(int variant, size_t whole) {
-    enum { WHOLES = 3, SLOTS = 5 };
-    const int freed = WHOLES + variant % 2;
-    plan("Allocated three blocks of %zu whole and one as two halves. Freed a half, a block of the "
-         "other pair, and the block whose buddy is split. Then asked for small blocks until none "
-         "was left.",
-         whole);
-    for (int turn = 0, slot = 0; turn <= WHOLES; turn++) {
-        if (turn == variant / 2) {
-            take(WHOLES, within(whole / 2));
-            take(WHOLES + 1, within(whole / 2));
-        } else {
-            take(slot++, within(whole));
+        const size_t first = block_count;
+        for (int index = 0; index < count; index++) {
+            take(1);
+        }
+        for (size_t number = first; number < block_count; number++) {
+            give(&blocks[number]);
+        }
+        fill_with_largest();
+        for (size_t number = first; number < block_count; number++) {
+            give(&blocks[number]);
         }
     }
-    const ptrdiff_t lowest = offset_of(lowest_of(SLOTS));
-    const ptrdiff_t pair = 2 * (ptrdiff_t)whole;
-    int buddy = 0;
-    while (buddy + 1 < WHOLES &&
-           (offset_of(buddy) - lowest) / pair != (offset_of(freed) - lowest) / pair) {
-        buddy++;
-    }
-    give(freed);
-    give((buddy + 1) % WHOLES);
-    give(buddy);
 }
 
-/* A wrong merge has swallowed the live half. Whichever part is handed out first, that half comes
- * before the last. */
-static void split_buddy(int variant) {
-    enum { HALVES = 32 };
-    const Sizes sizes = create(BASIC, MEMORY);
-    const size_t half = part_of(sizes, HALVES);
-    if (variant < 4) {
-        split_half(variant, 2 * half);
-    } else {
-        split_quarter(variant - 4, 2 * half);
-    }
-    check_contents();
-    probe_for_overlap(within(half), sizes.memory / half + 1);
+/* A wrong merge swallows a live block, which then comes back as a small one. */
+static void split_buddy(unsigned variant) {
+    create(BASIC, variant % 2 == 0 ? MEMORY : 16 * KIB);
+    const size_t least = part_of(128);
+    plan("Filled the arena with blocks of %zu to %zu, and freed some whose buddies are split. Then "
+         "asked for blocks of %zu until none was left.",
+         least, part_of(32), least);
+    fill_with_mixed(least, part_of(32));
+    give_all_but(list_live(UPWARDS) * (1 + variant % 3) / 4, SHUFFLED);
+    fill(within(least));
 }
 
 /* ---- Limits --------------------------------------------------------------------------------- */
 
-/* An allocator may round an odd size up, and is then not full when the size says so. */
-static Sizes create_to_fill(void) {
-    const Sizes sizes = create(BASIC, MEMORY);
-    if (sizes.memory != part_of(sizes, 1)) {
-        skip("The course's memory size is no power of two, so a full arena cannot be told.");
+static void give_every_other_one(void) {
+    const size_t count = list_live(EVEN_ONES_FIRST);
+    for (size_t index = 0; index < count / 2; index++) {
+        give(listed[index]);
     }
-    return sizes;
 }
 
-static void null_when_scattered(Sizes sizes) {
-    enum { BLOCKS = 16 };
-    const size_t size = part_of(sizes, BLOCKS);
-    bool even[BLOCKS];
-    plan("Filled the arena with %d blocks, freed every other one, then asked for twice their size.",
-         BLOCKS);
-    if (fill(BLOCKS, within(size)) < BLOCKS) {
-        return; /* it has refused, and its blocks are not what this test needs */
+static void ask_for_too_much(void) {
+    static const size_t huge[] = {1 << 30, (1 << 30) + 1, INT_MAX - MAX_HEADER, INT_MAX - 8,
+                                  INT_MAX};
+    const size_t arena = model_arena_bytes();
+    const size_t requests[] = {sizes.memory + 1, arena + 1, 2 * arena, 16 * arena};
+    for (size_t index = 0; index < COUNT(requests) && requests[index] < INT_MAX; index++) {
+        give(take(requests[index]));
     }
-    for (int slot = 0; slot < BLOCKS; slot++) {
-        even[slot] = rank_of(slot, BLOCKS) % 2 == 0;
+    for (size_t index = 0; index < COUNT(huge); index++) {
+        give(take(huge[index]));
     }
-    for (int slot = 0; slot < BLOCKS; slot++) {
-        if (even[slot]) {
-            give(slot);
-        }
-    }
-    take_nothing(within(2 * size));
-    check_contents();
 }
 
-static void null_when_full(int variant) {
-    const Sizes sizes = create_to_fill();
+static void null_when_full(unsigned variant) {
+    create(BASIC, MEMORY);
+    const size_t size = part_of(variant == 0 ? 4 : 32);
     if (variant == 2) {
-        null_when_scattered(sizes);
+        plan("Asked for more than the arena holds, up to the largest int. Then filled the arena.");
+        ask_for_too_much();
+        fill_with_largest();
         return;
     }
-    const int count = variant == 0 ? 4 : 32;
-    const size_t size = part_of(sizes, (size_t)count);
-    plan("Asked for more than the arena, filled it with blocks of %zu, then asked for more.", size);
-    take_nothing(sizes.memory + 1);
-    take_nothing(sizes.memory < MAX_REQUEST / 16 ? 16 * sizes.memory : MAX_REQUEST);
-    fill(count, within(size));
-    take_nothing(size);
-    take_nothing(sizes.memory / 2);
-    check_contents();
-}
-
-static void recovery(int variant) {
-    enum { BLOCKS = 32 };
-    const size_t size = part_of(create_to_fill(), BLOCKS);
-    plan("Filled the arena with blocks of %zu. Then, again and again, was refused, freed one and "
-         "asked for it back.",
+    plan("Filled the arena with blocks of %zu, freed every other one, and asked for larger ones.",
          size);
-    const int count = fill(BLOCKS, within(size));
-    for (int slot = variant; slot < count; slot += 3) {
-        take_nothing(slot % 2 == 0 && count == BLOCKS ? 1 : within(size));
-        give(slot);
-        take(slot, within(size));
+    fill(within(size));
+    give_every_other_one();
+    for (size_t larger = 2 * size; larger <= part_of(1); larger *= 2) {
+        take(within(larger));
     }
     check_contents();
 }
 
-/* Blocks that are twice too large are another item's subject, if they still reach to the end. */
-static int fill_all_of(size_t memory, size_t size) {
-    const int room = (int)(memory / size);
-    const int count = fill(room, within(size));
-    size_t covered = 2 * size;
-    for (int slot = 0; slot < count; slot++) {
-        covered += gap_after(slot, count) <= 2 * size ? gap_after(slot, count) : 0;
+/* Blocks that are no buddies are freed, so the lists grow long and no merge is needed. */
+static void recovery(unsigned variant) {
+    create(BASIC, variant < 2 ? MEMORY : 32 * KIB);
+    const size_t size = part_of(variant % 2 == 0 ? 32 : 256);
+    plan(
+        "Filled the arena with blocks of %zu. Then, again and again, freed some and asked for them "
+        "back until it was refused.",
+        size);
+    fill(within(size));
+    for (int round = 0; round < 3; round++) {
+        give_all_but(list_live(UPWARDS) - 1, SHUFFLED);
+        fill(within(size));
+        give_every_other_one();
+        take(within(2 * size));
+        fill(within(size));
     }
-    if (count < room && covered < (size_t)room * size) {
-        fail_test("a block, since a buddy system has room for it", "NULL after %d blocks", count);
-    }
-    return room - count;
 }
 
-static void odd_memory(int variant) {
-    static const size_t cases[][2] = {{384 * KIB, KIB}, {100000, BASIC}, {448 * KIB + 640, KIB}};
+/* A real malloc forgives a short overrun, and so does ours, but for here. */
+static void expect_no_write_outside(void) {
+    const Region arena = guest.arena;
+    for (ptrdiff_t step = 1; arena.mapping != NULL && step <= SLACK_BYTES; step++) {
+        const ptrdiff_t after = (ptrdiff_t)arena.size + step - 1;
+        if (arena.start[after] != 0 || arena.start[-step] != 0) {
+            fail_test("no write outside the arena", "one at offset %td, in an arena of %zu bytes",
+                      arena.start[after] != 0 ? after : -step, arena.size);
+        }
+    }
+}
+
+static void odd_memory(unsigned variant) {
+    static const size_t memories[] = {384 * KIB,    100000,       448 * KIB + 640,
+                                      64 * KIB + 1, 64 * KIB - 1, 13 * BASIC};
     if (fixed_sizes().memory != 0) {
         skip("The course fixes the memory size.");
     }
-    const size_t basic = least_block(fixed_sizes());
-    const size_t memory = cases[variant % 3][0] * (basic / BASIC);
-    const size_t size = cases[variant % 3][1] * (basic / BASIC);
-    const size_t largest = part_of(create(BASIC, memory), 1);
-    if (variant >= 3) {
-        plan("Allocated the %zu blocks of %zu that this memory holds, and went on asking. An "
-             "allocator may round the memory size up only if it takes that much from the system.",
-             memory / size, size);
-        fill_all_of(memory, size);
-        probe_past_end(within(size), (2 * largest - memory) / size);
-        return;
+    const size_t basic = fixed_sizes().basic != 0 ? fixed_sizes().basic : BASIC;
+    create_exactly(basic, memories[variant / 2] * (least_block(fixed_sizes()) / BASIC));
+    plan("Filled the arena, with small and large blocks in turn, and freed all in between. An "
+         "allocator may round the memory size up only if it takes that much from the system.");
+    for (unsigned round = variant % 2; round < 3; round++) {
+        if (round % 2 == 0) {
+            fill(within(part_of(128)));
+        }
+        fill_with_largest();
+        give_all_but(0, allowed(round == 0 ? UPWARDS : SHUFFLED));
     }
-    plan("Allocated the %zu blocks of %zu that this memory holds, freed them, and asked for one of "
-         "%zu.",
-         memory / size, size, largest);
-    const bool is_exact = fill_all_of(memory, size) == 0;
-    give_all();
-    if (is_exact) {
-        take(0, within(largest));
-    }
+    fill_with_largest();
+    expect_no_write_outside();
 }
 
 /* ---- The arena ------------------------------------------------------------------------------ */
@@ -372,13 +298,15 @@ static void skip_if_memory_is_fixed(void) {
     }
 }
 
-static void one_arena(int variant) {
+static void one_arena(unsigned variant) {
     enum { BLOCKS = 16 };
     const size_t memory = variant == 0 ? MEMORY : LARGE_MEMORY;
     skip_if_memory_is_fixed();
-    const Sizes sizes = create(variant == 0 ? BASIC : LARGE_BASIC, memory);
+    create(variant == 0 ? BASIC : LARGE_BASIC, memory);
     plan("Allocated %d blocks, and looked at where the allocator had got their memory.", BLOCKS);
-    const int count = fill(BLOCKS, memory / BLOCKS / 4);
+    for (int count = 0; count < BLOCKS; count++) {
+        take(memory / BLOCKS / 4);
+    }
     const Region *const arena = region_around(blocks[0].start);
     if (arena == NULL || arena->phase != PHASE_CREATE) {
         fail_test("an arena that was taken with malloc or new on creation",
@@ -387,9 +315,10 @@ static void one_arena(int variant) {
     if (arena->size < memory || arena->size > 4 * memory) {
         fail_test("an arena of about the memory size", "one of %zu bytes", arena->size);
     }
-    for (int slot = 1; slot < count; slot++) {
-        if (region_around(blocks[slot].start) != arena) {
-            fail_test("all blocks in one arena", "offset %td, in another", offset_of(slot));
+    for (const Block *block = blocks; block != blocks + block_count; block++) {
+        if (region_around(block->start) != arena) {
+            fail_test("all blocks in one arena", "offset %td, in another",
+                      guest_offset(block->start));
         }
     }
     if (sizes.basic == LARGE_BASIC) {
@@ -397,18 +326,18 @@ static void one_arena(int variant) {
     }
 }
 
-static void arena_returned(int variant) {
+static void arena_returned(unsigned variant) {
     skip_if_memory_is_fixed();
     create(variant == 0 ? BASIC : LARGE_BASIC, variant == 0 ? MEMORY : LARGE_MEMORY);
     plan("Allocated a block, %s, and destroyed the allocator.",
          variant == 0 ? "freed it" : "kept it");
-    take(0, KIB);
+    take(KIB);
     const unsigned char *const block = blocks[0].start;
     if (region_around(block) == NULL) {
         fail_test("an arena from the system to give back", "memory from elsewhere");
     }
     if (variant == 0) {
-        give(0);
+        give(&blocks[0]);
     }
     call_destroy();
     if (region_around(block) != NULL) {
@@ -421,84 +350,91 @@ static void arena_returned(int variant) {
 }
 
 /* The same calls twice, so that only the junk can be to blame the second time. */
-static void dirty_memory(int variant) {
+static void dirty_memory(unsigned variant) {
     enum { BLOCKS = 24 };
-    if (variant == 0) {
-        plan("Allocated, freed and allocated %d blocks.", BLOCKS);
-        create(BASIC, MEMORY);
-    } else {
+    guest_load_once();
+    guest.system->dirty = variant != 0;
+    plan("Allocated, freed and allocated %d blocks.", BLOCKS);
+    if (guest.system->dirty) {
         plan(
             "Made calls that work when malloc and new return zeroed memory, but filled that memory "
             "with 0x%x. They promise no zeros: set every list head, link and flag yourself.",
             DIRT);
-        guest_load_once();
-        guest.system->dirty = true;
-        create(BASIC, MEMORY);
     }
+    dice = (Random){0};
+    create(BASIC, MEMORY);
+    ask_only_where_there_is_room();
     for (int round = 0; round < 2; round++) {
-        for (int slot = 0; slot < BLOCKS; slot++) {
-            take_if_room(slot, within((size_t)BASIC << slot % 8));
+        for (int count = 0; count < BLOCKS; count++) {
+            take(within((size_t)BASIC << count % 8));
         }
-        for (int turn = 0; turn < BLOCKS; turn++) {
-            give(turn * 7 % BLOCKS);
-        }
+        give_all_but(0, SHUFFLED);
     }
+    fill(within(part_of(256)));
 }
 
 /* ---- Workloads ------------------------------------------------------------------------------ */
 
-/* In both, the arena has a place of the largest size for each live block, so none is refused. */
-
 static void serve(Sink *sink, const Request *request) {
+    static Block *held[MAX_LIVE];
     (void)sink;
     if (request->kind == REQUEST_ALLOC) {
-        take_if_room((int)request->slot, request->size);
+        held[request->slot] = take(request->size);
     } else {
-        give((int)request->slot);
+        give(held[request->slot]);
     }
 }
 
-static void ackerman(int variant) {
-    const Sizes sizes = create(BASIC, 16 * KIB * KIB);
+static void ackerman(unsigned variant) {
+    create(BASIC, 16 * KIB * KIB);
+    ask_only_where_there_is_room();
     const size_t cap = variant == 0 ? ACKERMAN_MAX_REQUEST : 64 * KIB;
-    const size_t most =
-        sizes.memory == 16 * KIB * KIB ? cap : part_of(sizes, 4) / (variant == 0 ? 8 : 32);
-    const WorkloadParams params = {.n = 2 + (unsigned)variant,
-                                   .m = 3 + (unsigned)variant,
-                                   .max_request = most < cap ? most : cap,
-                                   .seed = 1};
+    const size_t most = part_of(variant == 0 ? 32 : 128);
+    const WorkloadParams params = {
+        .n = 2 + variant, .m = 3 + variant, .max_request = most < cap ? most : cap, .seed = 1};
     plan("Ran the requests of `memtest -n %u -m %u --max-request %zu`.", params.n, params.m,
          params.max_request);
     ackerman_workload.run(&params, &(Sink){.serve = serve});
 }
 
-static void random_stress(int variant) {
-    enum { SLOTS = 100, STEPS = 4000, STRESS_MEMORY = 2 * KIB * KIB };
-    Random random = {(uint64_t)variant};
-    const size_t largest = largest_served(create((size_t)BASIC << variant, STRESS_MEMORY));
-    plan("Made %d random calls (seed %d) with up to %d live blocks of up to 8192 bytes, freed all, "
-         "and asked for the whole arena.",
-         STEPS, variant, SLOTS);
-    for (int step = 0; step < STEPS; step++) {
-        const int slot = (int)random_below(&random, SLOTS);
-        if (blocks[slot].is_live) {
-            give(slot);
+/* It leans to allocating until it has been refused often, and then to freeing until none is left.
+ */
+static void random_stress(unsigned variant) {
+    enum { STEPS = 5000, REFUSALS = 30 };
+    static Block *held[MAX_LIVE];
+    create((size_t)BASIC << variant % 3, variant < 3 ? 128 * KIB : 2 * KIB * KIB);
+    const uint32_t doublings = (uint32_t)__builtin_ctzll(part_of(8) / MAX_HEADER) + 1;
+    plan("Made %d random calls (seed %u) that fill and empty the arena in turn, freed all, and "
+         "asked for the largest blocks.",
+         STEPS, variant);
+    for (uint32_t step = 0, count = 0, refused = 0; step < STEPS; step++) {
+        refused = count == 0 ? 0 : refused;
+        if (count != 0 && random_below(&dice, 4) < (refused < REFUSALS ? 1U : 3U)) {
+            const uint32_t index = random_below(&dice, count);
+            give(held[index]);
+            held[index] = held[--count];
+            continue;
+        }
+        held[count] = take(1 + random_below(&dice, MAX_HEADER << random_below(&dice, doublings)));
+        if (held[count] != NULL) {
+            count++;
         } else {
-            take_if_room(slot, 1 + random_below(&random, 64U << random_below(&random, 8)));
+            refused++;
         }
     }
-    give_all();
-    take(0, within(largest));
+    give_all_but(0, SHUFFLED);
+    fill_with_largest();
+    expect_no_write_outside();
 }
 
 #define ITEM(name, variants)                                                                       \
     { #name, name, variants }
 
 const Item items[] = {
-    ITEM(usable_blocks, 2),  ITEM(boundary_sizes, 3),     ITEM(rounding, 4),
-    ITEM(basic_block, 3),    ITEM(splitting, 3),          ITEM(merge_any_order, 6),
-    ITEM(merge_to_top, 3),   ITEM(split_buddy, 12),       ITEM(null_when_full, 3),
-    ITEM(recovery, 2),       ITEM(odd_memory, 6),         ITEM(one_arena, 2),
-    ITEM(arena_returned, 2), ITEM(ackerman, 2),           ITEM(random_stress, 3),
+    ITEM(usable_blocks, 2),  ITEM(boundary_sizes, 3),     ITEM(rounding, 5),
+    ITEM(basic_block, 3),    ITEM(splitting, 7),          ITEM(merge_any_order, 12),
+    ITEM(merge_to_top, 7),   ITEM(split_buddy, 12),       ITEM(null_when_full, 3),
+    ITEM(recovery, 4),       ITEM(odd_memory, 12),        ITEM(one_arena, 2),
+    ITEM(arena_returned, 2), ITEM(ackerman, 2),           ITEM(random_stress, 4),
     ITEM(dirty_memory, 2),   {"speed", measure_speed, 1}, {NULL, NULL, 0},
 };

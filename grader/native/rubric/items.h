@@ -4,7 +4,7 @@
 /* An item of points.txt. It passes if all its variants do. */
 typedef struct Item {
     const char *name;
-    void (*run)(int variant);
+    void (*run)(unsigned variant);
     int variants;
 } Item;
 
@@ -12,6 +12,6 @@ typedef struct Item {
 extern const Item items[];
 
 /* Sets the watch's ns_per_pair. It is not scored. */
-void measure_speed(int variant);
+void measure_speed(unsigned variant);
 
 #endif

@@ -1,4 +1,4 @@
-/* Usage: rubric ITEM, with the environment that guard.h reads.
+/* Usage: rubric ITEM ALLOWANCES, with the environment that guard.h reads.
  * Runs an item's tests under Check, each in its own process, until one fails. The watch then holds
  * the last one's verdict. With no arguments it lists the items. */
 #include "grader/native/host/capture.h"
@@ -16,7 +16,7 @@ void begin_test(void) {
     if (watch->pulse.process != 0 && watch->verdict != VERDICT_SOUND) {
         _Exit(EXIT_SUCCESS);
     }
-    guard_start(judge_fault);
+    guard_start(guest_note_fault);
     capture_all();
 }
 
@@ -26,7 +26,8 @@ void end_test(void) {
 }
 
 START_TEST(run_variant) {
-    item->run(_i);
+    dice = (Random){(uint64_t)_i};
+    item->run((unsigned)_i);
 }
 END_TEST
 
@@ -59,7 +60,7 @@ static void run(Suite *suite) {
 }
 
 int main(int argc, char **argv) {
-    if (argc == 1) {
+    if (argc != 3) {
         for (item = items; item->name != NULL; item++) {
             printf("own %s\n", item->name);
         }
@@ -71,6 +72,7 @@ int main(int argc, char **argv) {
     if (suite == NULL || !guard_open()) {
         return EXIT_FAILURE;
     }
+    allowances = (unsigned)strtoul(argv[2], NULL, 10);
     run(suite);
     return EXIT_SUCCESS;
 }

@@ -16,12 +16,13 @@ static void keep(Sink *sink, const Request *request) {
 }
 
 /* In processor time, since other submissions are being graded beside this one. */
-void measure_speed(int variant) {
-    static void *starts[MAX_SLOTS];
+void measure_speed(unsigned variant) {
+    static void *starts[MAX_LIVE];
     const WorkloadParams params = {.n = 3, .m = 3, .max_request = 1 << 12, .seed = 1};
     double samples[PASSES];
     size_t passes = 0;
     (void)variant;
+    allowances = ALLOWANCE_ANY_PLACE;
     create(128, 1 << 20);
     guest.system->phase = PHASE_NONE;
     ackerman_workload.run(&params, &(Sink){.serve = keep});

@@ -1,11 +1,20 @@
 #include "grader/native/rubric/trial.h"
 
-#include "grader/native/host/room.h"
-
 #include <dlfcn.h>
 #include <stdarg.h>
+#include <stdlib.h>
 
-static enum { NOT_PROBING, PROBING_THE_END, PROBING_FOR_OVERLAP } probing;
+enum { MOST_BLOCKS = 1 << 16 };
+
+unsigned allowances;
+Random dice;
+Sizes sizes;
+Block *listed[MAX_LIVE];
+
+static size_t live_count;
+static bool asks_only_with_room;
+
+/* ---- Telling the student -------------------------------------------------------------------- */
 
 void plan(const char *format, ...) {
     va_list arguments;
@@ -28,6 +37,8 @@ void fail_test(const char *expected, const char *got_format, ...) {
     conclude(VERDICT_OTHER);
 }
 
+/* ---- The arena ------------------------------------------------------------------------------ */
+
 static uint32_t declared_size(const char *name) {
     guest_load_once();
     const size_t *const size = dlsym(guest.library, name);
@@ -38,101 +49,112 @@ Sizes fixed_sizes(void) {
     return (Sizes){declared_size("subject_block_size"), declared_size("subject_memory_size")};
 }
 
-/* A memory size that is left to the item grows with a basic block that is not. */
-Sizes create(size_t basic_block_size, size_t memory_size) {
+void create_exactly(size_t basic_block_size, size_t memory_size) {
+    sizes = (Sizes){(uint32_t)basic_block_size, (uint32_t)memory_size};
+    check_create(sizes, MOST_BLOCKS, allowances);
+}
+
+/* A size that is left to the item gives way to one that is fixed, to keep the arena's blocks many.
+ */
+void create(size_t basic_block_size, size_t memory_size) {
     enum { LEAST_BLOCKS = 128 };
     const Sizes fixed = fixed_sizes();
-    Sizes sizes = {fixed.basic != 0 ? fixed.basic : (uint32_t)basic_block_size,
-                   fixed.memory != 0 ? fixed.memory : (uint32_t)memory_size};
-    while (fixed.memory == 0 && sizes.memory < LEAST_BLOCKS * sizes.basic) {
-        sizes.memory *= 2;
+    size_t basic = fixed.basic != 0 ? fixed.basic : basic_block_size;
+    size_t memory = fixed.memory != 0 ? fixed.memory : memory_size;
+    while (fixed.memory == 0 && memory < LEAST_BLOCKS * basic) {
+        memory *= 2;
     }
-    while (fixed.basic == 0 && sizes.memory < LEAST_BLOCKS * sizes.basic &&
-           sizes.basic > 2 * MAX_HEADER) {
-        sizes.basic /= 2;
+    while (fixed.basic == 0 && memory < LEAST_BLOCKS * basic && basic > BASIC) {
+        basic /= 2;
     }
-    check_create(sizes);
-    return sizes;
+    create_exactly(basic, memory);
 }
 
-ptrdiff_t offset_of(int slot) {
-    return guest_offset(blocks[slot].start);
+size_t part_of(size_t parts) {
+    const size_t part = power_below(sizes.memory) / parts;
+    return part > least_block(sizes) ? part : least_block(sizes);
 }
 
-bool try_take(int slot, size_t size) {
-    return check_alloc((size_t)slot, size, true);
+/* ---- Requests ------------------------------------------------------------------------------- */
+
+void ask_only_where_there_is_room(void) {
+    asks_only_with_room = true;
 }
 
-void take(int slot, size_t size) {
-    if (!try_take(slot, size)) {
-        conclude(VERDICT_REFUSED);
+Block *take(size_t size) {
+    const size_t number = block_count;
+    const bool needs_room = asks_only_with_room || (allowances & ALLOWANCE_NO_REFUSALS) != 0;
+    if (live_count == MAX_LIVE || number == MOST_BLOCKS ||
+        (needs_room && !model_must_serve(size))) {
+        return NULL;
     }
-}
-
-void take_if_room(int slot, size_t size) {
-    if (room_is_sure(size) || (fixed_sizes().basic == 0 && fixed_sizes().memory == 0)) {
-        take(slot, size);
+    if (!check_alloc(number, size)) {
+        return NULL;
     }
+    live_count++;
+    return &blocks[number];
 }
 
-void take_nothing(size_t size) {
-    const unsigned char *const start = call_alloc(MAX_SLOTS, size);
-    if (start != NULL) {
-        fail_test("NULL, since there is no room", "%zu bytes at offset %td", size,
-                  guest_offset(start));
-    }
-}
-
-void probe_past_end(size_t size, size_t count) {
-    const Region arena = guest.arena;
-    probing = PROBING_THE_END;
-    for (const unsigned char *start = arena.start; start != NULL && count-- > 0;) {
-        start = call_alloc(MAX_SLOTS, size);
-        if (arena_near(start) != NULL && judge_bounds(start, size) != VERDICT_SOUND) {
-            conclude(VERDICT_OUTSIDE);
-        }
-        for (size_t at = arena.size; arena.mapping != NULL && at < arena.size + SLACK_BYTES; at++) {
-            if (arena.start[at] != 0) {
-                fail_test("no write outside the arena",
-                          "one at offset %zu, but the system gave only %zu bytes", at, arena.size);
-            }
-        }
+void give(Block *block) {
+    if (block != NULL && block->is_live) {
+        live_count--;
+        check_free((size_t)(block - blocks));
     }
 }
 
-/* Where the arena has room, a crash is a bug, and not the student's way of saying "full". */
-void probe_for_overlap(size_t size, size_t count) {
-    for (; count > 0; count--) {
-        probing = room_is_sure(size) ? NOT_PROBING : PROBING_FOR_OVERLAP;
-        const unsigned char *const start = call_alloc(MAX_SLOTS, size);
-        if (start == NULL) {
-            break;
-        }
-        for (const Block *other = blocks; other != blocks + block_count; other++) {
-            if (other->is_live && start < other->start + other->size &&
-                other->start < start + size) {
-                fail_test("a block that overlaps no live block", "one that does");
-            }
-        }
-        room_take(size);
+void fill(size_t size) {
+    while (take(size) != NULL) {
     }
     check_contents();
 }
 
-void judge_fault(const void *address) {
-    guest_note_fault(address);
-    if (probing == PROBING_FOR_OVERLAP ||
-        (probing == PROBING_THE_END && arena_near(address) == NULL)) {
-        watch->verdict = VERDICT_SOUND;
+void fill_with_largest(void) {
+    for (size_t size = part_of(1); size >= least_block(sizes); size /= 2) {
+        fill(within(size));
     }
 }
 
-void give(int slot) {
-    check_free((size_t)slot);
+void fill_with_mixed(size_t least, size_t most) {
+    const uint32_t choices = (uint32_t)__builtin_ctzll(most / least) + 1;
+    while (take(within(least << random_below(&dice, choices))) != NULL) {
+    }
+    fill(within(least));
 }
 
-void give_all(void) {
-    for (size_t slot = 0; slot < block_count; slot++) {
-        check_free(slot);
+static int by_address(const void *one, const void *other) {
+    const unsigned char *const first = (*(Block *const *)one)->start;
+    const unsigned char *const second = (*(Block *const *)other)->start;
+    return (first > second) - (first < second);
+}
+
+size_t list_live(Order order) {
+    static Block *sorted[MAX_LIVE];
+    size_t count = 0;
+    for (Block *block = blocks; block != blocks + block_count; block++) {
+        if (block->is_live) {
+            sorted[count++] = block;
+        }
     }
+    qsort(sorted, count, sizeof(Block *), by_address);
+    for (size_t index = 0; index < count; index++) {
+        const size_t places[] = {
+            [UPWARDS] = index,
+            [DOWNWARDS] = count - 1 - index,
+            [EVEN_ONES_FIRST] = index % 2 == 0 ? index / 2 : (count + index) / 2,
+            [SHUFFLED] = random_below(&dice, (uint32_t)index + 1),
+        };
+        if (order == SHUFFLED) {
+            listed[index] = listed[places[order]];
+        }
+        listed[places[order]] = sorted[index];
+    }
+    return count;
+}
+
+void give_all_but(size_t kept, Order order) {
+    const size_t count = list_live(order);
+    for (size_t index = 0; index + kept < count; index++) {
+        give(listed[index]);
+    }
+    check_contents();
 }

@@ -1,12 +1,21 @@
-/* What an item does with a submission, by way of host/checker.h. */
+/* How an item drives a submission. It only makes requests: host/model.h judges each answer. */
 #ifndef GRADER_NATIVE_RUBRIC_TRIAL_H
 #define GRADER_NATIVE_RUBRIC_TRIAL_H
 
 #include "grader/native/host/checker.h"
+#include "workloads/random.h"
 
 #include <stdio.h>
 
-enum { MAX_SLOTS = 1024 };
+enum { KIB = 1024, BASIC = 128, MEMORY = 512 * KIB, MAX_LIVE = 1 << 13 };
+
+/* Bits of Allowance, for the mistakes that other items have already charged for. */
+extern unsigned allowances;
+
+/* Seeded by the variant. */
+extern Random dice;
+
+/* ---- Telling the student -------------------------------------------------------------------- */
 
 /* Says in words what the test is about to do. */
 __attribute__((format(printf, 1, 2))) void plan(const char *format, ...);
@@ -17,35 +26,47 @@ _Noreturn void skip(const char *reason);
 __attribute__((format(printf, 2, 3))) _Noreturn void fail_test(const char *expected,
                                                                const char *got_format, ...);
 
+/* ---- The arena ------------------------------------------------------------------------------ */
+
 /* Those that the course's adapter fixes, and 0 for those that it leaves to the items. */
 Sizes fixed_sizes(void);
 
-/* Returns the sizes in force, which are the course's where it fixes them. */
-Sizes create(size_t basic_block_size, size_t memory_size);
+/* The sizes in force, which are the course's where it fixes them. */
+extern Sizes sizes;
+void create(size_t basic_block_size, size_t memory_size);
 
-/* Allocates a block that must be served. */
-void take(int slot, size_t size);
+/* As create, with the memory size as it is. */
+void create_exactly(size_t basic_block_size, size_t memory_size);
 
-/* As take, but a refusal is for another item to judge. */
-bool try_take(int slot, size_t size);
+/* The arena's largest block over `parts`, or else the least block. */
+size_t part_of(size_t parts);
 
-/* As take, unless the course's own sizes may leave no room for it. */
-void take_if_room(int slot, size_t size);
+/* ---- Requests ------------------------------------------------------------------------------- */
 
-/* Makes a request that must be refused. */
-void take_nothing(size_t size);
+/* From now on, a request that may be refused is not made. */
+void ask_only_where_there_is_room(void);
 
-/* These ask for up to `count` blocks that the allocator need not have. How it refuses is for other
- * items to judge, so they end the test. They fail only if it... */
-void probe_past_end(size_t size, size_t count);    /* ...reaches past the end of its arena */
-void probe_for_overlap(size_t size, size_t count); /* ...hands out part of a live block */
+/* Returns the block, or NULL if it was refused or not asked for. */
+Block *take(size_t size);
+void give(Block *block); /* which may be NULL */
 
-/* For guard_start. */
-void judge_fault(const void *address);
+/* Asks for this size until it is refused. */
+void fill(size_t size);
 
-void give(int slot); /* if it is taken */
-void give_all(void);
+/* Fills with each size of block, from the largest down. That asks for every hole there is. */
+void fill_with_largest(void);
 
-ptrdiff_t offset_of(int slot);
+/* Fills with blocks of `least` to `most` bytes, at random, and then the gaps with the least. */
+void fill_with_mixed(size_t least, size_t most);
+
+typedef enum Order { UPWARDS, DOWNWARDS, EVEN_ONES_FIRST, SHUFFLED } Order;
+
+/* Lists the live blocks in an order of their addresses, and returns how many there are. The list
+ * lasts until the next call. */
+extern Block *listed[MAX_LIVE];
+size_t list_live(Order order);
+
+/* Frees all but the last `kept` of that list. */
+void give_all_but(size_t kept, Order order);
 
 #endif

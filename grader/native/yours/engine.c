@@ -1,7 +1,7 @@
 /* A student's allocator as the engine `yours`. tests/yours builds it, and watches this process. */
 #include "engines/engine.h"
 
-#include "grader/native/host/guest.h"
+#include "grader/native/host/checker.h"
 #include "grader/native/yours/account.h"
 #include "grader/native/yours/observer.h"
 #include "grader/native/yours/position.h"
@@ -55,6 +55,10 @@ static void *create(Geometry geometry) {
     guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
     guest.alloc = created ? guest.alloc : refuse;
     yours = (Yours){0};
+    if (position.kind != PASS_TIMED) {
+        const Sizes sizes = {(uint32_t)geometry.block_size, (uint32_t)geometry.memory_size};
+        model_open(sizes, MAX_BLOCKS, 0);
+    }
     watch->signs |= (created ? SIGN_CREATED : 0U) | (guest.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
     return &yours;
 }

@@ -1,7 +1,6 @@
 #include "grader/native/yours/observer.h"
 
 #include "grader/native/host/checker.h"
-#include "grader/native/host/room.h"
 #include "grader/native/yours/account.h"
 #include "grader/native/yours/position.h"
 #include "harness/base/messages.h"
@@ -19,7 +18,6 @@ static void suspect(void) {
 
 static void begin(const Job *job, PassKind kind) {
     position = (Position){.job = job, .kind = kind, .stage = STAGE_CREATE};
-    room_open((Sizes){(uint32_t)job->geometry.block_size, (uint32_t)job->geometry.memory_size});
 }
 
 /* The timed passes repeat the verified one in one arena. So a refusal in them alone hints at memory
@@ -53,16 +51,29 @@ static bool is_outside(Extent extent) {
            judge_bounds(guest.origin + extent.offset, extent.size) != VERDICT_SOUND;
 }
 
-/* Since the engine hides its sizes, an Extent has the size that was asked for. */
-static bool after(const Event *event) {
-    if (event->fate == FATE_REFUSED && room_is_sure(event->size)) {
+static void judge(const Event *event, Block *block) {
+    if (event->fate == FATE_REFUSED && model_must_serve(event->size)) {
         suspect();
     }
-    if (event->before.size != 0) {
-        room_give(event->before.size);
+    if (event->fate != FATE_SERVED) {
+        return;
+    }
+    if (block->is_live) {
+        model_give(block);
     }
     if (event->after.size != 0) {
-        room_take(event->after.size);
+        *block = (Block){.start = (unsigned char *)guest.origin + event->after.offset,
+                         .size = event->size};
+        model_take(block);
+        if (!model_is_aligned(block)) {
+            suspect();
+        }
+    }
+}
+
+static bool after(const Event *event) {
+    if (event->request->slot < MAX_BLOCKS) {
+        judge(event, &blocks[event->request->slot]);
     }
     if (!event->is_corrupt && is_outside(event->after)) {
         message("yours: a block outside the arena in %s, %s", job_label(position.job).text,

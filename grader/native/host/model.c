@@ -1,0 +1,173 @@
+#include "grader/native/host/model.h"
+
+#include "grader/native/host/guest.h"
+
+#include <sys/mman.h>
+
+enum { ORDERS = 64 };
+
+/* Node 1 is all of the span, and node n has the halves 2n and 2n + 1. Zeros mean vacant. */
+typedef struct Node {
+    uint32_t covers;  /* how many live blocks cover all of it */
+    size_t shortfall; /* its size, less that of the largest aligned hole in it */
+} Node;
+
+static struct Model {
+    Sizes sizes;
+    unsigned allowances;
+    size_t most_blocks;
+    size_t live[ORDERS]; /* by the largest order that they may have */
+    size_t largest;      /* a block above this need not be served */
+
+    /* The rest is 0 unless a survey has found the arena. */
+    Survey arena;
+    uintptr_t base; /* an aligned address at or before the arena */
+    size_t span;    /* a power of two, from there to its end or beyond */
+    Node *tree;     /* built at the first question that needs it, since most runs have none */
+} model;
+
+Block *blocks;
+size_t block_count;
+
+/* The most that a block of a correct allocator reserves for a request. */
+static size_t most_for(size_t size) {
+    const size_t block = power_above(size + MAX_HEADER);
+    const size_t most = block > least_block(model.sizes) ? block : least_block(model.sizes);
+    return (model.allowances & ALLOWANCE_WASTE) != 0 ? 2 * most : most;
+}
+
+/* ---- Counting, which holds wherever the blocks lie ------------------------------------------ */
+
+/* Cut the memory into places of one size. A smaller block spoils one of them at most, and a larger
+ * one those that it covers. */
+static bool has_room_by_count(size_t wanted) {
+    size_t spoiled = 0;
+    for (unsigned order = 0; order < ORDERS; order++) {
+        const size_t size = (size_t)1 << order;
+        spoiled += model.live[order] * (size > wanted ? size / wanted : 1);
+    }
+    return spoiled < model.sizes.memory / wanted;
+}
+
+/* ---- The tree of holes ---------------------------------------------------------------------- */
+
+typedef struct Stretch {
+    size_t start, end;
+} Stretch;
+
+static size_t tree_bytes(void) {
+    return 2 * (model.span / least_block(model.sizes)) * sizeof(Node);
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as there are block sizes */
+static void cover(size_t index, size_t start, size_t size, Stretch stretch, bool is_taken) {
+    Node *const node = &model.tree[index];
+    const bool is_leaf = size == least_block(model.sizes);
+    if (stretch.end <= start || start + size <= stretch.start) {
+        return;
+    }
+    if (is_leaf || (stretch.start <= start && start + size <= stretch.end)) {
+        node->covers = is_taken ? node->covers + 1 : node->covers - 1;
+    } else {
+        cover(2 * index, start, size / 2, stretch, is_taken);
+        cover(2 * index + 1, start + size / 2, size / 2, stretch, is_taken);
+    }
+    const size_t low = is_leaf ? 0 : model.tree[2 * index].shortfall;
+    const size_t high = is_leaf ? 0 : model.tree[2 * index + 1].shortfall;
+    if (node->covers != 0) {
+        node->shortfall = size;
+    } else {
+        node->shortfall = low + high == 0 ? 0 : size / 2 + (low < high ? low : high);
+    }
+}
+
+/* A block can be no larger than its own alignment. */
+static void cover_block(const Block *block, bool is_taken) {
+    const ptrdiff_t offset = (ptrdiff_t)((uintptr_t)block->start - model.base);
+    const size_t alignment = (size_t)(offset & -offset) % model.largest;
+    const size_t most = most_for(block->size);
+    const ptrdiff_t end =
+        offset + (ptrdiff_t)(alignment != 0 && alignment < most ? alignment : most);
+    if (end > 0) {
+        cover(1, 0, model.span, (Stretch){offset > 0 ? (size_t)offset : 0, (size_t)end}, is_taken);
+    }
+}
+
+static size_t largest_hole(void) {
+    if (model.tree == NULL) {
+        model.tree = take_pages(tree_bytes());
+        cover(1, 0, model.span, (Stretch){0, model.arena.start - model.base}, true);
+        cover(1, 0, model.span, (Stretch){model.arena.end - model.base, model.span}, true);
+        for (const Block *block = blocks; block != blocks + block_count; block++) {
+            if (block->is_live) {
+                cover_block(block, true);
+            }
+        }
+    }
+    return model.span - model.tree[1].shortfall;
+}
+
+/* ---- The model ------------------------------------------------------------------------------ */
+
+void model_open(Sizes sizes, size_t most_blocks, unsigned allowances) {
+    if (blocks != NULL) {
+        munmap(blocks, model.most_blocks * sizeof *blocks);
+    }
+    if (model.tree != NULL) {
+        munmap(model.tree, tree_bytes());
+    }
+    blocks = take_pages(most_blocks * sizeof *blocks);
+    block_count = 0;
+    model = (struct Model){.sizes = sizes,
+                           .allowances = allowances,
+                           .most_blocks = most_blocks,
+                           .largest = power_below(sizes.memory)};
+    if ((allowances & ALLOWANCE_ANY_PLACE) == 0) {
+        model.arena = survey_arena(sizes, (allowances & ALLOWANCE_NO_REFUSALS) == 0);
+    }
+    if (model.arena.start != model.arena.end) {
+        model.base = model.arena.start - (model.arena.start - model.arena.largest) % model.largest;
+        model.span = power_above(model.arena.end - model.base);
+    }
+}
+
+void model_take(Block *block) {
+    const size_t number = (size_t)(block - blocks);
+    block_count = number < block_count ? block_count : number + 1;
+    block->is_live = true;
+    model.live[__builtin_ctzll(most_for(block->size))]++;
+    if (model.tree != NULL) {
+        cover_block(block, true);
+    }
+}
+
+void model_give(Block *block) {
+    block->is_live = false;
+    model.live[__builtin_ctzll(most_for(block->size))]--;
+    if (model.tree != NULL) {
+        cover_block(block, false);
+    }
+}
+
+bool model_must_serve(size_t size) {
+    if (size > model.largest || most_for(size) > model.largest) {
+        return false;
+    }
+    return model.span != 0 ? largest_hole() >= most_for(size) : has_room_by_count(most_for(size));
+}
+
+size_t model_extent(size_t size) {
+    const size_t basic = power_above(model.sizes.basic);
+    return model.span == 0 ? size : size > basic ? power_above(size) : basic;
+}
+
+bool model_is_aligned(const Block *block) {
+    const size_t extent = model_extent(block->size);
+    const size_t alignment = extent < model.largest ? extent : model.largest;
+    return model.span == 0 || ((uintptr_t)block->start - model.base) % alignment == 0;
+}
+
+size_t model_arena_bytes(void) {
+    const size_t seen = model.arena.end - model.arena.start;
+    return seen > model.sizes.memory ? seen : model.sizes.memory;
+}

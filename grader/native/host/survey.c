@@ -1,0 +1,77 @@
+#include "grader/native/host/survey.h"
+
+#include "grader/native/host/capture.h"
+#include "grader/native/host/guest.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+typedef struct Claims {
+    Survey hull;
+    size_t bytes;
+    bool has_memory_size;
+} Claims;
+
+static bool claim(Claims *claims, size_t size) {
+    const size_t request = within(size);
+    const void *const block = guest_alloc(request);
+    const uintptr_t start = (uintptr_t)block;
+    if (block == NULL || judge_bounds(block, request) != VERDICT_SOUND) {
+        return false;
+    }
+    Survey *const hull = &claims->hull;
+    if (claims->bytes == 0) {
+        *hull = (Survey){start, start, start};
+    }
+    hull->start = start < hull->start ? start : hull->start;
+    hull->end = start + size > hull->end ? start + size : hull->end;
+    claims->bytes += size;
+    return true;
+}
+
+/* The memory size in binary is the blocks that it must have. Then come those that it may have. */
+static void claim_all(Claims *claims, Sizes sizes, bool seeks_more) {
+    const size_t largest = power_below(sizes.memory);
+    const size_t taken = guest.arena.size != 0 ? guest.arena.size : power_above(sizes.memory);
+    const size_t least = sizes.basic > MAX_HEADER ? least_block(sizes) : 2 * least_block(sizes);
+    for (size_t size = largest; size >= least; size /= 2) {
+        if ((sizes.memory & size) != 0 && !claim(claims, size)) {
+            return;
+        }
+    }
+    claims->has_memory_size = true;
+    for (size_t size = largest; size >= least && seeks_more; size /= 2) {
+        while (claims->bytes + size <= taken && claim(claims, size)) {
+        }
+    }
+}
+
+/* Whatever goes wrong in the copy is for the real run to find, so the watch forgets it. */
+Survey survey_arena(Sizes sizes, bool seeks_more) {
+    static unsigned char kept[offsetof(Watch, accesses)];
+    Claims *const shared =
+        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (shared == MAP_FAILED) {
+        return (Survey){0};
+    }
+    fflush(NULL);
+    memcpy(kept, watch, sizeof kept);
+    const pid_t child = fork();
+    if (child == 0) {
+        guest.system->witness = NULL;
+        guard_start(guest_note_fault);
+        capture_all();
+        claim_all(shared, sizes, seeks_more);
+        conclude(VERDICT_SOUND);
+    }
+    while (child > 0 && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
+    }
+    memcpy(watch, kept, sizeof kept);
+    const Claims claims = *shared;
+    munmap(shared, sizeof *shared);
+    const bool is_one_stretch = claims.hull.end - claims.hull.start == claims.bytes;
+    return claims.has_memory_size && is_one_stretch ? claims.hull : (Survey){0};
+}
