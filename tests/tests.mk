@@ -1,6 +1,6 @@
 # Tests and static checks. A folder of Check suites becomes one program, and pytest runs the others.
 
-.PHONY: test check macos suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
+.PHONY: test check macos planted suites programs sanitized-programs test-sanitized test-32 test-platforms test-bench coverage cortex-m fuzz lint format
 
 SUITES        := grading package parts preload command library units
 QUICK_SUITES  := parts library units
@@ -87,6 +87,9 @@ macos: ## compile and link memtest and the libraries for macOS, without running 
 	    $(MAKE) all BUILD=$(BUILD)/macos MEMTEST=$(BUILD)/macos/memtest AR='zig ar' \
 	        CC='zig cc -target aarch64-macos' CFLAGS='-O0 -fno-sanitize=undefined -Werror'; \
 	else echo "macos: skipped, since there is no zig" >&2; fi
+
+planted: ## grade small changes to correct solutions, and hold each score against an oracle
+	tests/planted/prove
 
 FUZZERS      := library trace
 FUZZ_SECONDS := 60

@@ -14,10 +14,10 @@ from pathlib import Path
 
 sys.path.append(str(Path(__file__).resolve().parents[2]))  # for the project's one text decoder
 
-import placements  # noqa: E402
-import results  # noqa: E402
-from script import define, printable  # noqa: E402
-from sheet import Row, SheetError, read_sheet  # noqa: E402
+import placements
+import results
+from script import define, printable
+from sheet import Row, SheetError, read_sheet
 
 GRAPHS: dict[str, Callable[[list[Row]], None]] = {
     "arena": placements.arena,

@@ -133,7 +133,8 @@ static void *take(size_t size, size_t alignment, bool dirty) {
         memset(region.start, 0, size);
     }
     if (dirty && region.start != NULL) {
-        memset(region.start, DIRT, size);
+        memset(region.start, DIRT, size + region.slack);
+        region.is_dirty = true;
     }
     return note(region);
 }

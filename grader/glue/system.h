@@ -29,7 +29,8 @@ typedef struct Region {
     unsigned char *mapping;
     size_t mapping_size;
 
-    size_t slack; /* after any other region: bytes that are nobody's */
+    size_t slack;  /* after any other region: bytes that are nobody's */
+    bool is_dirty; /* it was filled with DIRT, and so was its slack */
     Family family;
 } Region;
 

@@ -31,12 +31,12 @@ WRAPPED = "-Wl,--wrap=tcase_create,--wrap=tcase_set_timeout,--wrap=_tcase_add_te
 # has cost points already.
 WRONG_SIZES = Allowance.ANY_PLACE | Allowance.WASTE
 GATES = {
-    "splitting": WRONG_SIZES,
-    "rounding": WRONG_SIZES,
-    "basic_block": WRONG_SIZES,
-    "recovery": Allowance.NO_REFUSALS,
-    "random_stress": Allowance.LOSS,
-    "split_buddy": Allowance.IN_ORDER,
+    ("splitting",): WRONG_SIZES,
+    ("rounding",): WRONG_SIZES,
+    ("basic_block",): WRONG_SIZES,
+    ("null_when_full", "recovery"): Allowance.NO_REFUSALS,  # if both fail
+    ("random_stress",): Allowance.LOSS,
+    ("split_buddy",): Allowance.IN_ORDER,
 }
 
 # Only these overlook lost memory, which is the very subject of most others.
@@ -49,8 +49,6 @@ ON_THE_ARENA = "one_arena", "arena_returned"
 def allowances_for(name: str, earned: int) -> int:
     if name in ON_THE_ARENA:
         return WRONG_SIZES
-    if name == "null_when_full":
-        earned &= ~Allowance.NO_REFUSALS.value
     return earned if name in OVERLOOK_LOSS else earned & ~Allowance.LOSS.value
 
 
@@ -132,7 +130,7 @@ class Rubric:
 
     def run_items(self, library: Library, items: list[Item], pool: Executor) -> list[Result]:
         """A gate runs even if it is no item, so that no result depends on the points file."""
-        by_name = {name: Item(name, 0, name) for name in GATES}
+        by_name = {name: Item(name, 0, name) for gate in GATES for name in gate}
         by_name.update((item.name, item) for item in items)
         results: dict[str, Result] = {}
         earned, end = 0, current_deadline()
@@ -142,9 +140,9 @@ class Rubric:
                 results[name] = self.run_item(library, by_name[name], allowances_for(name, earned))
 
         list(pool.map(run, [name for name in by_name if name in ON_THE_ARENA]))
-        for name, allowance in GATES.items():
-            run(name)
-            if results[name].state is State.FAILED:
+        for gate, allowance in GATES.items():
+            list(pool.map(run, gate))
+            if all(results[name].state is State.FAILED for name in gate):
                 earned |= allowance.value
         list(pool.map(run, [name for name in by_name if name not in results]))
         return [results[item.name] for item in items]

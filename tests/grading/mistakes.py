@@ -34,11 +34,11 @@ MISTAKES = {
         "boundary_sizes", "rounding", "",
         ("wanted < size + HEADER", "wanted < size"), (CPP_FITS, "size / 2 >= length")),
     "rounds-up": Mistake(
-        "rounding", "usable_blocks", "up to 128 blocks of 4032 bytes",
+        "rounding", "usable_blocks", "up to 256 blocks of 4032 bytes",
         ("wanted < size + HEADER", "wanted <= size + HEADER"),
         (CPP_FITS, "size / 2 - 64 > length")),
     "own-basic": Mistake(
-        "basic_block", "rounding", "a multiple of 512 bytes apart",
+        "basic_block", "rounding", "its 512 bytes or more",
         ("basic = basic_block_size", "basic = 128"), (": basic(basic_block_size)", ": basic(128)")),
     "no-split": Mistake(
         "splitting", "arena_returned", "It does not split",
@@ -65,6 +65,19 @@ MISTAKES = {
         "null_when_full", "recovery", "alloc(524289) = @",
         before("size_t wanted", "if (size == allocator->total + 1) size /= 2;"),
         before("int size = basic;", "if (length == total + 1) length /= 2;")),
+    "largest-int": Mistake(
+        "null_when_full", "recovery", "alloc(2147483",
+        before("size_t wanted", "if ((int)(size + HEADER) < 0) size = 1;"),
+        before("int size = basic;", "if (length + 24U > 0x7fffffff) length = 1;")),
+    "lost-list": Mistake(
+        "recovery", "splitting", "",
+        before("Block *block = *list_for(allocator, found);",
+               "if (found == wanted) (*list_for(allocator, found))->next = NULL;"),
+        after("lists[size].remove(at(offset));", "if (size < 2 * length) lists[size] = {};")),
+    "no-clean-up": Mistake(
+        "arena_returned", "one_arena", "Score: 97/100",
+        ("void buddy_destroy(", "void buddy_end("),
+        ("BuddyAllocator::~BuddyAllocator() {\n    delete[] arena;\n}", "")),
     "scribbles": Mistake(
         "random_stress", "one_arena", "writes into a live block",
         before("size_t size = ((", "if (at > 0) allocator->arena[at - 1] = 0;"),

@@ -1,13 +1,20 @@
 """A correct solution builds, whatever its makefile, its compiler and its comments."""
 
 import os
+import re
 
 import pytest
 
-from tests.grading.planting import copy_sample, grade, plant
-from tests.support.shell import replace, run, write
+from tests.grading.planting import copy_sample, grade, plant, starter
+from tests.support.shell import ROOT, read, replace, run, write
 
 QUICK = "1 splitting"
+
+
+def own_header(language):
+    return read(
+        ROOT / "grader" / ("starter/c" if language == "c" else "samples/cpp") / "BuddyAllocator.h"
+    )
 
 
 def test_only_the_flags_of_a_plain_make_are_applied(language):
@@ -36,10 +43,53 @@ def test_no_comment_steers_the_build(language):
     if language == "c":
         write(
             "s/BuddyAllocator.h",
-            f"/* {words} */" + run('cat "$ROOT"/grader/starter/c/Buddy*.h').stdout,
+            f"/* {words} */" + own_header("c"),
         )
         write("s/extra.c", "void extra(void) {}\n")
         replace("s/BuddyAllocator.c", "free(allocator);", "void extra(void); extra();")
+    assert grade("s", points=QUICK).scores == {"s": 1}
+
+
+# A language, what its source begins with, and the flags in its makefile.
+DIALECTS = {
+    "own-bool": (
+        "c",
+        "typedef enum { false, true } bool; int old(); int old(int x) { return x; }",
+        "",
+    ),
+    "c23": ("c", "static bool b = true; static void *p = nullptr;", "-std=c23"),
+    "c23-unnamed": ("c", "static bool b = true;", ""),
+    "angle-include": ("c", "#include <util.h>", "-Iinclude"),
+    "too-new": ("cpp", "", "-std=c++26"),
+    "no-include": ("cpp", "static std::unique_ptr<uint64_t> p; static int i = INT_MAX;", ""),
+    "byte": ("cpp", "#include <cstddef>\nusing namespace std; typedef char byte; byte b;", ""),
+}
+
+
+def test_a_correct_solution_builds_whatever_the_compilers_default_is(tmp_path, monkeypatch):
+    write("cc", '#!/bin/sh\nexec gcc -std=c89 "$@"\n')
+    os.chmod("cc", 0o755)
+    monkeypatch.setenv("CC", str(tmp_path / "cc"))
+    for name, (language, start, flags) in DIALECTS.items():
+        plant(f"class/{name}", language, ("#include", f"{start}\n#include"))
+        write(f"class/{name}/BuddyAllocator.h", own_header(language))
+        write(f"class/{name}/include/util.h", "")
+        write(f"class/{name}/makefile", f"all: ; cc {flags} -c BuddyAllocator.{language}")
+    assert grade("--class=class", points=QUICK).scores == dict.fromkeys(DIALECTS, 1)
+
+
+def test_a_file_that_was_not_handed_in_comes_from_the_handout():
+    starter("handout", "cpp")
+    plant("s", "cpp", ("#include <iostream>", '#include <iostream>\n#include "Ackerman.h"'))
+    assert grade("s", points=QUICK).scores == {"s": 0}
+    row = grade("--handout=handout", "s", points=QUICK).rows["s"]
+    assert row["score"] == "1" and "from the handout: Ackerman.cpp, Ackerman.h." in row["note"]
+    assert (row["has_main"], row["same_ackerman"]) == ("no", "no")
+
+
+def test_an_allocator_is_found_in_a_file_of_any_name(language):
+    plant("s", language)
+    os.rename(f"s/BuddyAllocator.{language}", f"s/buddy.{language}")
     assert grade("s", points=QUICK).scores == {"s": 1}
 
 
@@ -59,4 +109,5 @@ def test_another_interface_gets_a_sentence_that_names_what_is_missing(language):
         "cpp": "a public BuddyAllocator::alloc(int length).",
     }
     report = grade("s").stdout
-    assert says[language] in report and "adapter" not in report
+    assert says[language] in report and "adapter.c" not in report
+    assert re.search(r"It defines .*\bget\b.* --adapter", report)

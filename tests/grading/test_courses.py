@@ -47,12 +47,14 @@ def test_the_manuals_adapter_grades_another_course():
         (4096, 1 << 20, "one_arena, arena_returned. The score is scaled from 88 points to 100."),
         (32, 16384, "basic_block"),
         (4096, 0, "pass 6/6 odd_memory"),
-        (128, 3 << 20, "null_when_full, recovery"),
+        (64, 0, "pass 8/8 splitting"),
+        (128, 3 << 20, "pass 5/5 recovery"),
     ],
 )
 def test_items_adapt_to_the_sizes_that_a_course_fixes(block, memory, says):
     write_other_course("s")
     replace("adapter.c", "(memory_size, basic_block_size)", f"({memory or 'memory_size'}, {block})")
+    replace("s/pool.c", "HEADER = 64", "HEADER = 24")
     sizes = f"#define SUBJECT_BLOCK_SIZE {block}\n#define SUBJECT_MEMORY_SIZE {memory}"
     write("adapter.c", read("adapter.c") + sizes)
     assert says in unwrapped(grade("--min-score=100", "--adapter=adapter.c", "s").stdout)

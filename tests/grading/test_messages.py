@@ -96,9 +96,9 @@ def test_the_shortest_run_names_the_line_and_its_command_replays_it(
 
 
 def test_a_failure_that_does_not_repeat_is_called_that(tmp_path):
-    plant("my work", "c", in_alloc(f'if (unlink("{tmp_path}/once") == 0) abort();'))
+    plant("my work", "c", in_alloc(f'if (size == 777 && unlink("{tmp_path}/once") == 0) abort();'))
     write("once", "")
-    assert "did not repeat" in make_run(TINY, status=2).stderr
+    assert "did not repeat" in make_run("-t -", input="a 1 777\n", status=2).stderr
 
 
 def test_make_debug_stops_in_the_students_code_at_the_request_that_fails(language):

@@ -17,7 +17,19 @@ CASES = {
     "no-break": (
         "sed -i 's/ break;//' [mM]ain.c* && : >analysis.pdf",
         "ynyyyn",
-        "'memtest -b 256' gives the allocator a basic block of 256 and a memory of 256.",
+        "a basic block of 256 and a memory of 256. In ",
+    ),
+    "no-colon": ("sed -i 's/b:s:/b:s/' [mM]ain.c*", "ynyyyy", "needs one colon after s"),
+    "ignores-s": (
+        "sed -i 's/memory_size = atoi/atoi/' [mM]ain.c* &&"
+        " sed -i 's/[a-z>.-]*refused++/exit(1)/' Ackerman.c*",
+        "ynyyny",
+        "runs_ackerman yes",
+    ),
+    "hungry": (
+        "sed -i 's/^int main.*/& if (!malloc(1UL << 32)) return 1;/' [mM]ain.c*",
+        "y---yy",
+        "needs more than the grader's limit",
     ),
     "default": (
         r"sed -i 's/512 \* 1024/512/' [mM]ain.c* && truncate -s 900 analysis.pdf",
@@ -52,4 +64,6 @@ def test_the_students_own_program_is_built_and_run(language):
         cells = [done.rows[name][column] for column in COLUMNS.split()]
         assert "".join(cell[:1] or "-" for cell in cells) == letters, report
         assert says in unwrapped(report)
+    ending = read("feedback/default.txt").splitlines()[-3:]
+    assert ending[0].startswith("The program fails right_defaults") and ending[2] == "Score: 3/3"
     assert done.scores["no-break"] == 1 and not os.path.exists("class/right/memtest")

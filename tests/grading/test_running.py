@@ -39,11 +39,14 @@ def test_a_submission_runs_beside_buddy_and_its_folder_stays_as_it_was(language)
     assert "yours" not in make("run", "ARGS=-n 1 -m 1").stdout
 
 
-def test_make_run_takes_the_copy_that_make_grade_counts():
+def test_make_run_takes_the_copy_that_make_grade_counts(monkeypatch):
     plant("my work/a", "c", LEAK)
     plant("my work/start over", "c")
     assert grade("my work").rows["my work"]["graded"] == "start over/BuddyAllocator.c"
-    assert "yours is start over/BuddyAllocator.c" in make_run("-n 1 -m 1").stderr
+    messages = make_run("-n 1 -m 1").stderr
+    assert "yours is start over/" in messages and "COPY=a/BuddyAllocator.c scores 97" in messages
+    monkeypatch.setenv("COPY", "a/BuddyAllocator.c")
+    assert "yours is a/" in make_run("-n 1 -m 1", status=None).stderr
 
 
 def test_a_header_of_64_bytes_does_not_make_the_deepest_default_run_refuse():

@@ -8,7 +8,7 @@ import pytest
 
 from tests.grading.mistakes import MISTAKES
 from tests.grading.planting import LEAK, NO_FREE, SAMPLES, copy_project, grade, in_alloc, plant
-from tests.support.shell import assert_error, read, unwrapped
+from tests.support.shell import ROOT, assert_error, read, unwrapped
 
 
 def test_our_allocator_and_both_textbook_ones_score_100():
@@ -20,6 +20,23 @@ def test_our_allocator_and_both_textbook_ones_score_100():
     assert "warning" not in done.stdout
     assert "Handed in (not scored): makefile yes, main file yes, analysis.pdf yes." in done.stdout
     assert done.stdout.endswith("\nScore: 100/100\n")
+
+
+def test_other_correct_designs_score_100():
+    grade("--min-score=100", "--class", ROOT / "tests/planted/designs")
+
+
+def test_all_that_an_allocator_took_is_judged():
+    wide = "self->total = (memory_size", "self->total = (4 * memory_size"
+    never_merges = "!buddy->is_free ||", "buddy ||"
+    plant("wide", "c", wide)
+    plant("both", "c", wide, never_merges)
+    plant("unmerged", "c", never_merges)
+    plant("halves-384k", "cpp", ("total(basic_block_size)", "total(total_memory_length)"))
+    done = grade("wide", "both", "unmerged", "halves-384k")
+    assert done.rows["halves-384k"]["odd_memory"] == "0"
+    assert done.scores["both"] <= done.scores["unmerged"] == 64
+    assert done.rows["wide"]["null_when_full"] == done.rows["wide"]["recovery"] == "5"
 
 
 def test_a_planted_mistake_loses_the_item_that_names_it(language):
@@ -80,6 +97,19 @@ def test_blocks_that_lie_far_apart_are_still_refused_rightly():
 def test_a_likely_fault_is_warned_of_at_no_cost(edit, warning):
     line = plant("s", "cpp", edit)
     assert f"BuddyAllocator.cpp:{line}: warning: {warning}" in grade("--min-score=100", "s").stdout
+
+
+def test_a_write_past_an_array_from_malloc_costs_one_item():
+    plant(
+        "s", "c", ("calloc(1, sizeof *self);", "memset(malloc(sizeof *self), 0, sizeof *self + 1);")
+    )
+    done = grade("s")
+    assert done.scores == {"s": 97} and "no write outside its own memory" in done.stdout
+
+
+def test_an_arena_beyond_the_graders_limit_is_called_that():
+    plant("s", "c", ("malloc(self->total)", "malloc(2000u << 20)"))
+    assert "MiB refused it memory" in unwrapped(grade("s", points="1 splitting").stdout)
 
 
 def test_a_malloc_wrapper_and_a_bump_allocator_get_few_points():

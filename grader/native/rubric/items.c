@@ -5,6 +5,7 @@
 
 #include "Ackerman.h"
 #include "grader/native/rubric/trial.h"
+#include "harness/measure/fill.h"
 
 #include <limits.h>
 
@@ -349,6 +350,18 @@ static void arena_returned(unsigned variant) {
     }
 }
 
+static void expect_untouched_dirt(void) {
+    for (size_t index = 0; index < guest.system->region_count; index++) {
+        const Region region = guest.system->regions[index];
+        const size_t at = first_changed_byte(region.start + region.size, region.slack, DIRT);
+        if (region.is_dirty && at != region.slack) {
+            plan("Looked at the bytes just past all that it had taken from malloc and new.");
+            fail_test("no write outside its own memory", "one at byte %zu of a piece of %zu bytes",
+                      region.size + at, region.size);
+        }
+    }
+}
+
 /* The same calls twice, so that only the junk can be to blame the second time. */
 static void dirty_memory(unsigned variant) {
     enum { BLOCKS = 24 };
@@ -358,12 +371,11 @@ static void dirty_memory(unsigned variant) {
     if (guest.system->dirty) {
         plan(
             "Made calls that work when malloc and new return zeroed memory, but filled that memory "
-            "with 0x%x. They promise no zeros: set every list head, link and flag yourself.",
+            "with 0x%x, and the bytes after it too. They promise no zeros.",
             DIRT);
     }
     dice = (Random){0};
     create(BASIC, MEMORY);
-    ask_only_where_there_is_room();
     for (int round = 0; round < 2; round++) {
         for (int count = 0; count < BLOCKS; count++) {
             take(within((size_t)BASIC << count % 8));
@@ -371,6 +383,7 @@ static void dirty_memory(unsigned variant) {
         give_all_but(0, SHUFFLED);
     }
     fill(within(part_of(256)));
+    expect_untouched_dirt();
 }
 
 /* ---- Workloads ------------------------------------------------------------------------------ */
