@@ -59,7 +59,8 @@ typedef struct Engine {
     Preload preload;
 
     /* For an engine that is seen only from outside, through create, destroy, alloc and free. */
-    bool hides_sizes;                /* `locate` gives the pointer's offset, and no size */
+    bool hides_sizes;                /* `locate` gives the pointer's offset, and no size... */
+    bool (*knows_sizes)(void);       /* ...unless this says that it has found out how to */
     size_t allowed_header_bytes;     /* requests should leave room for so large a header */
     const struct Observer *observer; /* see harness/measure/observer.h */
 
@@ -90,7 +91,11 @@ typedef struct Engine {
 
 /* Whether it says what is free in its arena, and how much it keeps outside. */
 static inline bool shows_arena(const Engine *engine) {
-    return engine->visit_free != NULL;
+    return engine->visit_free != NULL && !engine->hides_sizes;
+}
+
+static inline bool tells_sizes(const Engine *engine) {
+    return !engine->hides_sizes || engine->knows_sizes();
 }
 
 enum { MAX_ENGINES = 32 };

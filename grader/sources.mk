@@ -11,7 +11,7 @@ PROBE_SOURCES += grader/native/probe/*.c grader/native/host/*.c harness/measure/
 YOURS_SOURCES += grader/native/yours/*.c grader/native/host/*.c
 
 GRADER_FILES += $(RUBRIC_SOURCES) tests/grade grader/*.py grader/*/*.py grader/*.txt grader/sources.mk
-GRADER_FILES += grader/glue/* grader/native/host/*.h grader/native/rubric/*.h BuddyAllocator.[ch] Ackerman.h
+GRADER_FILES += grader/diagnose/inside/*.py grader/glue/* grader/native/host/*.h grader/native/rubric/*.h BuddyAllocator.[ch] Ackerman.h
 GRADER_FILES += workloads/workload.h workloads/random.h harness/base/statistics.h
 GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/native/probe/* grader/samples/*/*
 

@@ -10,6 +10,8 @@ MAX_HEADER = 64
 MAX_FRAMES = 32
 MAX_ACCESSES = 64
 KEPT_CALLS = 1 << 15
+MAX_SPANS = 256
+TOUCH_FRAMES = 8
 TEXT_BYTES = 1024
 
 
@@ -18,7 +20,7 @@ class Operation(IntEnum):
 
 
 class Allowance(IntFlag):
-    ANY_PLACE, WASTE, NO_REFUSALS, LOSS, IN_ORDER = 1, 2, 4, 8, 16
+    ANY_PLACE, WASTE, NO_REFUSALS, LOSS, ANY_ALIGNMENT, ZEROS, IN_ORDER = 1, 2, 4, 8, 16, 32, 64
 
 
 class Verdict(IntEnum):
@@ -31,7 +33,7 @@ class Fault(IntEnum):
 
 
 class Sign(IntFlag):
-    CREATED, TOOK_ARENA, ASKED, SERVED, KEPT_ARENA, SUSPECT, FAILED = 1, 2, 4, 8, 16, 32, 64
+    SUSPECT, FAILED = 1, 2
 
 
 class Reply(IntEnum):
@@ -40,7 +42,7 @@ class Reply(IntEnum):
 
 class Harm(IntEnum):
     WRITES_LIVE, READS_LIVE, READS_STALE, WRITES_OUTSIDE, READS_OUTSIDE = range(5)
-    WRONG_DELETE, TAKING, LOOKING = range(5, 8)
+    WRONG_DELETE, TAKING = range(5, 7)
 
 
 class Family(IntEnum):
@@ -78,7 +80,7 @@ class Pulse(Structure):
 class Watch(Structure):
     _fields_ = [
         ("pulse", Pulse),
-        *((name, c_uint32) for name in ("verdict", "fault", "signal", "signs")),
+        *((name, c_uint32) for name in ("verdict", "fault", "signal", "signs", "allowances")),
         ("frames", c_uint64 * MAX_FRAMES),
         ("has_touched", c_bool),
         ("touched", c_int64),
@@ -95,3 +97,27 @@ class Watch(Structure):
         ("accesses", Access * MAX_ACCESSES),
         ("calls", Call * KEPT_CALLS),
     ]
+
+
+class Span(Structure):
+    _fields_ = [("start", c_uint64), ("size", c_uint64)]
+
+
+class Touch(Structure):
+    _fields_ = [*Span._fields_, ("is_write", c_bool), ("frames", c_uint64 * TOUCH_FRAMES)]
+
+
+class Pause(Structure):
+    _fields_ = [
+        ("sizes", Sizes),
+        ("step", c_uint32),
+        *((name, c_bool) for name in ("has_returned", "lacks_touches")),
+        ("call", Call),
+        *((name, c_uint64) for name in ("allocator", "library")),
+        *((name, Span) for name in ("arena", "touches")),
+        ("regions", Span * MAX_SPANS),
+    ]
+
+
+class Listing(Structure):
+    _fields_ = [("blocks", Span * MAX_SPANS), ("text", c_char * TEXT_BYTES)]

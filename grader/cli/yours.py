@@ -1,4 +1,4 @@
-"""Building a student's allocator for memtest, watching over the run, and explaining a failure."""
+"""A student's loop: check the allocator, time it with memtest, and say what to do next."""
 
 from __future__ import annotations
 
@@ -7,32 +7,45 @@ import hashlib
 import os
 import shlex
 import signal
-import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
-from grader.base.child import Child
 from grader.base.errors import GraderError, SubmissionError
-from grader.base.limits import CALL_SECONDS
 from grader.base.paths import GRADER, cache_folder
-from grader.base.protocol import Fault, Sign
+from grader.base.protocol import Allowance, Fault, Operation, Sign
 from grader.base.text import one_line, printable, wrapped
-from grader.base.watchdog import Watchdog
+from grader.cli.memtest import run_memtest
 from grader.compile.library import Builder, Form
 from grader.diagnose.debugger import debug, find_debugger
 from grader.diagnose.evidence import Evidence
-from grader.diagnose.explanation import explain, hazards_in
+from grader.diagnose.explanation import Explanation, explain
 from grader.diagnose.places import describe
-from grader.diagnose.scripts import Script, checkup, move_count, read_script
+from grader.diagnose.probe import AS_IN_MEMTEST, SHRINK_SECONDS, Probe, probe_program
+from grader.diagnose.scripts import ODD_SIZES, Script, checkup, move_count, read_script
 from grader.intake.archives import entries_at
 from grader.intake.copies import ALLOCATORS, find_copies, no_allocator, without_ours
 from grader.intake.files import Files, read_files
 from grader.intake.submission import lay_out
+from grader.score.causes import effort_to_read, find_causes, find_hazards
 from grader.score.grading import Course, Grader, best_of
 from grader.score.points import read_points
+from grader.score.program import DEFAULTS
+from grader.score.results import State
 
 FAILED, USAGE = 1, 2
+CHECK_CALL_SECONDS = 0.5  # the checks' calls take microseconds, and a hang is met many times
+SHORT_ENOUGH = 6  # requests
+SHOWN_ITEMS = 3
+FUNCTIONS: dict[int, str] = {Operation.ALLOC: "alloc", Operation.FREE: "free"}
+
+
+@dataclass
+class Failure:
+    heading: str
+    explanation: Explanation | None = None
+    lines: list[str] = field(default_factory=list)  # all else that is known
 
 
 def say(text: str) -> None:
@@ -66,168 +79,198 @@ def choose_copy(grader: Grader, files: Files) -> PurePosixPath:
     return best_of(copies).path
 
 
-def watch_over(command: list[str], watchdog: Watchdog, script: Path) -> int:
-    """The terminal sends its signals to the command too, which ends in its own way."""
-    environment = {**os.environ, **watchdog.environment, "MEMTEST_SCRIPT": str(script)}
-    process = subprocess.Popen(command, env=environment)
-    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
-    before = [signal.signal(stop, lambda number, _: os.kill(process.pid, number)) for stop in stops]
-    Child(process).watch(watchdog)
-    for stop, handler in zip(stops, before):
-        signal.signal(stop, handler)
-    return process.returncode
-
-
-def save_trace(folder: Path, script: Script) -> Path:
-    """Away from the student's sources, so that it is never handed in."""
-    digest = hashlib.sha256(os.fsencode(folder.resolve())).hexdigest()[:8]
+def save_trace(script: Script) -> Path:
+    """Away from the student's sources, so that it is never handed in. Its text gives its name."""
+    text = script.as_trace()
+    name = f"failure-{hashlib.sha256(text.encode()).hexdigest()[:8]}.rep"
     try:
-        path = cache_folder() / f"failure-{digest}.rep"
-        path.write_text(script.as_trace())
+        path = cache_folder() / name
+        path.write_text(text)
     except OSError:
-        path = Path(tempfile.mkdtemp(prefix="memtest-"), "failure.rep")
-        path.write_text(script.as_trace())
+        path = Path(tempfile.mkdtemp(prefix="memtest-"), name)
+        path.write_text(text)
     return path
 
 
-def advise(signs: Sign) -> bool:
-    """Returns whether the allocator serves anything at all."""
-    if Sign.ASKED in signs and Sign.SERVED not in signs:
-        if Sign.CREATED not in signs:
-            first = "make its creation succeed: it returned NULL"
-        elif Sign.TOOK_ARENA not in signs:
-            first = (
-                "write the function that creates it (TODO 1): take the arena with malloc or new, "
-                "and put it on a free list. Then write alloc (TODO 2)"
-            )
-        else:
-            first = "write alloc (TODO 2): take a block from a free list, and split it down to size"
-        say(f"yours refused every request. First {first}.")
-        return False
-    if Sign.KEPT_ARENA in signs:
-        say("warning: yours still held an arena after it was destroyed; give it back there")
-    return True
+def what_to_mend(explanation: Explanation) -> str:
+    moves, step = explanation.script.moves, explanation.step
+    if step == 0:
+        return "mend the function that creates the allocator (TODO 1 in a starter)"
+    if step > len(moves):
+        return "mend the function that destroys the allocator (TODO 4 in a starter)"
+    if explanation.has_no_arena:
+        return "take the arena on creation, and put it on a free list (TODO 1 in a starter)"
+    return f"mend what {FUNCTIONS[moves[step - 1].operation]} does in step {step}"
 
 
 class Inquiry:
-    """One run of memtest on a submission, and what follows from it."""
+    """One submission, built twice: as memtest is for the timing, and with hooks for the checks."""
 
     def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
         self.arguments, self.scratch, self.script = arguments, scratch, scratch / "script"
-        grader = Grader(scratch, Course())
-        self.builder = Builder(grader.toolchain, shlex.split(arguments.flags))
-        self.probe = grader.probe
+        self.grader = Grader(scratch, Course(CHECK_CALL_SECONDS))
+        self.builder = Builder(self.grader.toolchain, shlex.split(arguments.flags))
         files, _ = without_ours(read_files(entries_at(arguments.folder)), ALLOCATORS)
-        copy = choose_copy(grader, files)
+        copy = choose_copy(self.grader, files)
         self.submission = lay_out(files, copy, ALLOCATORS, scratch / "copy")
-        self.library = self.builder.build(self.submission, scratch / "build")
+        hooked = self.grader.pool.submit(self.builder.build_hooked, self.submission, scratch)
+        self.timed = Probe(
+            self.grader.toolchain, self.builder.build(self.submission, scratch / "timed")
+        )
+        self.hooked = Probe(self.grader.toolchain, hooked.result())
         say(f"yours is {one_line(copy)}, built with '{shlex.join(self.builder.flags)}'")
-        for warning in self.library.notes + self.library.warnings:
+        for warning in self.timed.library.notes + self.timed.library.warnings:
             print(one_line(warning), file=sys.stderr)
-        self.evidence: Evidence | None = None  # of the failure that was shown
 
-    def show_shortest(self, evidence: Evidence) -> None:
-        self.evidence = evidence
-        show(explain(self.probe, evidence).lines)
-        script, folder = evidence.script, self.arguments.folder
-        if self.arguments.debug:
-            return
-        if not script.moves:  # a trace cannot be empty
-            script = Script(script.block_size, script.memory_size)
-            script.request(1)
-        trace = shlex.quote(str(save_trace(folder, script)))
-        words = [] if self.arguments.in_starter else [f"SUBMISSION={shlex.quote(str(folder))}"]
-        words.append("ARGS=" + shlex.quote(f"-e yours {script.options} -t {trace} --steps"))
-        say(
-            "to replay that run, or to debug it with 'make debug' in place of 'make run':\n  make"
-            f" run {' '.join(words)}"
+    # ---- Checking
+
+    def check_script(self, script: Script | Path, heading: str) -> Failure | None:
+        found = self.hooked.run(script, looks_inside=False)
+        if found and found.has_failed:
+            found = self.hooked.run(script, AS_IN_MEMTEST, SHRINK_SECONDS, found.has_hung)
+        return Failure(heading, explain(self.hooked, found)) if found and found.has_failed else None
+
+    def check_sizes(self, block_size: int, memory_size: int) -> Failure | None:
+        script = checkup(block_size, memory_size)
+        return self.check_script(
+            script, f"yours fails a check of splitting and merging with {script.options}."
         )
 
-    def explain_failure(self, seen: Evidence) -> None:
-        show(seen.last_printed())
+    def check(self) -> Failure | None:
+        """With the grader's own items."""
+        try:
+            rubric = self.grader.rubric
+        except GraderError as error:
+            say(f"the checks are fewer than the grader's, since {error}")
+            return self.check_sizes(*DEFAULTS) or self.check_sizes(*ODD_SIZES)
+        items = read_points(GRADER / "points.txt", rubric.own)
+        results = rubric.run_items(self.hooked.library, items, self.grader.pool)
+        failed = [result for result in results if result.state is State.FAILED]
+        if not failed:
+            return None
+        names = [result.item.name for result in failed]
+        listed = ", ".join(names if len(names) <= SHOWN_ITEMS else [*names[:SHOWN_ITEMS], "..."])
+        heading = f"yours fails {len(failed)} of {len(results)} checks: {listed}"
+        causes = find_causes(self.hooked, failed, SHORT_ENOUGH)
+        if causes:
+            explanations = [cause.explanation for cause in causes]
+            return Failure(heading, min(explanations, key=effort_to_read))
+        return Failure(heading, None, [f"{failed[0].item.title}.", *failed[0].reason.splitlines()])
+
+    # ---- Timing
+
+    def failure_in_memtest(self, seen: Evidence) -> Failure:
         what = "" if seen.watch.fault == Fault.NONE else f": {seen.fault_text()}"
-        say(f"yours failed {seen.plan}{what}.{seen.got}")
-        hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
-        for library in (hooked, self.library) if self.script.exists() else ():
-            evidence = self.probe.run(library, self.script, has_hung=seen.has_hung)
-            if evidence and evidence.has_failed:
-                self.show_shortest(evidence)
-                if library is not hooked and "-O0" not in self.builder.flags:
-                    say(
-                        "it fails only when optimised, and passes with -O0. Look for a missing"
-                        " return, a variable that is read before it is set, or a write past the end"
-                        " of an array."
-                    )
-                return
-            if evidence and evidence.watch.ran_out:
+        failure, found = Failure(f"yours failed {seen.plan}{what}.{seen.got}"), None
+        for probe in (self.hooked, self.timed) if self.script.exists() else ():
+            found = probe.run(self.script, AS_IN_MEMTEST, SHRINK_SECONDS, seen.has_hung)
+            if found and found.has_failed:
+                failure.explanation = explain(probe, found)
+                if probe is self.timed and "-O0" not in self.builder.flags:
+                    failure.lines.append("It fails only when optimised, and passes with -O0.")
+                return failure
+            if found and found.watch.ran_out:
                 break
-        show(describe(seen.places))
-        if self.script.exists() and evidence and evidence.watch.ran_out:
-            say(
-                f"there was no time to replay its {move_count(self.script)} requests; try a"
-                " shorter run"
+        failure.lines = describe(seen.places) + seen.last_printed()
+        if found and found.watch.ran_out:
+            count = move_count(self.script)
+            failure.lines.append(
+                f"There was no time to replay its {count} requests. Try a shorter run."
             )
         else:
-            say(
-                "the failure did not repeat when the same requests were made in a fresh process. "
-                "Look for a variable or a header field that is read before it is set."
+            failure.lines.append(
+                "It did not repeat when the same requests were made in a fresh process."
             )
+        return failure
 
-    def look_closer(self, signs: Sign) -> None:
-        """A run that passed may still have refused wrongly, or have hidden a mistake."""
-        hooked = self.builder.build_hooked(self.submission, self.scratch / "hooked")
-        sizes = read_script(self.script, 0)
-        script = checkup(sizes.block_size, sizes.memory_size)
-        trials: list[tuple[Script | Path, str]] = []
-        if Sign.SUSPECT in signs:
-            trials.append((self.script, "refused a request that it had room for"))
-        trials.append((script, "fails a short check of splitting and merging"))
-        for trial, finding in trials:
-            evidence = self.probe.run(hooked, trial)
-            if evidence and evidence.has_failed and not evidence.has_hung:
-                say(f"warning: yours {finding}.")
-                self.show_shortest(evidence)
-                return
-        for warning in hazards_in(evidence).values() if evidence else []:
+    def time(self) -> tuple[int, Failure | None]:
+        """memtest's status, and any failure that only its run shows."""
+        status, seen = run_memtest(self.arguments.command, self.timed, self.script)
+        if seen.watch.signs & Sign.FAILED:
+            return FAILED, self.failure_in_memtest(seen)
+        if seen.watch.fault != Fault.NONE or -status in (
+            signal.SIGSEGV,
+            signal.SIGBUS,
+            signal.SIGABRT,
+        ):
+            return FAILED, Failure("memtest crashed outside your calls, after it had run them.")
+        if status in (0, FAILED) and seen.watch.signs & Sign.SUSPECT:
+            heading = "yours gave an answer in that run that no buddy system may give."
+            return status, self.check_script(self.script, heading)
+        return status if status >= 0 else 128 - status, None
+
+    # ---- The verdict
+
+    def replay_command(self, explanation: Explanation) -> str:
+        script = explanation.script
+        options = f"-e yours {script.options} -t {shlex.quote(str(save_trace(script)))} --steps"
+        return self.command_line("run", f"ARGS={shlex.quote(options)}")
+
+    def command_line(self, target: str, *words: str) -> str:
+        folder = shlex.quote(str(self.arguments.folder))
+        own = [] if self.arguments.in_starter else [f"SUBMISSION={folder}"]
+        own += [f"COPY={shlex.quote(os.environ['COPY'])}"] if os.environ.get("COPY") else []
+        return " ".join(["make", target, *own, *words])
+
+    def report(self, failure: Failure) -> None:
+        explanation = failure.explanation
+        say(failure.heading)
+        show((explanation.lines + explanation.printed if explanation else []) + failure.lines)
+        if self.arguments.debug:
+            return
+        if explanation is None:
+            say(f"FAILED. Next, mend that. '{self.command_line('grade')}' lists every failure.")
+            return
+        say(f"FAILED. Next, {what_to_mend(explanation)}. 'make debug' stops there.")
+        if explanation.script.moves and explanation.allowances & Allowance.ZEROS:
+            print(f"  To see each step:\n  {self.replay_command(explanation)}", file=sys.stderr)
+
+    def run(self) -> tuple[int, Failure | None]:
+        """A plain run of an allocator that fails is not timed. With options, it runs as asked."""
+        failure, status = self.check(), 0
+        if failure is None or len(self.arguments.command) > 1:
+            status, in_memtest = self.time()
+            failure = in_memtest or failure
+        if status not in (0, FAILED):
+            return status, None
+        sizes = read_script(self.script, 0) if self.script.exists() else Script(*DEFAULTS)
+        failure = failure or self.check_sizes(sizes.block_size, sizes.memory_size)
+        if failure:
+            self.report(failure)
+            is_drawing = self.arguments.command[0] != str(self.arguments.memtest)
+            return status if is_drawing else FAILED, failure
+        for warning in find_hazards(
+            self.hooked, [], (sizes.block_size, sizes.memory_size), ODD_SIZES
+        ):
             print(one_line(warning), file=sys.stderr)
+        if status == 0 and not self.arguments.debug:
+            say("PASSED. Next, 'make grade' tries your main too, and 'make graphs' draws.")
+        return status, None
 
-    def run(self) -> int:
-        watchdog = Watchdog(self.library.path, self.scratch, CALL_SECONDS)
-        status = watch_over(self.arguments.command, watchdog, self.script)
-        seen = Evidence(self.library, watchdog)
-        watch = seen.watch
-        if watch.signs & Sign.FAILED:
-            self.explain_failure(seen)
-            return FAILED
-        if watch.fault != Fault.NONE or -status in (signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT):
-            say(
-                "it crashed outside your calls; yours may have written to memory that is not"
-                " its own"
-            )
-            status = FAILED
-        if status in (0, FAILED) and advise(Sign(watch.signs)) and self.script.exists():
-            self.look_closer(Sign(watch.signs))
-        return status if status >= 0 else 128 - status
-
-    def debug(self, status: int) -> int:
-        if self.evidence is None and (status not in (0, FAILED) or not self.script.exists()):
+    def debug(self, status: int, failure: Failure | None) -> int:
+        explanation = failure.explanation if failure else None
+        if explanation:
+            script, allowances, step = explanation.script, explanation.allowances, explanation.step
+        elif status in (0, FAILED):
+            script = read_script(self.script) if self.script.exists() else checkup(*DEFAULTS)
+            allowances, step = AS_IN_MEMTEST, 1
+        else:
             return status
-        script = self.evidence.script if self.evidence else read_script(self.script)
-        step = self.evidence.step if self.evidence else 1
         say(
-            f"gdb stops at {'the step that fails' if self.evidence else 'the first request'}. Try"
-            " 'next', 'step', 'print NAME' and 'bt'; 'run' starts over, and 'quit' ends."
+            f"gdb stops at the first {'step that goes wrong' if explanation else 'request'}."
+            " Try 'next', 'step', 'print NAME' and 'bt'; 'run' starts over, and 'quit' ends."
         )
         library = self.builder.build(self.submission, self.scratch / "debug", Form.UNOPTIMISED)
-        return debug(self.probe.program, library, self.submission.edition, script, step)
+        program = probe_program(self.grader.toolchain)
+        return debug(program, library, self.submission.edition, script, allowances, step)
 
 
 def run(arguments: argparse.Namespace, scratch: Path) -> int:
     if arguments.debug:
         find_debugger()
     inquiry = Inquiry(arguments, scratch)
-    status = inquiry.run()
-    return inquiry.debug(status) if arguments.debug else status
+    status, failure = inquiry.run()
+    return inquiry.debug(status, failure) if arguments.debug else status
 
 
 def main() -> int:

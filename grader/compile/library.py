@@ -52,6 +52,7 @@ class Library:
     root: Path  # of its sources
     warnings: list[str]
     notes: list[str]
+    has_hooks: bool
 
 
 @dataclass(frozen=True)
@@ -218,4 +219,8 @@ class Attempt:
                 raise error from None
             notes.append(f"It was built without its clean-up. {str(error).splitlines()[0]}")
         warnings = serious_warnings(self.messages, self.submission.root)
-        return Library(self.folder / "submission.so", self.submission.root, warnings, notes)
+        hooks = self.builder.toolchain.compiler(self.as_cpp).hook_flags
+        has_hooks = self.form is Form.HOOKED and bool(hooks)
+        return Library(
+            self.folder / "submission.so", self.submission.root, warnings, notes, has_hooks
+        )

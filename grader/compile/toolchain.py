@@ -26,13 +26,9 @@ LENIENT_C = [
 ]
 LENIENT_CPP = ["-fno-strict-return", "-fno-unreachable-traps", "-fno-gnu-unique"]
 
-# Of each list a compiler gets the first that it knows: gcc's, or else clang's. With the first, each
-# load and store calls glue/hooks.c. With the second, no message quotes a line of the student's.
-HOOK_OPTIONS = "asan-instrumentation-with-call-threshold=0", "asan-stack=0", "asan-globals=0"
-HOOK_FLAGS = [
-    ["-fsanitize=kernel-address", *(word for name in HOOK_OPTIONS for word in (lead, dash + name))]
-    for lead, dash in (("--param", ""), ("-mllvm", "-"))
-]
+# Of each list a compiler gets the first that it knows. With the first, each load and store calls
+# glue/hooks.c. With the second, no message quotes a line of the student's.
+HOOK_FLAGS = [["-fsanitize=thread", "-U__SANITIZE_THREAD__"]]
 TERSE_FLAGS = [["-fno-diagnostics-show-caret"], ["-fno-caret-diagnostics"]]
 
 

@@ -32,7 +32,9 @@ def find_debugger() -> list[str]:
     return command
 
 
-def debug(probe: Path, library: Library, edition: Edition, script: Script, step: int) -> int:
+def debug(
+    probe: Path, library: Library, edition: Edition, script: Script, allowances: int, step: int
+) -> int:
     """Step 0 is the creation, and the step after the last the destruction."""
     create, allocate, free, destroy = FUNCTIONS[edition]
     if 0 < step <= len(script.moves):
@@ -48,6 +50,6 @@ def debug(probe: Path, library: Library, edition: Edition, script: Script, step:
         f"break failing_request\ncommands\nsilent\ntbreak {function}\ncontinue\nend\nrun\n"
     )
     command = [*find_debugger(), "-q", "-x", str(commands), "--args", str(probe)]
-    command += [str(script.write(folder / "script")), str(step)]
+    command += [str(script.write(folder / "script")), str(int(allowances)), "--stop", str(step)]
     signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for gdb
     return subprocess.run(command, env={**os.environ, **watchdog.environment}).returncode

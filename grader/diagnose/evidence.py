@@ -13,6 +13,7 @@ from grader.base.protocol import MAX_FRAMES, Call, Fault, Harm, Operation, Reply
 from grader.base.text import counted
 from grader.base.watchdog import Watchdog
 from grader.compile.library import Library
+from grader.diagnose.inside.snapshots import Snapshot
 from grader.diagnose.places import Place, places_of_each
 from grader.diagnose.scripts import Script
 
@@ -55,6 +56,7 @@ class Evidence:
         self.step: int = watch.call_count - 1  # the last that was begun; the creation is step 0
         self.arena_bytes: int = watch.arena_bytes
         self.touched: int | None = watch.touched if watch.has_touched else None
+        self.snapshots: list[Snapshot] = []  # if its inside was read
         self.plan, self.got = os.fsdecode(watch.plan), os.fsdecode(watch.got)
 
         # The stack runs out at any line of a recursion, so the call that repeats stands for it.
@@ -100,6 +102,11 @@ class Evidence:
     def can_be_repeated(self) -> bool:
         return 0 in self.calls and self.script.memory_size > 0 and not self.watchdog.is_too_slow
 
+    @property
+    def fault_key(self) -> str:
+        """A hang is caught anywhere in its loop, so hangs go by the function."""
+        return self.places[0].function if self.has_hung else str(self.places[0])
+
     def seen(self, *harms: Harm) -> list[Access]:
         return [access for access in self.accesses if access.harm in harms]
 
@@ -127,15 +134,20 @@ class Evidence:
         arena = "the arena"
         if self.arena_bytes:
             arena = f"the {counted(self.arena_bytes, 'byte')} taken from the system"
+        last = self.calls.get(self.step)
+        outside = f"the block does not lie inside {arena}"
+        if last and last.size > self.arena_bytes > 0:
+            outside = f"a request for more than {arena} is served, and not refused"
         text = {
             Verdict.UNFINISHED: self.fault_text(),
             Verdict.OVERLAP: f"overlapping blocks: {other} is still live there",
-            Verdict.OUTSIDE: f"the block does not lie inside {arena}",
+            Verdict.OUTSIDE: outside,
             Verdict.FROM_MALLOC: "memory that this alloc took from malloc or new",
             Verdict.CHANGED: f"a live block changed: byte {self.watch.byte} of {other}",
             Verdict.MISALIGNED: "that address is not a multiple of 8",
             Verdict.MISPLACED: f"no buddy system puts a block there: {self.misplacement(other)}",
-            Verdict.REFUSED: "it returns NULL, though any buddy system has room",
+            Verdict.REFUSED: "it returns NULL"
+            + (", though any buddy system has room" if self.step else ""),
         }.get(self.verdict, self.got)
         if self.watch.was_denied:
             text += f". Before that, the limit of {MEMORY_BYTES >> 20} MiB refused it memory"
@@ -146,4 +158,6 @@ class Evidence:
         size = 1 << (max(asked, self.watch.sizes.basic) - 1).bit_length()
         if self.watch.other.size:
             return f"its {size} bytes or more would overlap those reserved for {other}"
-        return f"a block of {size} bytes or more starts at a multiple of {size}"
+        return (
+            f"it takes {size} bytes or more, and is no multiple of that away from the largest block"
+        )

@@ -1,161 +1,187 @@
-"""Putting the probe's evidence into words: the shortest run, the line that did the harm, and the
-mistake."""
+"""Putting a short run that fails into words. Each sentence is something that was seen in it."""
 
 from __future__ import annotations
 
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from grader.base.protocol import Family, Harm, Operation, Verdict
-from grader.base.text import counted
-from grader.compile.library import Library
+from grader.base.protocol import Allowance, Harm, Operation, Verdict
+from grader.base.text import WIDTH, counted
 from grader.diagnose.evidence import Access, Evidence
-from grader.diagnose.mistakes import Mistake, name_mistake
-from grader.diagnose.places import Place, describe
+from grader.diagnose.harms import arena_remarks, arithmetic_remarks, harm_text, harms_in
+from grader.diagnose.inside.blame import blame
+from grader.diagnose.inside.layout import Layout, make_out
+from grader.diagnose.inside.picture import Picture
+from grader.diagnose.inside.rules import first_breach
+from grader.diagnose.places import Place, called_from, describe, source_line
 from grader.diagnose.probe import Probe
-from grader.diagnose.scripts import block_name, move_text
+from grader.diagnose.scripts import Script, block_name, move_text
 
-SHOWN_STEPS = 16
-SHOWN_HARMS = 2
-SOURCE_COLUMNS = 90
-TAKERS = dict(zip(map(int, Family), ("malloc", "new", "new[]")))
-GIVERS = dict(zip(map(int, Family), ("free", "delete", "delete[]")))
+SHOWN_STEPS = 12
+SHOWN_LISTS = 4
 
-# These are wrong even in a run that passes. A read of stale bytes need not be: a bit field does it.
-ALARMS = (
-    Harm.WRITES_OUTSIDE,
-    Harm.READS_OUTSIDE,
-    Harm.WRITES_LIVE,
-    Harm.READS_LIVE,
-    Harm.WRONG_DELETE,
-)
+
+@dataclass
+class Wrong:
+    """The first thing that was seen to go wrong."""
+
+    step: int
+    kind: str
+    lines: list[str]
+    places: list[Place] = field(default_factory=list)  # that the lines name, the likeliest first
 
 
 @dataclass(frozen=True)
 class Explanation:
     lines: list[str]
-    places: list[Place]  # of the harms that they tell of
-    cause: str  # the same for failures that have the same cause
+    script: Script
+    allowances: int  # with which it fails
+    printed: list[str]
+    has_no_arena: bool
+    step: int  # the first that goes wrong
+    places: list[Place]
+    cause: str  # equal for two runs only if the same was seen to go wrong first in both
 
 
-def harm_text(access: Access, evidence: Evidence, names_block: bool = True) -> str:
-    harm, subject, offset = access.harm, access.subject, access.offset
-    if harm == Harm.WRONG_DELETE:
-        return (
-            f"uses {GIVERS[offset]} on memory from {TAKERS[subject]}, which needs {GIVERS[subject]}"
-        )
-    if harm in (Harm.WRITES_OUTSIDE, Harm.READS_OUTSIDE):
-        verb = "writes" if harm == Harm.WRITES_OUTSIDE else "reads"
-        is_arena = 2 * subject >= evidence.script.memory_size
-        what = (
-            f"the arena of {subject} bytes"
-            if is_arena
-            else f"{counted(subject, 'byte')} from malloc or new"
-        )
-        return f"{verb} {'past' if offset >= 0 else 'before'} {what}, at offset {offset}"
-    where = f": byte {offset} of {block_name(subject)}" if names_block else ""
-    if harm == Harm.WRITES_LIVE:
-        return f"writes into a live block{where}"
-    return f"reads bytes that alloc handed to the program{where}"
+def indented(lines: list[str]) -> list[str]:
+    return [f"  {line}" for line in lines]
 
 
-def source_of(library: Library, place: Place) -> list[str]:
-    with suppress(OSError, IndexError):
-        lines = (library.root / place.file).read_text("utf-8", "replace").split("\n")
-        return [f"{place.line} | {lines[place.line - 1].strip()[:SOURCE_COLUMNS]}"]
-    return []
-
-
-def distinct_lines(accesses: list[Access]) -> list[Access]:
-    return list({access.places[0]: access for access in reversed(accesses)}.values())[::-1]
-
-
-def hazards_in(evidence: Evidence) -> dict[Place, str]:
-    """Warnings for a run that passed, whose blocks the reader has not seen."""
-    return {
-        place: f"{place.file}:{place.line}: warning: {place.function} "
-        + harm_text(access, evidence, names_block=False)
-        for access in distinct_lines(evidence.seen(*ALARMS))[: SHOWN_HARMS + 1]
-        for place in access.places[:1]
-    }
-
-
-def step_lines(evidence: Evidence) -> list[str]:
-    moves = evidence.script.moves
-    first = max(1, len(moves) - SHOWN_STEPS + 1)
-    lines = ["create" if first == 1 else f"... ({first - 1} steps before these)"]
-    for step, move in enumerate(moves[first - 1 :], first):
-        result = "is refused" if move.operation == Operation.ALLOC and step != evidence.step else ""
-        if step in evidence.offsets:
-            result = f"gets offset {evidence.offsets[step]}"
-        lines.append(f"step {step}: {move_text(move)} {result}".strip())
-    lines += ["destroy"] if evidence.step > len(moves) else []
-    return [
-        *lines,
-        f"  FAILS: {evidence.failure_text(block_name(evidence.watch.other.block))}",
-        *(f"  {line}" for line in describe(evidence.places)),
-    ]
-
-
-def arena_lines(evidence: Evidence) -> list[str]:
-    arena, memory = evidence.arena_bytes, evidence.script.memory_size
-    if arena <= memory:
-        return []
-    places = [
-        f", at {each.places[0]}" for each in evidence.seen(Harm.TAKING) if each.subject == arena
-    ]
-    return [
-        f"The arena has {arena} bytes, and not {memory}, because your constructor took that"
-        f" many{''.join(places[:1])}."
-    ]
-
-
-def harm_lines(library: Library, evidence: Evidence, harms: list[Access]) -> list[str]:
-    lines = []
-    for access in harms:
-        step = access.step
-        when = (
-            "On creation"
-            if step == 0
-            else "On destruction"
-            if step > len(evidence.script.moves)
-            else f"In step {step}"
-        )
-        lines.append(f"{when}, {access.places[0]}, {harm_text(access, evidence)}.")
-        lines += [
-            f"  {line}"
-            for line in source_of(library, access.places[0]) + describe(access.places)[1:3]
-        ]
+def picture_lines(before: Picture | None, after: Picture, around: int) -> list[str]:
+    """Of many lists, those that the step changed."""
+    pictures = {"before": before, "after ": after} if before else {"after ": after}
+    old, new = before.lists() if before else {}, after.lists()
+    names = list({**old, **new})
+    changed = [name for name in names if old.get(name) != new.get(name)]
+    names = names if len(names) <= SHOWN_LISTS else changed[: SHOWN_LISTS + 2]
+    maps = {title: picture.map_text(around) for title, picture in pictures.items()}
+    lines, width = [], max(map(len, maps.values()))
+    for title, picture in pictures.items():
+        own = picture.lists()
+        lists = "   ".join(f"{name}: {text}" for name, text in own.items() if name in names)
+        line = f"{title}  {maps[title]:{width}}   {lists}".rstrip()
+        lines += [line] if len(line) < WIDTH - 8 else [f"{title}  {maps[title]}", f"{'':8}{lists}"]
     return lines
 
 
-def cause_of(evidence: Evidence, harms: list[Access], mistake: Mistake | None) -> str:
-    if mistake and mistake.is_sure:
-        return mistake.name
-    if harms:
-        return str(harms[0].places[0])
-    if evidence.places:
-        place = evidence.places[0]
-        return place.function if evidence.has_hung else str(place)
-    return mistake.name if mistake else evidence.verdict.name
+def wrong_inside(evidence: Evidence, layout: Layout) -> Wrong | None:
+    returned = [each for each in evidence.snapshots if each.has_returned]
+    pictures = [Picture(layout, each) for each in returned[:1]]
+    pictures += [Picture(layout, each, pictures[0]) for each in returned[1:]]
+    unfinished = [each for each in evidence.snapshots if not each.has_returned]
+    last_touches = unfinished[0].touches if unfinished else []
+    found = first_breach(pictures, last_touches, evidence.verdict is Verdict.REFUSED)
+    if found is None:
+        return None
+    index, breach = found
+    lines = picture_lines(pictures[index - 1] if index else None, pictures[index], breach.offset)
+    wrong = Wrong(pictures[index].step, breach.rule, [*lines, breach.text])
+    for each in blame(evidence.library, breach, pictures[: index + 1]):
+        wrong.lines.append(each.text)
+        if each.places and not wrong.places:
+            wrong.lines += source_line(evidence.library, each.places[0]) + called_from(each.places)
+        wrong.places += each.places
+    return wrong
+
+
+def wrong_access(evidence: Evidence, harm: Access, layout: Layout | None) -> Wrong:
+    lines = [f"{harm.places[0]}, {harm_text(harm, evidence)}."]
+    lines += source_line(evidence.library, harm.places[0]) + called_from(harm.places)
+    reads_own = harm.harm in (Harm.READS_LIVE, Harm.READS_STALE)
+    if layout and layout.depth == 0 and reads_own and harm.offset < layout.header.size:
+        lines.append(
+            f"alloc returns the very start of the block, where its {layout.header.name} lies."
+        )
+    return Wrong(harm.step, Harm(harm.harm).name, lines, harm.places)
+
+
+def first_wrong(evidence: Evidence, layout: Layout | None) -> Wrong | None:
+    """A stray store explains what is found wrong after it. A stray load may be harmless, so it is
+    shown only where nothing else is."""
+    inside = wrong_inside(evidence, layout) if layout else None
+    harms = harms_in(evidence)
+    stores = [each for each in harms if each.harm in (Harm.WRITES_LIVE, Harm.WRITES_OUTSIDE)]
+    if layout and layout.depth == 0:
+        stores = [each for each in harms if each in stores or each.harm != Harm.READS_OUTSIDE]
+    if inside and not (stores and stores[0].step <= inside.step):
+        return inside
+    return wrong_access(evidence, (stores or harms)[0], layout) if harms else None
+
+
+def step_line(evidence: Evidence, step: int) -> str:
+    moves = evidence.script.moves
+    if not 0 < step <= len(moves):
+        return "destroy" if step > 0 else "create"
+    text = f"step {step}: {move_text(moves[step - 1])}"
+    if step in evidence.offsets:
+        return f"{text} gets offset {evidence.offsets[step]}"
+    is_refused = moves[step - 1].operation == Operation.ALLOC and step != evidence.step
+    return f"{text} is refused" if is_refused else text
+
+
+def failure_lines(evidence: Evidence, wrong: Wrong | None) -> list[str]:
+    lines = [f"FAILS: {evidence.failure_text(block_name(evidence.watch.other.block))}"]
+    lines += describe(evidence.places[:1])
+    if evidence.places and not (wrong and wrong.places):
+        lines += source_line(evidence.library, evidence.places[0]) + called_from(evidence.places)
+    return lines
+
+
+def run_lines(evidence: Evidence, wrong: Wrong | None) -> list[str]:
+    """A long run shows the steps that lead up to the first wrong one, and its last."""
+    last, wrong_step = evidence.step, wrong.step if wrong else evidence.step
+    shown = {
+        *range(wrong_step - SHOWN_STEPS // 2, wrong_step + 1),
+        *range(last - SHOWN_STEPS // 3, last + 1),
+    }
+    shown = set(range(last + 1)) if last <= SHOWN_STEPS + 1 else shown
+    shown -= {0} if wrong_step > 0 else set()
+    lines = []
+    for step in range(last + 1):
+        if step in shown:
+            lines.append(step_line(evidence, step))
+            lines += indented(wrong.lines) if wrong and step == wrong_step else []
+        elif step + 1 in shown and step > 0:
+            lines.append("...")
+    return lines + indented(failure_lines(evidence, wrong))
+
+
+def outside_remarks(probe: Probe, evidence: Evidence, layout: Layout | None) -> list[str]:
+    if layout or evidence.step < 1 or not evidence.arena_bytes:
+        return []
+    if probe.types is None:
+        return ["Your lists were not read, since that needs gdb. This is the view from outside."]
+    if not evidence.snapshots:
+        return ["This run is too long to read your lists in. This is the view from outside."]
+    return ["No free lists of headers could be made out, so this is the view from outside."]
 
 
 def explain(probe: Probe, evidence: Evidence) -> Explanation:
-    """For evidence of a failure. A harm beside a refusal seldom has to do with it."""
-    library = evidence.library
-    mistake = name_mistake(evidence, lambda script: probe.ask(library, script))
-    accesses = [each for each in evidence.accesses if each.harm < Harm.TAKING]
-    if evidence.verdict is Verdict.REFUSED:
-        accesses = [each for each in accesses if each.harm != Harm.READS_OUTSIDE]
-    harms = distinct_lines(accesses)[:SHOWN_HARMS]
-    requests = counted(len(evidence.script.moves), "request")
+    script, layout = evidence.script, None
+    if probe.types and evidence.snapshots:
+        returned = [each for each in evidence.snapshots if each.has_returned]
+        layout = make_out(
+            probe.types, probe.sample(script.block_size, script.memory_size) + returned
+        )
+    wrong = first_wrong(evidence, layout)
+    requests = counted(len(script.moves), "request")
     best = "was found in the time allowed" if evidence.watch.ran_out else "fails in this way"
-    lines = [f"The shortest run that {best} has {requests}, with {evidence.script.options}:"]
-    lines += [f"  {line}" for line in step_lines(evidence)]
-    if not harms and evidence.places:
-        lines += [f"      {line}" for line in source_of(library, evidence.places[0])]
-    lines += arena_lines(evidence) + harm_lines(library, evidence, harms)
-    lines += [mistake.text] if mistake else []
+    lines = [f"The shortest run that {best} has {requests}, with {script.options}:"]
+    lines += indented(run_lines(evidence, wrong))
+    headers = [layout.header] if layout else probe.types.headers if probe.types else []
+    lines += arithmetic_remarks(evidence, headers[0].size if headers else 0)
+    if not evidence.watch.allowances & Allowance.ZEROS:
+        lines.append("In this run malloc and new return junk, as they may: each byte is 0xa5.")
+    lines += arena_remarks(evidence) + outside_remarks(probe, evidence, layout)
+    places = (wrong.places if wrong else []) + evidence.places
+    if wrong:
+        cause = f"{wrong.kind} {wrong.places[:1] or wrong.lines[-1]}"
+    else:
+        moves = [(move.operation, move.block) for move in script.moves]
+        cause = evidence.fault_key if evidence.places else f"{evidence.verdict} {moves}"
+    has_no_arena = (
+        evidence.verdict is Verdict.REFUSED and not evidence.arena_bytes and not evidence.offsets
+    )
+    step, allowances = wrong.step if wrong else evidence.step, evidence.watch.allowances
     return Explanation(
-        lines, [harm.places[0] for harm in harms], cause_of(evidence, harms, mistake)
+        lines, script, allowances, evidence.last_printed(), has_no_arena, step, places, cause
     )

@@ -5,13 +5,15 @@ from __future__ import annotations
 import os
 import re
 import shutil
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 
 from grader.base.child import run_limited
 from grader.compile.library import Library
 
-SHOWN_PLACES = 4
+SHOWN_PLACES = 3
+SOURCE_COLUMNS = 80
 
 
 @dataclass(frozen=True)
@@ -46,3 +48,15 @@ def places_of_each(library: Library, traces: list[list[int]]) -> list[list[Place
 
 def describe(places: list[Place]) -> list[str]:
     return [f"{'Called from' if index else 'At'} {place}" for index, place in enumerate(places)]
+
+
+def called_from(places: list[Place]) -> list[str]:
+    callers = [str(place) for place in places[1:]]
+    return [f"Called from {'; and that from '.join(callers)}"] if callers else []
+
+
+def source_line(library: Library, place: Place) -> list[str]:
+    with suppress(OSError, IndexError):
+        lines = (library.root / place.file).read_text("utf-8", "replace").split("\n")
+        return [f"  {place.line} | {lines[place.line - 1].strip()[:SOURCE_COLUMNS]}"]
+    return []

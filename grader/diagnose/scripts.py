@@ -12,6 +12,7 @@ from grader.base.protocol import MAX_HEADER, Move, Operation, Sizes
 from grader.base.text import size_text
 
 MAX_SIZE = (1 << 32) - 1
+ODD_SIZES = 128, (96 << 10) + 128  # whose last block has no buddy
 
 
 def block_name(number: int) -> str:
@@ -84,7 +85,7 @@ def churn(script: Script, dice: random.Random, most_live: int, largest: int) -> 
 
 
 def checkup(block_size: int, memory_size: int) -> Script:
-    """Splits and merges in many orders. Every buddy system has room for each of its requests."""
+    """Splits and merges in many orders, and fills the arena until it must refuse."""
     script, dice = Script(block_size, memory_size), random.Random(1)
     whole, least = script.largest_block, max(block_size, 2 * MAX_HEADER)
     if whole < 2 * least:
@@ -92,8 +93,8 @@ def checkup(block_size: int, memory_size: int) -> Script:
     script.release(script.request(1), script.request(1))
     script.release(script.request(whole - MAX_HEADER))
     parts = min(8, whole // least)
-    blocks = [script.request(whole // parts - MAX_HEADER) for _ in range(parts)]
-    script.release(*dice.sample(blocks, parts))
+    blocks = [script.request(whole // parts - MAX_HEADER) for _ in range(2 * parts + 1)]
+    script.release(*dice.sample(blocks, len(blocks)))
     for largest in 8 * least, whole // 16:
         if least <= largest <= whole // 2:
             churn(script, dice, min(24, whole // largest - 1), largest)

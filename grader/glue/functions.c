@@ -4,20 +4,22 @@
 
 #include "BuddyAllocator.h"
 
+typedef __typeof__(buddy_create(0, 0)) Allocator; /* under whatever name it has */
+
 void *subject_create(size_t basic_block_size, size_t memory_size) {
     return buddy_create(basic_block_size, memory_size);
 }
 
 #ifndef subject_destroy /* which the grader renames, to do without the clean-up */
 void subject_destroy(void *allocator) {
-    buddy_destroy((BuddyAllocator *)allocator);
+    buddy_destroy((Allocator)allocator);
 }
 #endif
 
 void *subject_alloc(void *allocator, size_t size) {
-    return buddy_alloc((BuddyAllocator *)allocator, size);
+    return buddy_alloc((Allocator)allocator, size);
 }
 
 void subject_free(void *allocator, void *block) {
-    buddy_free((BuddyAllocator *)allocator, block);
+    buddy_free((Allocator)allocator, block);
 }

@@ -1,42 +1,56 @@
-/* What a submission calls before each load and store, if it was compiled as a kernel is for
- * AddressSanitizer. That needs no runtime but these functions. */
+/* What a submission calls before each load and store, if it was compiled as for ThreadSanitizer.
+ * That needs no runtime but these functions. */
 #include "grader/glue/system.h"
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*): the compiler and the linker chose the names
- */
+#include <stdint.h>
+
+/* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,bugprone-macro-parentheses): the compiler and
+ * the linker chose the names */
 
 #define WITNESS(deed, start, size)                                                                 \
     (subject_system.witness != NULL                                                                \
          ? subject_system.witness(deed, start, size, __builtin_return_address(0))                  \
          : (void)0)
 
-#define HOOK(name, parameters, body)                                                               \
-    void name parameters;                                                                          \
-    void name parameters {                                                                         \
+#define HOOK(type, name, parameters, body)                                                         \
+    type name parameters;                                                                          \
+    type name parameters {                                                                         \
         body;                                                                                      \
     }
 
-#define HOOKS(bytes)                                                                               \
-    HOOK(__asan_load##bytes##_noabort, (void *start), WITNESS(DEED_READ, start, bytes))            \
-    HOOK(__asan_store##bytes##_noabort, (void *start), WITNESS(DEED_WRITE, start, bytes))
+#define HOOKS(kind, bytes)                                                                         \
+    HOOK(void, __tsan_##kind##read##bytes, (void *start), WITNESS(DEED_READ, start, bytes))        \
+    HOOK(void, __tsan_##kind##write##bytes, (void *start), WITNESS(DEED_WRITE, start, bytes))
 
-HOOKS(1)
-HOOKS(2)
-HOOKS(4)
-HOOKS(8)
-HOOKS(16)
-HOOK(__asan_loadN_noabort, (void *start, size_t size), WITNESS(DEED_READ, start, size))
-HOOK(__asan_storeN_noabort, (void *start, size_t size), WITNESS(DEED_WRITE, start, size))
-HOOK(__asan_handle_no_return, (void), (void)0)
-HOOK(__asan_before_dynamic_init, (const char *module), (void)module)
-HOOK(__asan_after_dynamic_init, (void), (void)0)
+HOOKS(, 1)
+HOOKS(, 2)
+HOOKS(, 4)
+HOOKS(, 8)
+HOOKS(, 16)
+HOOKS(unaligned_, 2)
+HOOKS(unaligned_, 4)
+HOOKS(unaligned_, 8)
+HOOKS(unaligned_, 16)
+HOOK(void, __tsan_read_range, (void *start, size_t size), WITNESS(DEED_READ, start, size))
+HOOK(void, __tsan_write_range, (void *start, size_t size), WITNESS(DEED_WRITE, start, size))
+HOOK(void, __tsan_init, (void), (void)0)
+HOOK(void, __tsan_func_entry, (void *caller), (void)caller)
+HOOK(void, __tsan_func_exit, (void), (void)0)
+HOOK(void, __tsan_vptr_read, (void *start), (void)start)
+HOOK(void, __tsan_vptr_update, (void *start, void *value), ((void)start, (void)value))
+HOOK(uint8_t, __tsan_atomic8_load, (const uint8_t *guard), return *guard) /* of a static local */
 
-/* The linker's --wrap sends libc's memset, memcpy and memmove here. */
+/* The linker's --wrap sends libc's memset, memcpy and memmove here, and clang does so itself. */
 void *__real_memset(void *to, int byte, size_t size);
 void *__real_memmove(void *to, const void *from, size_t size);
 void *__wrap_memset(void *to, int byte, size_t size);
 void *__wrap_memmove(void *to, const void *from, size_t size);
+void *__tsan_memset(void *to, int byte, size_t size) __attribute__((alias("__wrap_memset")));
 void *__wrap_memcpy(void *to, const void *from, size_t size)
+    __attribute__((alias("__wrap_memmove")));
+void *__tsan_memcpy(void *to, const void *from, size_t size)
+    __attribute__((alias("__wrap_memmove")));
+void *__tsan_memmove(void *to, const void *from, size_t size)
     __attribute__((alias("__wrap_memmove")));
 
 void *__wrap_memset(void *to, int byte, size_t size) {
@@ -50,4 +64,4 @@ void *__wrap_memmove(void *to, const void *from, size_t size) {
     return __real_memmove(to, from, size);
 }
 
-/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*) */
+/* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,bugprone-macro-parentheses) */

@@ -1,9 +1,9 @@
 /* Preloaded into a student's own program, to see which sizes reach the allocator. MEMTEST_SPY has
  * the addresses of the functions that create it, where this sets a trap as a debugger does.
  *
- * The first call writes its first three arguments to the file MEMTEST_SPY_REPORT, and ends the
- * program. But if MEMTEST_SPY_SIZES has an argument's index and two sizes, the call gets those and
- * goes on. The file then gets a byte whenever malloc fails. */
+ * Each call writes its first three arguments to the file MEMTEST_SPY_REPORT, and each malloc that
+ * fails writes zeros. MEMTEST_SPY_ENDS ends the program at the first call. MEMTEST_SPY_SIZES has an
+ * argument's index and two sizes, which the calls get in place of their own. */
 #include <fcntl.h>
 #include <link.h>
 #include <signal.h>
@@ -22,10 +22,13 @@ static const unsigned char trap[] = {0xcc};
 #define ARGUMENT(context, index)                                                                   \
     ((context)->uc_mcontext.gregs[(int[]){REG_RDI, REG_RSI, REG_RDX}[index]])
 #define STEP_BACK(context) ((context)->uc_mcontext.gregs[REG_RIP] -= (greg_t)sizeof trap)
+#define TOGGLE_STEPPING(context)                                                                   \
+    ((context)->uc_mcontext.gregs[REG_EFL] ^= 0x100) /* the trap flag */
 #elif defined(__aarch64__)
 static const unsigned char trap[] = {0x00, 0x00, 0x20, 0xd4};
 #define ARGUMENT(context, index) ((context)->uc_mcontext.regs[index])
 #define STEP_BACK(context) ((void)(context))
+#define TOGGLE_STEPPING(context) ((void)(context)) /* so only the first call is seen */
 #else
 #error "the spy does not know this processor"
 #endif
@@ -33,6 +36,7 @@ static const unsigned char trap[] = {0x00, 0x00, 0x20, 0xd4};
 enum { MAX_TRAPS = 16 };
 
 static int report = -1;
+static bool ends, is_stepping;
 static char *new_sizes;
 static size_t trap_count;
 static struct {
@@ -45,21 +49,33 @@ static void patch(char *code, const unsigned char *bytes) {
     __builtin___clear_cache(code, code + sizeof trap);
 }
 
-static void on_trap(int number, siginfo_t *info, void *state) {
-    ucontext_t *const context = state;
+static void see_call(ucontext_t *context) {
     const uint32_t arguments[] = {(uint32_t)ARGUMENT(context, 0), (uint32_t)ARGUMENT(context, 1),
                                   (uint32_t)ARGUMENT(context, 2)};
-    (void)number, (void)info;
-    if (new_sizes == NULL) {
-        _exit(write(report, arguments, sizeof arguments) < 0);
+    if (write(report, arguments, sizeof arguments) < 0 || ends) {
+        _exit(EXIT_SUCCESS);
     }
-    const int first = strtol(new_sizes, &new_sizes, 10) != 0;
-    ARGUMENT(context, first) = (uint32_t)strtoul(new_sizes, &new_sizes, 10);
-    ARGUMENT(context, first + 1) = (uint32_t)strtoul(new_sizes, &new_sizes, 10);
-    while (trap_count-- > 0) {
-        patch(traps[trap_count].code, traps[trap_count].original);
+    char *text = new_sizes;
+    if (text != NULL) {
+        const int first = strtol(text, &text, 10) != 0;
+        ARGUMENT(context, first) = (uint32_t)strtoul(text, &text, 10);
+        ARGUMENT(context, first + 1) = (uint32_t)strtoul(text, &text, 10);
     }
     STEP_BACK(context);
+}
+
+/* The traps are taken out for one instruction, the one that a trap stood on. */
+static void on_trap(int number, siginfo_t *info, void *state) {
+    ucontext_t *const context = state;
+    (void)number, (void)info;
+    is_stepping = !is_stepping;
+    if (is_stepping) {
+        see_call(context);
+    }
+    for (size_t index = 0; index < trap_count; index++) {
+        patch(traps[index].code, is_stepping ? traps[index].original : trap);
+    }
+    TOGGLE_STEPPING(context);
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*): glibc's names */
@@ -69,7 +85,8 @@ void *__libc_calloc(size_t count, size_t size);
 
 static void *note_failure(void *block, size_t size) {
     const bool is_plausible = size < (size_t)1 << 40; /* and no negative int */
-    if (block == NULL && is_plausible && write(report, "!", 1) < 0) {
+    if (block == NULL && is_plausible &&
+        write(report, (uint32_t[3]){0}, 3 * sizeof(uint32_t)) < 0) {
         report = -1;
     }
     return block;
@@ -101,6 +118,7 @@ __attribute__((constructor)) static void set_traps(void) {
         return;
     }
     new_sizes = getenv("MEMTEST_SPY_SIZES");
+    ends = getenv("MEMTEST_SPY_ENDS") != NULL;
     dl_iterate_phdr(note_base, &base);
     for (uintptr_t offset;
          trap_count < MAX_TRAPS && (offset = strtoull(addresses, &addresses, 16)) != 0;) {

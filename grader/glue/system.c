@@ -118,11 +118,13 @@ static Region map_arena(size_t size, size_t alignment) {
 
 /* Zeroed unless it is `dirty`, as the memory of a student's own short program would be. */
 static void *take(size_t size, size_t alignment, bool dirty) {
-    const System *const system = &subject_system;
+    System *const system = &subject_system;
+    Witness *const witness = system->witness;
     Region region = {.size = size};
     if (size > SIZE_MAX / 8 || alignment > SIZE_MAX / 8) {
         return NULL;
     }
+    system->witness = NULL; /* these stores are not the submission's */
     if (system->phase == PHASE_CREATE && system->memory_size != 0 &&
         size >= system->memory_size / 2) {
         region = map_arena(size, alignment < MALLOC_ALIGNMENT ? MALLOC_ALIGNMENT : alignment);
@@ -136,6 +138,7 @@ static void *take(size_t size, size_t alignment, bool dirty) {
         memset(region.start, DIRT, size + region.slack);
         region.is_dirty = true;
     }
+    system->witness = witness;
     return note(region);
 }
 

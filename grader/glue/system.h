@@ -34,6 +34,8 @@ typedef struct Region {
     Family family;
 } Region;
 
+typedef void Witness(Deed deed, const void *start, size_t size, const void *code);
+
 typedef struct System {
     Phase phase;
     size_t memory_size; /* the allocator's; half of it or more, taken on creation, is an arena */
@@ -44,7 +46,7 @@ typedef struct System {
     Family family;               /* of the call that is running */
 
     /* Optional. It hears of reads and writes only if the submission was built with hooks.c. */
-    void (*witness)(Deed deed, const void *start, size_t size, const void *code);
+    Witness *witness;
 } System;
 
 extern System subject_system;

@@ -21,7 +21,9 @@ def cause_lines(grade: Grade) -> list[str]:
         names = ", ".join(result.item.name for result in cause.results)
         count = f"{len(cause.results)} items fail" if len(cause.results) > 1 else "1 item fails"
         lines += wrapped(f"Cause {number}. {count} for this reason: {names}.", 0)
-        lines += [part for line in cause.lines for part in wrapped(line, 2)]
+        lines += [part for line in cause.explanation.lines for part in wrapped(line, 2)]
+        if len(cause.results) > 1:  # which then give no reasons of their own
+            lines += [part for line in cause.explanation.printed for part in wrapped(line, 2)]
     return lines
 
 

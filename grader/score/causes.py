@@ -1,75 +1,63 @@
-"""Finding the causes that failures share, with the code that does so for students."""
+"""Finding the causes of a submission's failures, and the failures that share one."""
 
 from __future__ import annotations
 
 import time
 
-from grader.compile.library import Library
+from grader.base.protocol import Verdict
 from grader.diagnose.evidence import Evidence
-from grader.diagnose.explanation import explain, hazards_in
-from grader.diagnose.probe import Mode, Probe
+from grader.diagnose.explanation import Explanation, explain
+from grader.diagnose.harms import hazards_in
+from grader.diagnose.places import Place
+from grader.diagnose.probe import Probe
 from grader.diagnose.scripts import checkup
-from grader.score.results import Cause, Grade
+from grader.score.results import Cause, Result
 from grader.score.rubric import ON_THE_ARENA
 
 MAX_CAUSES = 3
 ITEM_SECONDS = 2.0
-ALL_SECONDS = 10.0
-MANY_ITEMS = 3
+ALL_SECONDS = 6.0
 
 
-def place_key(evidence: Evidence) -> str:
-    """A hang is caught anywhere in its loop, so hangs go by the function."""
-    if not evidence.places:
-        return ""
-    return evidence.places[0].function if evidence.has_hung else str(evidence.places[0])
+def shortened(probe: Probe, seen: Evidence) -> Explanation | None:
+    """None unless the probe sees it fail too. What only a test itself can see, it does not."""
+    if not seen.can_be_repeated or seen.verdict is Verdict.OTHER:
+        return None
+    found = probe.run(seen.script, seen.watch.allowances, ITEM_SECONDS, seen.has_hung)
+    return explain(probe, found) if found and found.has_failed else None
 
 
-def find_causes(probe: Probe, library: Library, grade: Grade, repeatable: list[str]) -> None:
-    """Sets the grade's causes, most costly first. A failure that the probe cannot repeat joins
-    others only if they fail at one place."""
+def effort_to_read(explanation: Explanation) -> tuple[int, int]:
+    return len(explanation.script.moves), explanation.script.memory_size
+
+
+def find_causes(probe: Probe, results: list[Result], enough: int = 0) -> list[Cause]:
+    """The most costly first. The search ends at a run of `enough` requests or fewer."""
     causes: dict[str, Cause] = {}
-    by_place: dict[str, str] = {}
     deadline = time.monotonic() + ALL_SECONDS
-    for result in grade.results:
-        seen, name = result.evidence, result.item.name
-        if seen is None or (name in ON_THE_ARENA and not seen.places):  # beyond the probe
+    failures = [(result, result.evidence) for result in results if result.evidence]
+    for result, seen in sorted(failures, key=lambda failure: failure[1].step):
+        if time.monotonic() > deadline or (result.item.name in ON_THE_ARENA and not seen.places):
             continue
-        key, found = by_place.get(place_key(seen), ""), None
-        is_known_hang = bool(key) and seen.has_hung
-        if name in repeatable and seen.can_be_repeated and not is_known_hang:
-            if time.monotonic() < deadline:
-                found = probe.run(
-                    library,
-                    seen.script,
-                    Mode.SHRINK_ALIGNED,
-                    ITEM_SECONDS,
-                    seen.has_hung,
-                    result.allowances,
-                )
-        explanation = explain(probe, found) if found and found.has_failed else None
-        key = explanation.cause if explanation else key or place_key(seen)
-        if seen.places:
-            by_place.setdefault(place_key(seen), key)
-        if key:
-            cause = causes.setdefault(key, Cause([], [], []))
+        if explanation := shortened(probe, seen):
+            cause = causes.setdefault(explanation.cause, Cause([], explanation))
             cause.results.append(result)
-            if explanation and (not cause.lines or len(explanation.lines) < len(cause.lines)):
-                cause.lines, cause.places = explanation.lines, explanation.places
-    shown = [each for each in causes.values() if each.lines or len(each.results) >= MANY_ITEMS]
-    shown.sort(key=lambda cause: -sum(result.item.points for result in cause.results))
-    grade.causes = shown[:MAX_CAUSES]
-    for cause in grade.causes:
-        first = cause.results[0]
-        if not cause.lines:
-            cause.lines = first.reason.splitlines()
-        elif len(cause.results) > 1 and first.evidence:  # they give no reasons of their own
-            cause.lines = cause.lines + first.evidence.last_printed()
+            cause.explanation = min(cause.explanation, explanation, key=effort_to_read)
+            if enough and explanation.places and len(explanation.script.moves) <= enough:
+                return [cause]
+    for cause in causes.values():
+        cause.results.sort(key=results.index)
+    by_cost = sorted(
+        causes.values(), key=lambda cause: -sum(each.item.points for each in cause.results)
+    )
+    return by_cost[:MAX_CAUSES]
 
 
-def find_hazards(probe: Probe, library: Library, grade: Grade, sizes: tuple[int, int]) -> None:
-    """Adds what is wrong though no item may fail for it."""
-    evidence = probe.ask(library, checkup(*sizes))
-    told = [place for cause in grade.causes for place in cause.places]
-    hazards = hazards_in(evidence) if evidence else {}
-    grade.warnings = grade.warnings + [text for place, text in hazards.items() if place not in told]
+def find_hazards(probe: Probe, causes: list[Cause], *all_sizes: tuple[int, int]) -> list[str]:
+    """What is wrong though no item may fail for it."""
+    hazards: dict[Place, str] = {}
+    for sizes in all_sizes:
+        if evidence := probe.run(checkup(*sizes), looks_inside=False):
+            hazards = {**hazards_in(evidence), **hazards}
+    told = [place for cause in causes for place in cause.explanation.places]
+    return [text for place, text in hazards.items() if place not in told]

@@ -11,15 +11,15 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 
-from grader.base.errors import SubmissionError, TooManySources
+from grader.base.errors import GraderError, SubmissionError, TooManySources
 from grader.base.limits import CALL_SECONDS, CORES, DEADLINE_SECONDS
 from grader.base.limits import current_deadline, deadline, is_past_deadline, stopping
-from grader.base.paths import PROJECT
-from grader.compile.library import Builder, Library
+from grader.base.paths import GLUE, PROJECT
+from grader.compile.library import LINK_FLAGS, Builder, Library
 from grader.compile.toolchain import Toolchain
 from grader.diagnose.probe import Probe
-from grader.intake.archives import entries_at
-from grader.intake.copies import ALLOCATORS, anchors_for, find_copies, no_allocator, without_ours
+from grader.diagnose.scripts import ODD_SIZES
+from grader.intake.copies import anchors_for, find_copies, no_allocator, without_ours
 from grader.intake.files import Files, read_files
 from grader.intake.students import Student, looks_like_a_class
 from grader.intake.submission import Submission, handed_in, lay_out, with_handout
@@ -95,7 +95,6 @@ class Grader:
         # Without -O, as the assignment's makefile does: some submissions work only that way.
         self.builder = Builder(self.toolchain, ["-O0"], course.adapter)
         self.pool = ThreadPoolExecutor(CORES)
-        self.probe = Probe(self.toolchain)
 
     @cached_property
     def rubric(self) -> Rubric:
@@ -103,15 +102,13 @@ class Grader:
 
     @cached_property
     def our_speed(self) -> float | None:
-        paths = PROJECT.glob("BuddyAllocator.[ch]")
-        files = read_files(entry for path in paths for entry in entries_at(path))
-        with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
-            ours = lay_out(files, PurePosixPath("BuddyAllocator.c"), ALLOCATORS, Path(scratch))
-            try:
-                library = Builder(self.toolchain, self.builder.flags).build(ours, Path(scratch))
-            except SubmissionError:  # a student may be at work on the project's own copy
-                return None
-            return self.rubric.speed_of(library)
+        sources = [PROJECT / "BuddyAllocator.c", GLUE / "functions.c", GLUE / "system.c"]
+        flags = ["-O0", "-shared", "-fPIC", "-fno-semantic-interposition", *LINK_FLAGS]
+        try:
+            path = self.toolchain.program("ours.so", list(map(str, sources)), flags)
+        except GraderError:  # a student may be at work on the project's own copy
+            return None
+        return self.rubric.speed_of(Library(path, PROJECT, [], [], has_hooks=False))
 
     def test_copy(self, files: Files, path: PurePosixPath, items: list[Item], folder: Path) -> Copy:
         submission, rubric = None, self.rubric
@@ -136,7 +133,7 @@ class Grader:
             return copy
         files, borrowed = with_handout(files, self.course.handout, path)
         helped = self.test_copy(files, path, items, folder / "helped") if borrowed else copy
-        return replace(helped, borrowed=borrowed)
+        return helped if helped.problem else replace(helped, borrowed=borrowed)
 
     def test_copies(
         self, files: Files, paths: list[PurePosixPath], items: list[Item], folder: Path
@@ -173,10 +170,12 @@ class Grader:
             grade.ns_per_pair, grade.our_ns_per_pair = self.rubric.speed_of(library), self.our_speed
         with suppress(SubmissionError):
             hooked = self.builder.build_hooked(submission, library.path.parent / "closer")
-            find_causes(self.probe, hooked, grade, self.rubric.own)
+            probe = Probe(self.toolchain, hooked)
+            own = [result for result in grade.results if result.item.name in self.rubric.own]
+            grade.causes = find_causes(probe, own)
             known = [result.sizes for result in grade.results if all(result.sizes)]
-            sizes = known[0] if known and self.course.adapter else DEFAULTS
-            find_hazards(self.probe, hooked, grade, sizes)
+            sizes = known[:1] if self.course.adapter else [DEFAULTS, ODD_SIZES]
+            grade.warnings = grade.warnings + find_hazards(probe, grade.causes, *sizes)
 
     def grade_files(self, student: Student, files: Files, items: list[Item], folder: Path) -> Grade:
         files, notes = without_ours(files, self.anchors)

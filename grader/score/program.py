@@ -8,8 +8,11 @@ import re
 import shutil
 import struct
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path, PurePosixPath
+from typing import Optional, Tuple
 
 from grader.base.child import Outcome, Setting, run_limited
 from grader.base.errors import GraderError
@@ -52,6 +55,7 @@ class Finding:
 
 
 UNKNOWN = Finding(None)
+Wanted = Tuple[Optional[int], Optional[int]]  # a basic block and a memory; None for any
 
 
 def lay_out_folder(files: Files, root: Path) -> None:
@@ -111,9 +115,9 @@ class Program:
         self.has_sanitizer = b"__asan_init" in path.read_bytes()
         self.spy = build_spy(toolchain, self.has_sanitizer)
 
-    def run(self, options: list[str], **variables: str) -> tuple[Outcome, bytes | None]:
-        """Also returns the spy's report, if it was there. A sanitizer reserves terabytes of
-        addresses, so it gets its limit in another way."""
+    def run(self, options: list[str], **variables: str) -> tuple[Outcome, list[tuple[int, ...]]]:
+        """Also returns the sizes of each allocator that it created, and zeros for each malloc that
+        failed. A sanitizer reserves terabytes of addresses, so it gets its limit in another way."""
         report = self.path.with_name(".spied")
         report.unlink(missing_ok=True)
         variables.update(ASAN_OPTIONS=ASAN_OPTIONS)
@@ -125,73 +129,71 @@ class Program:
         setting = Setting(QUESTIONS, variables, 4 * seconds, not self.has_sanitizer, keeps_all=True)
         command = [f"./{self.path.name}", *options]
         outcome = run_limited(command, self.path.parent, seconds, setting=setting)
-        return outcome, report.read_bytes() if report.exists() else None
+        calls = struct.iter_unpack("=3i", report.read_bytes() if report.exists() else b"")
+        return outcome, [arguments[self.first_size :][:2] for arguments in calls]
 
-    def sizes_for(self, options: list[str]) -> tuple[int, ...] | None:
-        """Those that reach the allocator; none if it is never created; None if the spy is blind."""
-        report = self.run(options)[1] if self.creators else None
-        if report is None:
-            return None
-        return struct.unpack("=3i", report)[self.first_size :][:2] if len(report) == 12 else ()
+    def judge_call(self, options: list[str], wanted: Sequence[Wanted]) -> Finding:
+        """Whether it creates an allocator with one of these sizes. Its first may be a test of its
+        own, so if that is wrong it is run to its end."""
+        call = " ".join(["memtest", *options])
+        for variables in [{"MEMTEST_SPY_ENDS": "yes"}, {}]:
+            seen = self.run(options, **variables)[1]
+            if not seen:
+                return Finding(False, f"'{call}' ends before it creates the allocator.")
+            for (block, memory), wants in product(seen, wanted):
+                if wants[0] in (None, block) and wants[1] in (None, memory):
+                    return Finding(True)
+        sizes = f"a basic block of {seen[-1][0]} and a memory of {seen[-1][1]}"
+        return Finding(False, f"'{call}' gives the allocator {sizes}.")
 
     def check_options(self) -> tuple[Finding, Finding]:
         """Whether it reads the options, and whether its defaults are right."""
         block, memory = ["-b", str(BLOCK)], ["-s", str(MEMORY)]
-        calls: list[list[str]] = [[], block, memory, block + memory, memory + block]
-        seen = [self.sizes_for(options) for options in calls]
-        if not any(seen):  # the constructor may have been inlined
-            return UNKNOWN, UNKNOWN
+        if not any(self.run(each, MEMTEST_SPY_ENDS="yes")[1] for each in [[], block + memory]):
+            reason = "No call that creates the allocator was seen. It may have been inlined."
+            return Finding(None, reason), UNKNOWN
+        defaults = self.judge_call([], [DEFAULTS])
+        own: Sequence[tuple[int, ...]] = (
+            self.run([])[1] if not defaults.holds else [DEFAULTS]
+        )  # which are no fault here
+        calls: list[tuple[list[str], Sequence[Wanted]]] = [
+            (block, [(BLOCK, sizes[1]) for sizes in own] or [(BLOCK, None)]),
+            (memory, [(sizes[0], MEMORY) for sizes in own] or [(None, MEMORY)]),
+            (block + memory, [(BLOCK, MEMORY)]),
+            (memory + block, [(BLOCK, MEMORY)]),
+        ]
+        findings = (self.judge_call(options, wanted) for options, wanted in calls)
+        return next((each for each in findings if not each.holds), Finding(True)), defaults
 
-        def judge(index: int, wanted: tuple[int | None, int | None]) -> Finding:
-            sizes, call = seen[index], " ".join(["memtest", *calls[index]])
-            if not sizes:
-                return Finding(False, f"'{call}' ends before it creates the allocator.")
-            if all(want in (None, size) for want, size in zip(wanted, sizes)):
-                return Finding(True)
-            return Finding(
-                False,
-                (
-                    f"'{call}' gives the allocator a basic block of {sizes[0]} and a memory of"
-                    f" {sizes[1]}."
-                ),
-            )
-
-        own_block, own_memory = seen[0] or (None, None)  # a wrong default is another finding
-        wanted = [(BLOCK, own_memory), (own_block, MEMORY), (BLOCK, MEMORY), (BLOCK, MEMORY)]
-        findings = [judge(index, sizes) for index, sizes in enumerate(wanted, 1)]
-        return next((each for each in findings if not each.holds), Finding(True)), judge(
-            0, DEFAULTS
-        )
-
-    def run_ackerman(self, options: list[str]) -> tuple[Finding, Outcome]:
-        sizes = f"{self.first_size} {DEFAULTS[0]} {LARGE_MEMORY}"
-        outcome, failed_mallocs = self.run(options, MEMTEST_SPY_SIZES=sizes)
+    def run_ackerman(self, options: list[str], **variables: str) -> Finding:
+        outcome, seen = self.run(options, **variables)
         has_crashed = outcome.status < 0 or outcome.status == ASAN_STATUS
         patterns = (rf"(?<![\w.]){answer}(?!\w|\.\d)" for answer in ANSWERS)
         has_answers = all(re.search(pattern, outcome.output) for pattern in patterns)
         if outcome.has_read and has_answers and not has_crashed:
-            return Finding(True), outcome
+            return Finding(True)
         if outcome.is_past_deadline:
-            return UNKNOWN, outcome
-        if failed_mallocs:
+            return UNKNOWN
+        if (0, 0) in seen:
             limit = f"the grader's limit of {MEMORY_BYTES >> 20} MiB"
-            return Finding(None, f"Its run was not checked: it needs more than {limit}."), outcome
+            return Finding(None, f"Its run was not checked: it needs more than {limit}.")
         if not outcome.has_read and (outcome.status == 0 or outcome.is_stopped):
             if re.search(r"(?i)ackerman|\bA\(\d", outcome.output):
                 reason = "It does not ask for n and m, so its results were not checked."
-                return Finding(None, reason), outcome
+                return Finding(None, reason)
         what = "crashes" if has_crashed else "does not print A(3,2) = 29 and A(2,7) = 17"
         what = "does not end" if outcome.is_stopped else what
         call = " ".join(["memtest", *options])
-        return Finding(False, f"Given 3 2, 2 7 and 0 on standard input, '{call}' {what}."), outcome
+        return Finding(False, f"Given 3 2, 2 7 and 0 on standard input, '{call}' {what}.")
 
     def check_ackerman(self) -> Finding:
-        """A fault in the options must not count here too. So the spy hands the allocator a large
-        arena whatever they say, and it is tried without them as well."""
-        finding, outcome = self.run_ackerman(["-b", str(DEFAULTS[0]), "-s", str(LARGE_MEMORY)])
-        if finding.holds is not False or outcome.is_stopped:
+        """A fault in the options must not count here too. So it gets a second try without them, in
+        which the spy hands the allocator a large arena."""
+        finding = self.run_ackerman(["-b", str(DEFAULTS[0]), "-s", str(LARGE_MEMORY)])
+        if finding.holds is not False:
             return finding
-        again, _ = self.run_ackerman([])
+        sizes = f"{self.first_size} {DEFAULTS[0]} {LARGE_MEMORY}"
+        again = self.run_ackerman([], MEMTEST_SPY_SIZES=sizes)
         return finding if again.holds is False else again
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from grader.diagnose.evidence import Evidence
-from grader.diagnose.places import Place
+from grader.diagnose.explanation import Explanation
 from grader.intake.students import Student
 from grader.intake.submission import Delivery
 from grader.score.points import Item
@@ -26,7 +26,6 @@ class Result:
     state: State
     reason: str = ""
     sizes: tuple[int, int] = (0, 0)  # the basic block and the memory of its last test
-    allowances: int = 0
     evidence: Evidence | None = None  # of a failure, until its cause has been looked for
 
     @property
@@ -41,8 +40,7 @@ class Result:
 @dataclass
 class Cause:
     results: list[Result]
-    lines: list[str]
-    places: list[Place]
+    explanation: Explanation
 
 
 @dataclass

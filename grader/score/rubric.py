@@ -126,7 +126,7 @@ class Rubric:
         sizes = evidence.watch.sizes.basic, evidence.watch.sizes.memory
         if evidence.verdict is Verdict.SOUND:
             return Result(item, State.PASSED, sizes=sizes)
-        return Result(item, State.FAILED, reason_for(evidence), sizes, allowances, evidence)
+        return Result(item, State.FAILED, reason_for(evidence), sizes, evidence)
 
     def run_items(self, library: Library, items: list[Item], pool: Executor) -> list[Result]:
         """A gate runs even if it is no item, so that no result depends on the points file."""

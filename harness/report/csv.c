@@ -61,7 +61,7 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     count_cell(out, true, tally->allocations);
     count_cell(out, true, tally->refused);
     count_cell(out, true, tally->peak_requested_bytes);
-    count_cell(out, !job->engine->hides_sizes, tally->peak_reserved_bytes);
+    count_cell(out, tells_sizes(job->engine), tally->peak_reserved_bytes);
     decimal_cell(out, true, 9, tally->seconds);
     decimal_cell(out, true, 3, measures->timing.ns_per_pair);
     percentile_cells(out, job->latency, measures->timing.alloc);
@@ -71,7 +71,8 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     count_cell(out, shown, tally->metadata_bytes);
     decimal_cell(out, shown && job->fitted && tally->peak_requested_bytes != 0, 4,
                  job_fit_ratio(job, tally));
-    share_cell(out, shown, tally->chunks_served, tally->chunks_reserved);
+    share_cell(out, arena && tells_sizes(job->engine), tally->chunks_served,
+               tally->chunks_reserved);
     share_cell(out, arena, tally->chunks_served, tally->chunks_requested);
     for (const Engine *const *engine = engine_list; *engine != NULL; engine++) {
         if ((*engine)->gauge != NULL) {

@@ -69,17 +69,19 @@ static void print_box(const Map *map, size_t *column, const char *name, size_t s
     fputs(" |", map->out);
 }
 
-/* Only an engine that does not show its arena has gaps between its pieces. */
+/* Only an engine that does not show its arena has gaps between its pieces. If it tells sizes, a gap
+ * is memory that it has lost. */
 static void print_boxes(const Map *map, const Picture *picture) {
     static const char *const marks[] = {
         [VACANT_FREE] = "", [VACANT_DEFERRED] = "~", [VACANT_UNTOUCHED] = "unused "};
+    const char *const gap = tells_sizes(map->job->engine) ? "? " : "";
     size_t column = TITLE_COLUMNS + 1;
     size_t end = 0;
     fputs("  map   |", map->out);
     for (const Piece *piece = picture->pieces; piece != picture->pieces + picture->count; piece++) {
         const Extent extent = piece->extent;
         if (extent.offset > end && extent.offset < map->bytes) {
-            print_box(map, &column, "", extent.offset - end, false);
+            print_box(map, &column, gap, extent.offset - end, false);
         }
         print_box(map, &column,
                   piece->live ? map_block_name(map->job, piece->id).text : marks[piece->vacancy],
@@ -87,7 +89,7 @@ static void print_boxes(const Map *map, const Picture *picture) {
         end = extent.offset + extent.size > end ? extent.offset + extent.size : end;
     }
     if (end < map->bytes) {
-        print_box(map, &column, "", map->bytes - end, false);
+        print_box(map, &column, gap, map->bytes - end, false);
     }
     fputc('\n', map->out);
 }

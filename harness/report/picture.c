@@ -29,7 +29,7 @@ static int by_offset(const void *one, const void *other) {
 bool picture_take(Picture *picture, const Picture *previous, const Engine *engine,
                   const void *state, Extent gone, Piece placed) {
     picture->count = 0;
-    if (shows_arena(engine)) {
+    if (engine->visit_free != NULL) {
         engine->visit_free(state, add_vacant, picture);
     }
     for (size_t index = 0; index < previous->count; index++) {

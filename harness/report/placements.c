@@ -28,7 +28,7 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
     fprintf(out, ",%zu,", event->size);
     if (event->fate == FATE_REFUSED) {
         fputs(",", out);
-    } else if (job->engine->hides_sizes) {
+    } else if (!tells_sizes(job->engine)) {
         fprintf(out, "%td,", (ptrdiff_t)extent.offset);
     } else {
         fprintf(out, "%zu,%zu", extent.offset, extent.size);

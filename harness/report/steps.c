@@ -29,7 +29,7 @@ static void print_extent(FILE *out, const char *before, Extent extent) {
 
 /* If the engine hides its sizes, only the bytes that were asked for are known. */
 static void print_block(const Steps *steps, const char *before, Extent extent) {
-    if (steps->job->engine->hides_sizes) {
+    if (!tells_sizes(steps->job->engine)) {
         fprintf(steps->out, "%s%zu bytes at %td", before, extent.size, (ptrdiff_t)extent.offset);
     } else {
         print_extent(steps->out, before, extent);
@@ -152,7 +152,9 @@ static void print_loss(const Steps *steps, const Event *event) {
         lost += piece->live ? piece->extent.size - piece->requested : 0;
     }
     fprintf(steps->out, "  lost  %s to rounding%s", size_exact(lost).text,
-            steps->job->engine->header_bytes != 0 ? " and headers" : "");
+            steps->job->engine->header_bytes != 0 || steps->job->engine->hides_sizes
+                ? " and headers"
+                : "");
     if (event->fate == FATE_SERVED && event->after.size != 0) {
         fprintf(steps->out, ", %s of it in %s", size_exact(event->after.size - event->size).text,
                 map_block_name(steps->job, event->request->id).text);
@@ -187,7 +189,7 @@ static void print_start(Steps *steps, const void *state) {
     const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
     steps->map =
         map_open(steps->out, steps->job, taken != 0 ? taken : steps->job->geometry.memory_size);
-    fputs(shows_arena(engine) ? "In the map, a block without a name is free.\n"
+    fputs(tells_sizes(engine) ? "In the map, a block without a name is free.\n"
                               : "The map names the bytes that were handed out. The rest is free, "
                                 "headers or rounding.\n",
           steps->out);
@@ -224,7 +226,7 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
     if (shows_arena(engine)) {
         map_print_free_lists(&steps->map, &steps->after);
     }
-    if (event != NULL && !engine->hides_sizes) {
+    if (event != NULL && tells_sizes(engine)) {
         print_loss(steps, event);
     }
     if (engine->describe != NULL) {

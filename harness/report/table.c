@@ -106,7 +106,7 @@ void table_row(FILE *out, const Settings *settings, const Job *job, const Measur
     workload_cell(out, job, workload_width(settings));
     fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7s %7.*f\n", result, tally->allocations,
             tally->refused,
-            job->engine->hides_sizes ? "-" : size_rough(tally->peak_reserved_bytes).text,
+            tells_sizes(job->engine) ? size_rough(tally->peak_reserved_bytes).text : "-",
             time_rough(tally->seconds).text, timing->ns_per_pair < 10000 ? 1 : 0,
             timing->ns_per_pair);
     if (job->fitted) {

@@ -7,10 +7,10 @@
 
 enum { SCRUBBED_BYTES = 4096, MIN_ALIGNMENT = 8 };
 
-bool checks_alignment;
+void (*after_call)(void);
 
 static void *live_tree; /* of Blocks, in address order */
-static bool allows_loss, has_freed;
+static bool has_freed;
 
 /* ---- Calls ---------------------------------------------------------------------------------- */
 
@@ -18,6 +18,12 @@ static bool allows_loss, has_freed;
 __attribute__((noinline)) static void scrub_stack(void) {
     char stack[SCRUBBED_BYTES];
     explicit_bzero(stack, sizeof stack);
+}
+
+static void end_call(void) {
+    if (after_call != NULL) {
+        after_call();
+    }
 }
 
 Call *note_call(Call call) {
@@ -32,6 +38,7 @@ void *call_create(Sizes sizes) {
     guest_load_once();
     scrub_stack();
     guest_create(sizes.basic, sizes.memory);
+    end_call();
     return guest.allocator;
 }
 
@@ -42,6 +49,7 @@ unsigned char *call_alloc(size_t number, size_t size) {
     unsigned char *const start = guest_alloc(size);
     call->reply = start == NULL ? REPLY_NULL : REPLY_BLOCK;
     call->offset = start == NULL ? 0 : guest_offset(start);
+    end_call();
     return start;
 }
 
@@ -50,6 +58,7 @@ void call_free(size_t number, void *block) {
     note_call((Call){.operation = OPERATION_FREE, .block = (uint32_t)number, .offset = offset});
     scrub_stack();
     guest_free(block);
+    end_call();
 }
 
 void call_destroy(void) {
@@ -59,6 +68,10 @@ void call_destroy(void) {
 }
 
 /* ---- Checks --------------------------------------------------------------------------------- */
+
+static bool allows(Allowance allowance) {
+    return (watch->allowances & allowance) != 0;
+}
 
 _Noreturn static void blame(const Block *other, Verdict verdict) {
     watch->other = (Call){OPERATION_ALLOC, REPLY_BLOCK, (uint32_t)(other - blocks), other->size,
@@ -89,7 +102,7 @@ static void check_place(Block *block) {
     if (!model_is_aligned(block)) {
         conclude(VERDICT_MISPLACED);
     }
-    if ((uintptr_t)block->start % MIN_ALIGNMENT != 0 && checks_alignment) {
+    if ((uintptr_t)block->start % MIN_ALIGNMENT != 0 && !allows(ALLOWANCE_ANY_ALIGNMENT)) {
         conclude(VERDICT_MISALIGNED);
     }
 }
@@ -102,16 +115,18 @@ static void check_fill(const Block *block) {
 }
 
 void check_create(Sizes sizes, size_t most_blocks, unsigned allowances) {
+    watch->allowances = allowances;
+    guest_load_once();
+    guest.system->dirty = !allows(ALLOWANCE_ZEROS);
     if (call_create(sizes) == NULL) {
         conclude(VERDICT_REFUSED);
     }
-    allows_loss = (allowances & ALLOWANCE_LOSS) != 0;
     model_open(sizes, most_blocks, allowances);
 }
 
 bool check_alloc(size_t number, size_t size) {
     unsigned char *const start = call_alloc(number, size);
-    if (start == NULL && model_must_serve(size) && !(allows_loss && has_freed)) {
+    if (start == NULL && model_must_serve(size) && !(allows(ALLOWANCE_LOSS) && has_freed)) {
         conclude(VERDICT_REFUSED);
     }
     if (start == NULL) {

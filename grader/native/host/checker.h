@@ -6,8 +6,8 @@
 #include "grader/native/host/guest.h"
 #include "grader/native/host/model.h"
 
-/* Whether addresses must be a multiple of 8. */
-extern bool checks_alignment;
+/* If set, it is called as soon as create, alloc or free has returned, before any check. */
+extern void (*after_call)(void);
 
 /* A process has one allocator in its life, since the assignment lets it keep static data. */
 void check_create(Sizes sizes, size_t most_blocks, unsigned allowances);

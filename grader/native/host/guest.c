@@ -145,15 +145,23 @@ const Region *arena_near(const void *address) {
     return NULL;
 }
 
+/* Small regions lie so close that an index of -1 in one reaches the slack of another. */
 const Region *region_near(const void *address) {
-    const Region *const home = region_around(address);
-    for (size_t index = 0; home == NULL && index < guest.system->region_count; index++) {
+    enum { NEAR_BYTES = 64 };
+    const Region *nearest = NULL;
+    size_t least = NEAR_BYTES;
+    for (size_t index = 0; index < guest.system->region_count; index++) {
         const Region *const region = &guest.system->regions[index];
-        if ((uintptr_t)address - (uintptr_t)region->start < region->size + region->slack) {
-            return region;
+        const uintptr_t at = (uintptr_t)address, start = (uintptr_t)region->start;
+        const size_t distance = at < start                  ? start - at
+                                : at < start + region->size ? 0
+                                                            : at - start - region->size + 1;
+        if (distance < least && (distance == 0 || region->slack != 0)) {
+            least = distance;
+            nearest = region;
         }
     }
-    return home != NULL ? home : arena_near(address);
+    return nearest != NULL ? nearest : arena_near(address);
 }
 
 const Region *largest_arena(void) {

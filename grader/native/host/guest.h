@@ -63,7 +63,7 @@ const Region *region_around(const void *address);
 /* The arena that `address` lies in, or misses by less than the arena's size; or NULL. */
 const Region *arena_near(const void *address);
 
-/* As arena_near, or a smaller region that `address` lies in or just after; or NULL. */
+/* As arena_near, or a smaller region that `address` lies in or close to; or NULL. */
 const Region *region_near(const void *address);
 
 /* NULL if none is held. */

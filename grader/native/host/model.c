@@ -164,7 +164,9 @@ size_t model_extent(size_t size) {
 bool model_is_aligned(const Block *block) {
     const size_t extent = model_extent(block->size);
     const size_t alignment = extent < model.largest ? extent : model.largest;
-    return model.span == 0 || ((uintptr_t)block->start - model.base) % alignment == 0;
+    const bool is_elsewhere = guest.arena.size != 0 && !region_holds(&guest.arena, block->start, 1);
+    return model.span == 0 || is_elsewhere ||
+           ((uintptr_t)block->start - model.base) % alignment == 0;
 }
 
 size_t model_arena_bytes(void) {

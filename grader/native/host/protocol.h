@@ -12,6 +12,8 @@ enum {
     MAX_ACCESSES = 64,
     MAX_BLOCKS = 1 << 23, /* and moves, of a script */
     KEPT_CALLS = 1 << 15,
+    MAX_SPANS = 256,
+    TOUCH_FRAMES = 8,
     TEXT_BYTES = 1024
 };
 
@@ -37,11 +39,13 @@ typedef struct Move {
 
 /* What the model overlooks. An item gets one if another has charged for that mistake already. */
 typedef enum Allowance {
-    ALLOWANCE_ANY_PLACE = 1,   /* blocks need not lie as a buddy system's do */
-    ALLOWANCE_WASTE = 2,       /* they may be twice as large as they need to be */
-    ALLOWANCE_NO_REFUSALS = 4, /* no request is made that may be refused */
-    ALLOWANCE_LOSS = 8,        /* memory that was freed need not come back */
-    ALLOWANCE_IN_ORDER = 16    /* blocks are freed from the lowest up, which meets no split buddy */
+    ALLOWANCE_ANY_PLACE = 1,      /* blocks need not lie as a buddy system's do */
+    ALLOWANCE_WASTE = 2,          /* they may be twice as large as they need to be */
+    ALLOWANCE_NO_REFUSALS = 4,    /* no request is made that may be refused */
+    ALLOWANCE_LOSS = 8,           /* memory that was freed need not come back */
+    ALLOWANCE_ANY_ALIGNMENT = 16, /* an address need not be a multiple of 8 */
+    ALLOWANCE_ZEROS = 32,         /* malloc and new return zeros, and not junk */
+    ALLOWANCE_IN_ORDER = 64 /* blocks are freed from the lowest up, which meets no split buddy */
 } Allowance;
 
 /* ---- The watch: a file that says what a submission is doing, and outlives a crash ------------ */
@@ -71,13 +75,8 @@ typedef enum Fault {
 
 /* What memtest saw at any time in a run of the engine `yours`. */
 typedef enum Sign {
-    SIGN_CREATED = 1,
-    SIGN_TOOK_ARENA = 2,
-    SIGN_ASKED = 4,
-    SIGN_SERVED = 8,
-    SIGN_KEPT_ARENA = 16,
-    SIGN_SUSPECT = 32, /* the script ends in an answer that the model doubts */
-    SIGN_FAILED = 64   /* `plan` says where the run stood */
+    SIGN_SUSPECT = 1, /* the script ends in an answer that the model doubts */
+    SIGN_FAILED = 2   /* `plan` says where the run stood */
 } Sign;
 
 typedef enum Reply { REPLY_NONE, REPLY_NULL, REPLY_BLOCK } Reply;
@@ -95,8 +94,7 @@ typedef enum Harm {
     HARM_WRITES_OUTSIDE,
     HARM_READS_OUTSIDE,
     HARM_WRONG_DELETE,
-    HARM_TAKING, /* no harm: the constructor took memory */
-    HARM_LOOKING /* no harm: the last free of a tiny script read this part of the arena */
+    HARM_TAKING /* no harm: the constructor took memory */
 } Harm;
 
 /* Something that a line of the submission was seen to do. */
@@ -116,7 +114,7 @@ typedef struct Pulse {
 
 typedef struct Watch {
     Pulse pulse;
-    uint32_t verdict, fault, signal, signs;
+    uint32_t verdict, fault, signal, signs, allowances;
     uint64_t frames[MAX_FRAMES]; /* offsets in the submission's library, innermost first, then 0 */
     bool has_touched;            /* a crash had an address, and an arena to count it from... */
     int64_t touched;             /* ...which gives this offset */
@@ -135,5 +133,36 @@ typedef struct Watch {
     Access accesses[MAX_ACCESSES];
     Call calls[KEPT_CALLS]; /* a ring; the creation is call 0 */
 } Watch;
+
+/* ---- A pause between two calls, in which the Python side reads the submission's memory --------
+ */
+
+typedef struct Span {
+    uint64_t start, size;
+} Span;
+
+/* A load or a store of the submission's. */
+typedef struct Touch {
+    uint64_t start, size;
+    bool is_write;
+    uint64_t frames[TOUCH_FRAMES];
+} Touch;
+
+typedef struct Pause {
+    Sizes sizes;
+    uint32_t step;
+    bool has_returned;  /* false after a crash or a hang */
+    bool lacks_touches; /* there were too many to keep */
+    Call call;
+    uint64_t allocator, library;
+    Span arena, touches;     /* the touches are those of this step */
+    Span regions[MAX_SPANS]; /* that it holds from malloc and new */
+} Pause;
+
+/* What the Python side saw in a pause: the listed blocks by offset, and the lists in words. */
+typedef struct Listing {
+    Span blocks[MAX_SPANS];
+    char text[TEXT_BYTES];
+} Listing;
 
 #endif

@@ -1,5 +1,5 @@
-/* Usage: probe SCRIPT SECONDS once|shrink|shrink-aligned ALLOWANCES
- *        probe SCRIPT STEP                                 under a debugger
+/* Usage: probe SCRIPT ALLOWANCES SHRINK_SECONDS
+ *        probe SCRIPT ALLOWANCES --stop STEP      under a debugger
  * with the environment that guard.h reads. It replays the script, and the watch says what happened.
  * If it shrinks a failing script, the shorter one takes its place in the file. */
 #include "grader/native/host/checker.h"
@@ -8,10 +8,9 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
 
-enum { DEBUG_ARGUMENTS = 3, ARGUMENTS = 5, LAST_TRY_SECONDS = 3 };
+enum { ARGUMENTS = 4, DEBUG_ARGUMENTS = 5, LAST_TRY_SECONDS = 5 };
 
 /* Gives each block a number of its own, and turns a realloc into an alloc and a free. */
 static bool read_script(const char *path, Script *script) {
@@ -59,21 +58,19 @@ int main(int argc, char **argv) {
         !read_script(argv[1], &script)) {
         return EXIT_FAILURE;
     }
-    checks_alignment = argc == ARGUMENTS && strcmp(argv[3], "shrink-aligned") == 0;
+    script.allowances = (unsigned)strtoul(argv[2], NULL, 10);
     if (argc == DEBUG_ARGUMENTS) {
-        script.allowances = ALLOWANCE_ANY_PLACE;
         setvbuf(stdout, NULL, _IONBF, 0);
-        replay(&script, CARE_QUICK, strtoul(argv[2], NULL, 10));
+        script.allowances |= ALLOWANCE_ANY_PLACE; /* a survey would stop at the breakpoints too */
+        replay(&script, CARE_QUICK, strtoul(argv[4], NULL, 10));
     }
-    script.allowances = (unsigned)strtoul(argv[4], NULL, 10);
-    uint64_t deadline_ns = seconds_from_now(strtod(argv[2], NULL));
-    if (strcmp(argv[3], "once") != 0 &&
-        try_script(&script, CARE_QUICK, deadline_ns) != VERDICT_SOUND) {
+    const double seconds = strtod(argv[3], NULL);
+    const uint64_t deadline_ns = seconds_from_now(seconds);
+    if (seconds > 0 && try_script(&script, CARE_QUICK, deadline_ns) != VERDICT_SOUND) {
         shrink(&script, deadline_ns);
-        deadline_ns = seconds_from_now(LAST_TRY_SECONDS);
     }
     const bool ran_out = watch->ran_out;
-    try_script(&script, CARE_CLOSE, deadline_ns);
+    try_script(&script, CARE_CLOSE, seconds_from_now(LAST_TRY_SECONDS));
     watch->ran_out |= ran_out;
     return write_script(argv[1], &script) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

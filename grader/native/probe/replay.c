@@ -1,13 +1,34 @@
 #include "grader/native/probe/replay.h"
 
+#include "grader/native/host/inspection.h"
 #include "grader/native/probe/witness.h"
 
 enum { MAX_WITNESSED_STEPS = 5000, MAX_CHECKED_STEPS = 200 };
 
-enum { LOOK_STEPS = 5 }; /* two allocs, two frees, and an alloc that needs them merged */
+static bool is_inspected;
 
 __attribute__((noinline)) void failing_request(void) {
     __asm__ volatile("");
+}
+
+static void pause_after(bool has_returned) {
+    const uint32_t step = (uint32_t)watch->call_count - 1;
+    Pause pause = {.sizes = watch->sizes, .step = step, .has_returned = has_returned};
+    pause.call = watch->calls[step % KEPT_CALLS];
+    witness_end_step(&pause);
+    inspect(pause);
+}
+
+static void pause_after_call(void) {
+    pause_after(true);
+}
+
+static void pause_after_fault(const void *address) {
+    guest_note_fault(address);
+    if (is_inspected && guard_in_call()) {
+        guard_beat(); /* so that the pause is no hang */
+        pause_after(false);
+    }
 }
 
 static void begin_step(size_t stop_at) {
@@ -28,10 +49,12 @@ static void make_move(Move move) {
 }
 
 void replay(const Script *script, Care care, size_t stop_at) {
-    guard_start(guest_note_fault);
+    guard_start(pause_after_fault);
     guest_load_once();
     if (care == CARE_CLOSE && script->count <= MAX_WITNESSED_STEPS) {
-        witness_start(script->count == LOOK_STEPS ? LOOK_STEPS - 1 : SIZE_MAX);
+        is_inspected = script->count <= MAX_CHECKED_STEPS && inspection_open();
+        after_call = is_inspected ? pause_after_call : NULL;
+        witness_start(is_inspected);
     }
     begin_step(stop_at);
     check_create(script->sizes, script->count + 1, script->allowances);

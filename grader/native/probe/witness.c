@@ -4,10 +4,11 @@
 
 typedef enum Writer { BY_ALLOCATOR, BY_PROGRAM } Writer;
 
-enum { MAX_TAKINGS = MAX_ACCESSES / 4, LOOK_BYTES = 16 /* the smallest block */ };
+enum { MAX_TAKINGS = MAX_ACCESSES / 4, MAX_TOUCHES = 1 << 12 };
 
 static bool is_watching;
-static size_t look_step;
+static Touch *touches;
+static size_t touch_count;
 static const void *codes[MAX_ACCESSES]; /* where each access was made */
 static unsigned char *writers;          /* the Writer who last wrote each byte of the arena */
 
@@ -15,12 +16,11 @@ static uint32_t step_now(void) {
     return (uint32_t)watch->call_count - 1;
 }
 
-/* A harm is noted once for each place in the code, and a look for each place in the arena. */
+/* A harm is noted once for each place in the code. */
 static void note(Harm harm, int64_t subject, int64_t offset, const void *code) {
     for (size_t index = 0; index < watch->access_count && harm != HARM_TAKING; index++) {
         const Access *const old = &watch->accesses[index];
-        if (old->harm == harm &&
-            (harm == HARM_LOOKING ? old->offset == offset : codes[index] == code)) {
+        if (old->harm == harm && codes[index] == code) {
             return;
         }
     }
@@ -61,9 +61,6 @@ static void see_access(bool writes, const unsigned char *start, size_t size, con
     }
     const bool is_tracked = writers != NULL && region_holds(&guest.arena, start, size);
     unsigned char *const known = is_tracked ? writers + (start - guest.arena.start) : NULL;
-    if (is_tracked && !writes && step_now() == look_step) {
-        note(HARM_LOOKING, 0, (start - guest.arena.start) / LOOK_BYTES * LOOK_BYTES, code);
-    }
     if (is_tracked ? memchr(known, BY_PROGRAM, size) == NULL : writers != NULL) {
         return; /* no block has these bytes */
     }
@@ -77,6 +74,27 @@ static void see_access(bool writes, const unsigned char *start, size_t size, con
     }
 }
 
+/* A load that repeats one of the last few says nothing new, and loops make very many. */
+static void keep_touch(bool writes, const void *start, size_t size) {
+    enum { RECENT = 64 };
+    const size_t count = touch_count < MAX_TOUCHES ? touch_count : MAX_TOUCHES;
+    for (size_t back = 1; !writes && back <= RECENT && back <= count; back++) {
+        if (touches[count - back].start == (uintptr_t)start && touches[count - back].size == size) {
+            return;
+        }
+    }
+    if (touch_count++ < MAX_TOUCHES) {
+        uint64_t frames[MAX_FRAMES] = {0};
+        guard_trace(frames);
+        touches[count] = (Touch){(uintptr_t)start, size, writes, {0}};
+        memcpy(touches[count].frames, frames, sizeof touches[count].frames);
+    }
+}
+
+static bool is_on_the_stack(const void *start) {
+    return start >= __builtin_frame_address(0);
+}
+
 static void see(Deed deed, const void *start, size_t size, const void *code) {
     if (deed == DEED_TAKE && step_now() == 0) {
         note(HARM_TAKING, (int64_t)size, 0, code);
@@ -87,13 +105,23 @@ static void see(Deed deed, const void *start, size_t size, const void *code) {
         }
     } else if (deed != DEED_TAKE && size != 0) {
         see_access(deed == DEED_WRITE, start, size, code);
+        if (touches != NULL && !is_on_the_stack(start)) {
+            keep_touch(deed == DEED_WRITE, start, size);
+        }
     }
 }
 
-void witness_start(size_t looked_at) {
+void witness_start(bool keeps_touches) {
     is_watching = true;
-    look_step = looked_at;
+    touches = keeps_touches ? take_pages(MAX_TOUCHES * sizeof *touches) : NULL;
     guest.system->witness = see;
+}
+
+void witness_end_step(Pause *pause) {
+    pause->lacks_touches = touch_count > MAX_TOUCHES;
+    const size_t kept = pause->lacks_touches ? MAX_TOUCHES : touch_count;
+    pause->touches = (Span){(uintptr_t)touches, kept * sizeof *touches};
+    touch_count = 0;
 }
 
 void witness_handing_out(const Block *block) {

@@ -4,8 +4,11 @@
 
 #include "grader/native/host/checker.h"
 
-/* After the submission is loaded. In step `looked_at`, every read is noted. */
-void witness_start(size_t looked_at);
+/* After the submission is loaded. With `keeps_touches`, it keeps every load and store too. */
+void witness_start(bool keeps_touches);
+
+/* Hands those of the step over to the pause, and begins anew. */
+void witness_end_step(Pause *pause);
 
 /* The program has filled this block. */
 void witness_handing_out(const Block *block);

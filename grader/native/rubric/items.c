@@ -26,7 +26,7 @@ static void usable_blocks(unsigned variant) {
     static const size_t requests[] = {1, 24, 100, 333, 1000, 4000, 9 * KIB, 20000};
     enum { BLOCKS = 24, ROUNDS = 40 };
     Block *held[BLOCKS] = {0};
-    checks_alignment = true;
+    allowances &= ~(unsigned)ALLOWANCE_ANY_ALIGNMENT;
     create((size_t)BASIC << variant, MEMORY);
     ask_only_where_there_is_room();
     plan("Allocated and filled %d blocks of mixed sizes, then replaced each by one of the same "
@@ -102,8 +102,8 @@ static void basic_block(unsigned variant) {
 }
 
 static void splitting(unsigned variant) {
-    static const size_t first_parts[] = {1, 2, 4, MEMORY};
-    create(BASIC, variant % 2 == 0 ? 64 * KIB : MEMORY);
+    static const size_t first_parts[] = {1, 2, 4, INT_MAX};
+    create(BASIC, variant == 3 ? 16 * KIB * KIB : variant % 2 == 0 ? 64 * KIB : MEMORY);
     ask_only_where_there_is_room();
     if (variant < COUNT(first_parts)) {
         const size_t first = part_of(first_parts[variant]);
@@ -277,7 +277,7 @@ static void odd_memory(unsigned variant) {
 /* ---- The arena ------------------------------------------------------------------------------ */
 
 /* With so few basic blocks, no design needs tables of half the arena's size. */
-enum { LARGE_BASIC = 8 * KIB, LARGE_MEMORY = 8 * KIB * KIB };
+enum { LARGE_BASIC = 2 * KIB, LARGE_MEMORY = KIB * KIB };
 
 static void expect_little_beside(const Region *arena, const char *expected) {
     size_t bytes = 0;
@@ -365,10 +365,9 @@ static void expect_untouched_dirt(void) {
 /* The same calls twice, so that only the junk can be to blame the second time. */
 static void dirty_memory(unsigned variant) {
     enum { BLOCKS = 24 };
-    guest_load_once();
-    guest.system->dirty = variant != 0;
     plan("Allocated, freed and allocated %d blocks.", BLOCKS);
-    if (guest.system->dirty) {
+    if (variant != 0) {
+        allowances &= ~(unsigned)ALLOWANCE_ZEROS;
         plan(
             "Made calls that work when malloc and new return zeroed memory, but filled that memory "
             "with 0x%x, and the bytes after it too. They promise no zeros.",

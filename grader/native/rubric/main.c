@@ -72,7 +72,7 @@ int main(int argc, char **argv) {
     if (suite == NULL || !guard_open()) {
         return EXIT_FAILURE;
     }
-    allowances = (unsigned)strtoul(argv[2], NULL, 10);
+    allowances = (unsigned)strtoul(argv[2], NULL, 10) | ALLOWANCE_ANY_ALIGNMENT | ALLOWANCE_ZEROS;
     run(suite);
     return EXIT_SUCCESS;
 }

@@ -22,7 +22,7 @@ void measure_speed(unsigned variant) {
     double samples[PASSES];
     size_t passes = 0;
     (void)variant;
-    allowances = ALLOWANCE_ANY_PLACE;
+    allowances |= ALLOWANCE_ANY_PLACE;
     create(128, 1 << 20);
     guest.system->phase = PHASE_NONE;
     ackerman_workload.run(&params, &(Sink){.serve = keep});

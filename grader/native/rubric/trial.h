@@ -9,7 +9,7 @@
 
 enum { KIB = 1024, BASIC = 128, MEMORY = 512 * KIB, MAX_LIVE = 1 << 13 };
 
-/* Bits of Allowance, for the mistakes that other items have already charged for. */
+/* Bits of Allowance, for the mistakes that are other items' subjects. */
 extern unsigned allowances;
 
 /* Seeded by the variant. */

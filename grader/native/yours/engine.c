@@ -3,6 +3,7 @@
 
 #include "grader/native/host/checker.h"
 #include "grader/native/yours/account.h"
+#include "grader/native/yours/inside.h"
 #include "grader/native/yours/observer.h"
 #include "grader/native/yours/position.h"
 #include "grader/native/yours/tap.h"
@@ -12,12 +13,6 @@
 #include <stdlib.h>
 
 enum { MAX_MEMORY = 1 << 30 }; /* the assignment's sizes are ints */
-
-typedef struct Yours {
-    bool was_asked, has_served;
-} Yours;
-
-static Yours yours;
 
 static const char *adjust(Geometry *geometry) {
     return geometry->memory_size > MAX_MEMORY
@@ -52,21 +47,20 @@ static void *create(Geometry geometry) {
         message("yours cannot be loaded: %s", problem);
         exit(STATUS_FAILED);
     }
-    guest.system->phase = PHASE_NONE; /* noting what each call takes would slow it down */
+    if (position.kind != PASS_WATCH) { /* noting what each call takes would slow it down */
+        guest.system->phase = PHASE_NONE;
+    }
     guest.alloc = created ? guest.alloc : refuse;
-    yours = (Yours){0};
     if (position.kind != PASS_TIMED) {
         const Sizes sizes = {(uint32_t)geometry.block_size, (uint32_t)geometry.memory_size};
         model_open(sizes, MAX_BLOCKS, 0);
     }
-    watch->signs |= (created ? SIGN_CREATED : 0U) | (guest.arena.size != 0 ? SIGN_TOOK_ARENA : 0U);
-    return &yours;
+    return &guest;
 }
 
 /* After a fault, more of its code could only fail again. */
 static void destroy(void *state) {
     (void)state;
-    watch->signs |= (yours.was_asked ? SIGN_ASKED : 0U) | (yours.has_served ? SIGN_SERVED : 0U);
     if (position.is_faulty) {
         account_for_failure();
     }
@@ -74,7 +68,6 @@ static void destroy(void *state) {
     tap_enter();
     if (!position.is_faulty && guest.allocator != NULL) {
         guest_destroy();
-        watch->signs |= largest_arena() != NULL ? SIGN_KEPT_ARENA : 0U;
     }
     guest_unload();
     tap_leave();
@@ -98,8 +91,7 @@ static void *allocate(void *state, size_t size) {
     tap_enter();
     void *const block = guest_alloc(size);
     tap_leave();
-    yours.was_asked = true;
-    yours.has_served |= block != NULL;
+    position.served = block;
     position.has_refused |= block == NULL;
     return block;
 }
@@ -110,11 +102,6 @@ static void release(void *state, void *block) {
     tap_enter();
     guest_free(block);
     tap_leave();
-}
-
-static Extent locate(const void *state, const void *block) {
-    (void)state;
-    return (Extent){(size_t)guest_offset(block), 0};
 }
 
 static size_t arena_bytes(const void *state) {
@@ -134,6 +121,9 @@ const Engine yours_engine = {
     .destroy = destroy,
     .alloc = allocate,
     .free = release,
-    .locate = locate,
+    .locate = inside_locate,
+    .knows_sizes = inside_knows_sizes,
+    .visit_free = inside_visit_free,
+    .describe = inside_describe,
     .arena_bytes = arena_bytes,
 };

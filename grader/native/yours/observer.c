@@ -46,11 +46,6 @@ static void before(const Event *event) {
     position.is_repeat = event->round > 0;
 }
 
-static bool is_outside(Extent extent) {
-    return extent.size != 0 &&
-           judge_bounds(guest.origin + extent.offset, extent.size) != VERDICT_SOUND;
-}
-
 static void judge(const Event *event, Block *block) {
     if (event->fate == FATE_REFUSED && model_must_serve(event->size)) {
         suspect();
@@ -62,8 +57,7 @@ static void judge(const Event *event, Block *block) {
         model_give(block);
     }
     if (event->after.size != 0) {
-        *block = (Block){.start = (unsigned char *)guest.origin + event->after.offset,
-                         .size = event->size};
+        *block = (Block){.start = position.served, .size = event->size};
         model_take(block);
         if (!model_is_aligned(block)) {
             suspect();
@@ -75,11 +69,14 @@ static bool after(const Event *event) {
     if (event->request->slot < MAX_BLOCKS) {
         judge(event, &blocks[event->request->slot]);
     }
-    if (!event->is_corrupt && is_outside(event->after)) {
+    const bool has_served = event->fate == FATE_SERVED && event->after.size != 0;
+    const bool is_outside =
+        has_served && judge_bounds(position.served, event->size) != VERDICT_SOUND;
+    if (!event->is_corrupt && is_outside) {
         message("yours: a block outside the arena in %s, %s", job_label(position.job).text,
                 position_label().text);
     }
-    position.is_faulty = event->is_corrupt || is_outside(event->after);
+    position.is_faulty = event->is_corrupt || is_outside;
     return !position.is_faulty;
 }
 

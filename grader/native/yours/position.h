@@ -24,7 +24,8 @@ typedef struct Position {
     PassKind kind;
     Stage stage;
     Turn turn;
-    uint64_t allocs; /* in this arena, with the one that is running */
+    uint64_t allocs;       /* in this arena, with the one that is running */
+    unsigned char *served; /* by the last alloc */
     bool has_refused;
     bool is_repeat; /* the requests have come round again in this arena */
     bool is_faulty; /* the harness has caught the engine in a fault */

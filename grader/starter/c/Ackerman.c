@@ -63,6 +63,10 @@ bool ackerman_test(BuddyAllocator *allocator) {
         const double ms = 1000 * (double)(clock() - start) / CLOCKS_PER_SEC;
         printf("A(%ld,%ld) = %d, with %ld requests, %ld refused, in %.3f ms\n", n, m, value,
                tally.requests, tally.refused, ms);
+        if (tally.refused != 0) {
+            puts("Requests go up to 512K and many are live at once, so even a correct allocator\n"
+                 "refuses some in the default arena. Try -s 134217728, which is 128M.");
+        }
         if (tally.changed != 0) {
             printf("%ld blocks changed while they were live. 'make run' looks for the cause.\n",
                    tally.changed);

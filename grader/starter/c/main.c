@@ -18,6 +18,10 @@ int main(int argc, char **argv) {
         fputs("memtest: the allocator could not be created\n", stderr);
         return EXIT_FAILURE;
     }
+
+    /* TODO 6: give the arena back on an abort too. Keep `allocator` in a static variable, and write
+     * a function that destroys it once. Pass that to atexit. Call it also from a handler of SIGABRT
+     * and SIGINT, which then does signal(number, SIG_DFL) and raise(number). */
     const bool is_sound = ackerman_test(allocator);
     buddy_destroy(allocator);
     return is_sound ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -57,6 +57,11 @@ bool Ackerman::test(BuddyAllocator *tested) {
         const double ms = 1000 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
         std::printf("A(%ld,%ld) = %d, with %ld requests, %ld refused, in %.3f ms\n", n, m, value,
                     requests, refused, ms);
+        if (refused != 0) {
+            std::puts(
+                "Requests go up to 512K and many are live at once, so even a correct allocator\n"
+                "refuses some in the default arena. Try -s 134217728, which is 128M.");
+        }
         if (changed != 0) {
             std::printf(
                 "%ld blocks changed while they were live. 'make run' looks for the cause.\n",

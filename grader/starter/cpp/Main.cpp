@@ -12,6 +12,10 @@ int main(int argc, char **argv) {
     // TODO 5: read -b and -s with getopt ("man 3 getopt"). Either may be left out.
     (void)argc, (void)argv;
 
+    // TODO 6: give the arena back on an abort too, when no destructor runs. Make the allocator with
+    // new, keep it in a static pointer, and write a function that deletes it once. Pass that to
+    // atexit. Call it also from a handler of SIGABRT and SIGINT, which then does
+    // signal(number, SIG_DFL) and raise(number).
     BuddyAllocator allocator(basic_block_size, memory_size); // its destructor runs as main returns
     return Ackerman().test(&allocator) ? EXIT_SUCCESS : EXIT_FAILURE;
 }

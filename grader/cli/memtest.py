@@ -1,0 +1,47 @@
+"""Running memtest on a student's allocator, with the watchdog and the inspector beside it."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+from grader.base.child import Child
+from grader.base.limits import CALL_SECONDS
+from grader.base.protocol import Listing
+from grader.base.watchdog import Watchdog
+from grader.diagnose.evidence import Evidence
+from grader.diagnose.inside.layout import make_out
+from grader.diagnose.inside.picture import Picture
+from grader.diagnose.inside.snapshots import Snapshot, inspecting
+from grader.diagnose.probe import Probe
+from grader.score.program import DEFAULTS
+
+
+def watch_over(command: list[str], watchdog: Watchdog, variables: dict[str, str]) -> int:
+    """The terminal sends its signals to the command too, which ends in its own way."""
+    process = subprocess.Popen(command, env={**os.environ, **watchdog.environment, **variables})
+    stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+    before = [signal.signal(stop, lambda number, _: os.kill(process.pid, number)) for stop in stops]
+    Child(process).watch(watchdog)
+    for stop, handler in zip(stops, before):
+        signal.signal(stop, handler)
+    return process.returncode
+
+
+def run_memtest(command: list[str], probe: Probe, script: Path) -> tuple[int, Evidence]:
+    """memtest saves in `script` the requests that led to a failure, or else its first ones."""
+    watchdog = Watchdog(probe.library.path, script.parent, CALL_SECONDS)
+    layout = make_out(probe.types, probe.sample(*DEFAULTS)) if probe.types else None
+    variables = {
+        "MEMTEST_SCRIPT": str(script),
+        "MEMTEST_HEADER": layout.for_engine() if layout else "",
+    }
+
+    def list_blocks(snapshot: Snapshot) -> Listing | None:
+        return Picture(layout, snapshot).as_listing() if layout else None
+
+    with inspecting(probe.types if layout else None, script.parent, list_blocks) as more:
+        status = watch_over(command, watchdog, {**variables, **more})
+    return status, Evidence(probe.library, watchdog)

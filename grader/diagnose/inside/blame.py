@@ -1,0 +1,76 @@
+"""Naming the lines that bear on a breach, from the loads and stores that glue/hooks.c saw."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from grader.base.protocol import Touch
+from grader.compile.library import Library
+from grader.diagnose.inside.breaches import Breach, Cell
+from grader.diagnose.inside.picture import Picture
+from grader.diagnose.places import Place, places_of_each
+
+
+@dataclass(frozen=True)
+class Blame:
+    text: str
+    places: list[Place] = field(default_factory=list)  # of a line of this step, and its callers
+
+
+class Step:
+    """The last of some pictures."""
+
+    def __init__(self, library: Library, pictures: list[Picture]) -> None:
+        self.library, self.pictures = library, pictures
+        self.snapshot = pictures[-1].snapshot
+
+    def last_of(self, touches: list[Touch]) -> list[Place]:
+        """Of the last one that the student's own code made."""
+        traces = [[frame for frame in touch.frames if frame] for touch in reversed(touches)]
+        return next(filter(None, places_of_each(self.library, traces)), [])
+
+    def last_store(self, cell: Cell, touches: list[Touch]) -> list[Place]:
+        return self.last_of([each for each in touches if each.is_write and cell.is_in(each)][-1:])
+
+    def on_wrong_value(self, cell: Cell) -> Blame:
+        if places := self.last_store(cell, self.snapshot.touches):
+            return Blame(f"{places[0]}, wrote that last.", places)
+        for picture in reversed(self.pictures):
+            if places := self.last_store(cell, picture.snapshot.touches):
+                when = f"in step {picture.step}" if picture.step else "on creation"
+                return Blame(f"This step left it as {places[0]}, wrote it {when}.")
+        return Blame("No line has written that.")
+
+    def on_unheeded(self, cell: Cell) -> Blame:
+        loads = [each for each in self.snapshot.touches if not each.is_write and cell.is_in(each)]
+        if places := self.last_of(loads):
+            return Blame(f"{places[0]}, was the last to read {cell.what}.", places)
+        return Blame(f"This step never read {cell.what}.")
+
+    def on_stores(self, cells: list[Cell]) -> Iterator[Blame]:
+        for cell in cells:
+            if places := self.last_store(cell, self.snapshot.touches):
+                yield Blame(f"{places[0]}, wrote {cell.what}.", places)
+
+    def on_its_end(self) -> Blame:
+        if not self.snapshot.touches:
+            return Blame("This step neither read nor wrote the arena or the lists.")
+        places = self.last_of(self.snapshot.touches)
+        return Blame(
+            f"The last load or store of this step was at {places[0]}." if places else "", places
+        )
+
+
+def blame(library: Library, breach: Breach, pictures: list[Picture]) -> list[Blame]:
+    """For a breach in the last of these pictures. If a value is wrong because the step left it
+    alone, another line of the step shows where it was to be written."""
+    if not library.has_hooks or any(each.snapshot.pause.lacks_touches for each in pictures):
+        return []
+    step = Step(library, pictures)
+    blames = [step.on_wrong_value(breach.wrong)] if breach.wrong else []
+    blames += [step.on_unheeded(breach.unheeded)] if breach.unheeded else []
+    if not any(each.places for each in blames):
+        blames += list(islice(step.on_stores(breach.cells), 1)) or [step.on_its_end()]
+    return [each for each in blames if each.text]

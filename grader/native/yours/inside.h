@@ -1,0 +1,14 @@
+/* The engine's view of a student's own headers and lists, where the Python side has made them out.
+ */
+#ifndef GRADER_NATIVE_YOURS_INSIDE_H
+#define GRADER_NATIVE_YOURS_INSIDE_H
+
+#include "engines/engine.h"
+
+/* These are the Engine's functions of the same names. */
+bool inside_knows_sizes(void);
+Extent inside_locate(const void *state, const void *block);
+void inside_visit_free(const void *state, ExtentVisitor *visit, void *context);
+void inside_describe(const void *state, char text[DESCRIPTION_BYTES]);
+
+#endif
