@@ -33,7 +33,7 @@ def watch_over(command: list[str], watchdog: Watchdog, variables: dict[str, str]
 def run_memtest(command: list[str], probe: Probe, script: Path) -> tuple[int, Evidence]:
     """memtest saves in `script` the requests that led to a failure, or else its first ones."""
     watchdog = Watchdog(probe.library.path, script.parent, CALL_SECONDS)
-    layout = make_out(probe.types, probe.sample(*DEFAULTS)) if probe.types else None
+    layout = make_out(probe.types, probe.sample(DEFAULTS[0])) if probe.types else None
     variables = {
         "MEMTEST_SCRIPT": str(script),
         "MEMTEST_HEADER": layout.for_engine() if layout else "",

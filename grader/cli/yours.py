@@ -79,10 +79,11 @@ def choose_copy(grader: Grader, files: Files) -> PurePosixPath:
     return best_of(copies).path
 
 
-def save_trace(script: Script) -> Path:
-    """Away from the student's sources, so that it is never handed in. Its text gives its name."""
-    text = script.as_trace()
-    name = f"failure-{hashlib.sha256(text.encode()).hexdigest()[:8]}.rep"
+def save_trace(explanation: Explanation) -> Path:
+    """Away from the student's sources, so that it is never handed in. Each failure has its own."""
+    text = explanation.script.as_trace()
+    digest = hashlib.sha256("\n".join([text, *explanation.lines]).encode(errors="replace"))
+    name = f"failure-{digest.hexdigest()[:8]}.rep"
     try:
         path = cache_folder() / name
         path.write_text(text)
@@ -92,15 +93,14 @@ def save_trace(script: Script) -> Path:
     return path
 
 
-def what_to_mend(explanation: Explanation) -> str:
+def next_thing(explanation: Explanation) -> str:
     moves, step = explanation.script.moves, explanation.step
-    if step == 0:
-        return "mend the function that creates the allocator (TODO 1 in a starter)"
-    if step > len(moves):
-        return "mend the function that destroys the allocator (TODO 4 in a starter)"
     if explanation.has_no_arena:
-        return "take the arena on creation, and put it on a free list (TODO 1 in a starter)"
-    return f"mend what {FUNCTIONS[moves[step - 1].operation]} does in step {step}"
+        return "take an arena on creation, and put it on a free list (TODO 1 in a starter)."
+    call = "the creation" if step == 0 else "the clean-up"
+    if 0 < step <= len(moves):
+        call = f"what {FUNCTIONS[moves[step - 1].operation]} does in step {step}"
+    return f"look at {call}. 'make debug' stops there."
 
 
 class Inquiry:
@@ -203,7 +203,9 @@ class Inquiry:
 
     def replay_command(self, explanation: Explanation) -> str:
         script = explanation.script
-        options = f"-e yours {script.options} -t {shlex.quote(str(save_trace(script)))} --steps"
+        options = (
+            f"-e yours {script.options} -t {shlex.quote(str(save_trace(explanation)))} --steps"
+        )
         return self.command_line("run", f"ARGS={shlex.quote(options)}")
 
     def command_line(self, target: str, *words: str) -> str:
@@ -221,7 +223,7 @@ class Inquiry:
         if explanation is None:
             say(f"FAILED. Next, mend that. '{self.command_line('grade')}' lists every failure.")
             return
-        say(f"FAILED. Next, {what_to_mend(explanation)}. 'make debug' stops there.")
+        say(f"FAILED. Next, {next_thing(explanation)}")
         if explanation.script.moves and explanation.allowances & Allowance.ZEROS:
             print(f"  To see each step:\n  {self.replay_command(explanation)}", file=sys.stderr)
 

@@ -159,9 +159,7 @@ def explain(probe: Probe, evidence: Evidence) -> Explanation:
     script, layout = evidence.script, None
     if probe.types and evidence.snapshots:
         returned = [each for each in evidence.snapshots if each.has_returned]
-        layout = make_out(
-            probe.types, probe.sample(script.block_size, script.memory_size) + returned
-        )
+        layout = make_out(probe.types, probe.sample(script.block_size) + returned)
     wrong = first_wrong(evidence, layout)
     requests = counted(len(script.moves), "request")
     best = "was found in the time allowed" if evidence.watch.ran_out else "fails in this way"

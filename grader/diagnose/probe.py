@@ -21,6 +21,7 @@ from grader.diagnose.scripts import Script, read_script
 SHRINK_SECONDS = 10.0
 STUCK_SECONDS = 1.0
 KNOWN_STUCK_SECONDS = 0.06  # for a run that has been seen to hang, where most tries hang again
+SAMPLE_BLOCKS = 512
 AS_IN_MEMTEST = Allowance.ANY_ALIGNMENT | Allowance.ZEROS
 
 
@@ -31,7 +32,7 @@ def probe_program(toolchain: Toolchain) -> Path:
 class Probe:
     def __init__(self, toolchain: Toolchain, library: Library) -> None:
         self.toolchain, self.library = toolchain, library
-        self.samples: dict[tuple[int, int], list[Snapshot]] = {}
+        self.samples: dict[int, list[Snapshot]] = {}
 
     @cached_property
     def types(self) -> Types | None:
@@ -73,16 +74,14 @@ class Probe:
             evidence.snapshots = snapshots
             return evidence
 
-    def sample(self, block_size: int, memory_size: int) -> list[Snapshot]:
+    def sample(self, block_size: int) -> list[Snapshot]:
         """Of a run that shows each field at work, and needs no merge. It may fail half-way."""
-        if (block_size, memory_size) not in self.samples:
-            script = Script(block_size, memory_size)
+        if block_size not in self.samples:
+            script = Script(block_size, SAMPLE_BLOCKS * block_size)
             small = [script.request(1) for _ in range(4)]
             script.release(small[0], small[2])
             script.request(script.largest_block // 4 - MAX_HEADER)
-            evidence = self.run(script, AS_IN_MEMTEST | Allowance.ANY_PLACE, has_hung=True)
+            evidence = self.run(script, AS_IN_MEMTEST | Allowance.ANY_PLACE)
             snapshots = evidence.snapshots if evidence else []
-            self.samples[block_size, memory_size] = [
-                each for each in snapshots if each.has_returned
-            ]
-        return self.samples[block_size, memory_size]
+            self.samples[block_size] = [each for each in snapshots if each.has_returned]
+        return self.samples[block_size]

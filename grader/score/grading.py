@@ -203,8 +203,11 @@ class Grader:
         if best.submission is not None and best.library is not None:
             grade.warnings = best.library.warnings
             grade.notes += best.library.notes
-            if not is_past_deadline():
-                self.look_closer(grade, best.submission, best.library)
+            try:
+                if not is_past_deadline():
+                    self.look_closer(grade, best.submission, best.library)
+            except Exception as error:  # one student's strange memory must not end a class's run
+                grade.notes.append(f"The score stands, but the search for causes failed: {error!r}")
         for result in grade.results:
             result.evidence = None  # a megabyte each, and a class may have thousands
         return grade

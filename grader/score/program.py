@@ -132,12 +132,16 @@ class Program:
         calls = struct.iter_unpack("=3i", report.read_bytes() if report.exists() else b"")
         return outcome, [arguments[self.first_size :][:2] for arguments in calls]
 
+    def creations(self, options: list[str], is_first_enough: bool) -> list[tuple[int, ...]]:
+        variables = {"MEMTEST_SPY_ENDS": "yes"} if is_first_enough else {}
+        return self.run(options, **variables)[1]
+
     def judge_call(self, options: list[str], wanted: Sequence[Wanted]) -> Finding:
         """Whether it creates an allocator with one of these sizes. Its first may be a test of its
         own, so if that is wrong it is run to its end."""
         call = " ".join(["memtest", *options])
-        for variables in [{"MEMTEST_SPY_ENDS": "yes"}, {}]:
-            seen = self.run(options, **variables)[1]
+        for is_first_enough in True, False:
+            seen = self.creations(options, is_first_enough)
             if not seen:
                 return Finding(False, f"'{call}' ends before it creates the allocator.")
             for (block, memory), wants in product(seen, wanted):
@@ -149,13 +153,12 @@ class Program:
     def check_options(self) -> tuple[Finding, Finding]:
         """Whether it reads the options, and whether its defaults are right."""
         block, memory = ["-b", str(BLOCK)], ["-s", str(MEMORY)]
-        if not any(self.run(each, MEMTEST_SPY_ENDS="yes")[1] for each in [[], block + memory]):
+        if not self.creations([], True) and not self.creations(block + memory, True):
             reason = "No call that creates the allocator was seen. It may have been inlined."
             return Finding(None, reason), UNKNOWN
         defaults = self.judge_call([], [DEFAULTS])
-        own: Sequence[tuple[int, ...]] = (
-            self.run([])[1] if not defaults.holds else [DEFAULTS]
-        )  # which are no fault here
+        # A wrong default is the other finding's subject.
+        own: Sequence[tuple[int, ...]] = [DEFAULTS] if defaults.holds else self.creations([], False)
         calls: list[tuple[list[str], Sequence[Wanted]]] = [
             (block, [(BLOCK, sizes[1]) for sizes in own] or [(BLOCK, None)]),
             (memory, [(sizes[0], MEMORY) for sizes in own] or [(None, MEMORY)]),

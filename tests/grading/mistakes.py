@@ -24,14 +24,14 @@ def after(text, code):
 # fmt: off
 MISTAKES = {
     "twice": Mistake(
-        "usable_blocks", "one_arena", "overlapping blocks",
+        "usable_blocks", "one_arena", "but it is still on lists[",
         ("*link = block->next;", "*link = block->size == 128 ? block : block->next;"),
         before("lists[size].remove(at(offset));", "if (size != 128)")),
     "misaligned": Mistake(
         "usable_blocks", "splitting", "not a multiple of 8",
         ("HEADER = 64", "HEADER = 60"), after("sizeof(BlockHeader)", "+ 4")),
     "no-header": Mistake(
-        "boundary_sizes", "rounding", "",
+        "boundary_sizes", "rounding", "of which the header takes",
         ("wanted < size + HEADER", "wanted < size"), (CPP_FITS, "size / 2 >= length")),
     "rounds-up": Mistake(
         "rounding", "usable_blocks", "up to 256 blocks of 4032 bytes",
@@ -41,24 +41,24 @@ MISTAKES = {
         "basic_block", "rounding", "its 512 bytes or more",
         ("basic = basic_block_size", "basic = 128"), (": basic(basic_block_size)", ": basic(128)")),
     "no-split": Mistake(
-        "splitting", "arena_returned", "It does not split",
+        "splitting", "arena_returned", "though half of that would hold it",
         ("block->size > wanted", "0"), (CPP_FITS, "false")),
     "one-side": Mistake(
-        "merge_any_order", "splitting", "It must merge with a buddy on either side",
+        "merge_any_order", "splitting", "they are not merged",
         before("!buddy->is_free ||", "(at & size) ||"),
         after("size < total &&", "!(offset & size) &&")),
     "one-merge": Mistake(
-        "merge_to_top", "merge_any_order", "After each merge it must try again",
+        "merge_to_top", "merge_any_order", "This step never read the header",
         after("at &= ~size;", "size *= 2; break;"), after("offset &= ~size;", "size *= 2; break;")),
     "split-buddy": Mistake(
-        "split_buddy", "splitting", "one that is split does not count",
+        "split_buddy", "splitting", "is live, but lies inside the block",
         (" || buddy->size != size", ""), (" && at(offset ^ size)->size == size", "")),
     "split-beside-free": Mistake(
-        "split_buddy", "splitting", "one that is split does not count",
+        "split_buddy", "splitting", "is live, but lies inside the block",
         ("buddy->size != size", "*list_for(allocator, size) == NULL"),
         ("at(offset ^ size)->size == size", "lists[size].first() != nullptr")),
     "overfull": Mistake(
-        "null_when_full", "splitting", "does not lie inside",
+        "null_when_full", "splitting", "is served, and not refused",
         ("return NULL;", "return allocator->arena + allocator->total + HEADER;"),
         ("return nullptr;", "return arena + total + header_size;")),
     "one-byte-over": Mistake(
@@ -70,7 +70,7 @@ MISTAKES = {
         before("size_t wanted", "if ((int)(size + HEADER) < 0) size = 1;"),
         before("int size = basic;", "if (length + 24U > 0x7fffffff) length = 1;")),
     "lost-list": Mistake(
-        "recovery", "splitting", "",
+        "recovery", "splitting", "are on no list",
         before("Block *block = *list_for(allocator, found);",
                "if (found == wanted) (*list_for(allocator, found))->next = NULL;"),
         after("lists[size].remove(at(offset));", "if (size < 2 * length) lists[size] = {};")),
@@ -96,7 +96,7 @@ MISTAKES = {
         ("at += size;", "break;"),
         ("total < total_memory_length", "2 * total <= total_memory_length")),
     "short-arena": Mistake(
-        "odd_memory", "random_stress", "take that much too",
+        "odd_memory", "random_stress", "but the arena ends at",
         after(C_ARENA, "self->total = (size_t)2 << (63 - __builtin_clzl(self->total - 1));"),
         (CPP_ARENA, "arena = new char[total_memory_length];")),
     "static-arena": Mistake(
@@ -109,14 +109,14 @@ MISTAKES = {
     "leaks": Mistake(
         "arena_returned", "one_arena", "524288 bytes still held", LEAK, ("delete[] arena;", "")),
     "loses-large": Mistake(
-        "ackerman", "recovery", "It loses memory",
+        "ackerman", "recovery", "are on no list, and not live",
         before("insert(allocator, allocator->arena + at,", "if (size < 32768)"),
         before(CPP_LISTS, "if (size < 32768)")),
     "wrong-half": Mistake(
-        "random_stress", "splitting", "starts at the lower of the two",
+        "random_stress", "splitting", "but no such block can start there",
         ("at &= ~size;", ""), ("offset &= ~size;", "")),
     "trusts-zeros": Mistake(
-        "dirty_memory", "random_stress", "Score: 97/100",
+        "dirty_memory", "random_stress", "In this run malloc and new return junk",
         ("calloc(1, sizeof *self)", "malloc(sizeof *self)"),
         after(CPP_ARENA, "if (at(0)->next != nullptr) lists[total].insert(at(0)->next);")),
 }

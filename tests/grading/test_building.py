@@ -87,6 +87,13 @@ def test_a_file_that_was_not_handed_in_comes_from_the_handout():
     assert (row["has_main"], row["same_ackerman"]) == ("no", "no")
 
 
+def test_the_allocators_type_may_have_any_name():
+    plant("s")
+    write("s/BuddyAllocator.h", own_header("c"))
+    run(r"sed -i 's/BuddyAllocator\([^.]\)/Buddy\1/g' s/*")
+    assert grade("s", points=QUICK).scores == {"s": 1}
+
+
 def test_an_allocator_is_found_in_a_file_of_any_name(language):
     plant("s", language)
     os.rename(f"s/BuddyAllocator.{language}", f"s/buddy.{language}")

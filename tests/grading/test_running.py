@@ -33,7 +33,7 @@ def test_a_submission_runs_beside_buddy_and_its_folder_stays_as_it_was(language)
     assert [(row["engine"], row["result"], row["refused"]) for row in table] == [
         (engine, result, "0") for result in ("125", "253") for engine in ("yours", "buddy")
     ]
-    assert table[0]["peak_reserved_bytes"] == ""
+    assert int(table[0]["peak_reserved_bytes"]) > int(table[0]["peak_requested_bytes"])
     assert table[0]["peak_requested_bytes"] == table[1]["peak_requested_bytes"]
     assert listing("my work") == before
     assert "yours" not in make("run", "ARGS=-n 1 -m 1").stdout
@@ -66,8 +66,8 @@ def test_a_trace_is_fitted_placed_and_shown(tmp_path):
     options = f"-e yours -t - --fit --steps --placements {tmp_path}/p -o {tmp_path}/r"
     steps = make_run(options, input="a 1 100\na 2 1000\nr 1 300\nf 2\n").stdout
     assert int(rows(read("r"))[0]["memory_size"]) == 2048 + 256 + 512
-    assert (rows(read("p"))[1]["size"], rows(read("p"))[1]["reserved_bytes"]) == ("1000", "")
-    assert "step 4: f 2" in steps and "map   | 64 | #2 1000 |" in steps
+    assert (rows(read("p"))[1]["size"], rows(read("p"))[1]["reserved_bytes"]) == ("1000", "2048")
+    assert "step 4: f 2" in steps and "map   | #2 2K | #1 256 | 256 |" in steps
 
 
 def test_what_it_prints_goes_to_standard_error():
@@ -89,9 +89,9 @@ def test_without_a_submission_yours_says_how_to_get_one():
 
 def test_the_skeleton_is_told_what_to_write_and_the_sample_in_its_place_scores_100(language):
     starter("my work", language)
-    done = in_starter("make -s run ARGS='-n 2 -m 2 -o out.csv'")
+    done = in_starter("make -s run ARGS='-n 2 -m 2 -o out.csv'", status=2)
     assert rows(read("my work/out.csv"))[0]["refused"] == "27"
-    assert "First write the function that creates it (TODO 1)" in done.stderr
+    assert "put it on a free list (TODO 1 in a starter)" in done.stderr
     copy_sample("my work", language)
     starter("my work", language)
     assert "holds your work" in starter("my work", OTHER[language], status=2).stderr
@@ -103,7 +103,8 @@ def test_a_starter_builds_its_own_program_with_the_project_gone(language):
     starter("my work", language)
     run("sed -i 's/PROJECT := .*/PROJECT := gone/' 'my work/makefile'")
     command = "make -sB && echo 2 3 9 9 3 3 0 1 1 | ./memtest"
-    assert "A(2,3) = 9, with 44 requests, 44 refused" in in_starter(command).stdout
+    refusing = in_starter(command).stdout
+    assert "A(2,3) = 9, with 44 requests, 44 refused" in refusing and "Try -s" in refusing
     copy_sample("my work", language)
     solved = in_starter(command).stdout
     assert "A(3,3) = 61, with 2432 requests" in solved and "A(1,1)" not in solved

@@ -8,7 +8,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-from grader.base.protocol import MAX_HEADER
 from grader.diagnose.inside.snapshots import Live, Root, Snapshot
 from grader.diagnose.inside.types import Field, Kind, Type, Types
 
@@ -126,16 +125,21 @@ def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
         return len(states) > 1, is_typed, is_forward, count
 
     layouts = [Layout(header, family, link) for family, header in families for link in header.links]
+    layouts = [each for each in layouts if any(map(each.entries, snapshots))]
     return max(layouts, key=merit) if layouts else None
 
 
 def find_depth(layout: Layout, snapshots: list[Snapshot]) -> int:
-    """From the first block, which comes out of a block that was listed and now is not."""
+    """From the first request. If that has split a block, it lies in the lower half or in a multiple
+    of the basic block above."""
     for before, after in zip(snapshots, snapshots[1:]):
         if after.live and not before.live:
-            pointer, basic = after.live[0].pointer, after.pause.sizes.basic
+            pointer, pause = after.live[0].pointer, after.pause
             starts = [each.address for each in layout.entries(before) if each.address <= pointer]
-            return int((pointer - max(starts, default=after.pause.arena.start)) % basic)
+            start = max(starts, default=pause.arena.start)
+            is_taken = start not in [each.address for each in layout.entries(after)]
+            is_lower_half = is_taken and pointer - start < pause.sizes.memory // 4
+            return int(pointer - start if is_lower_half else (pointer - start) % pause.sizes.basic)
     return 0
 
 
@@ -207,9 +211,21 @@ def find_flag(layout: Layout, snapshots: list[Snapshot]) -> None:
             return
 
 
+def has_one_arena(snapshots: list[Snapshot]) -> bool:
+    memories = {each.pause.sizes.memory for each in snapshots}
+    for snapshot in snapshots:
+        strays = [each.pointer for each in snapshot.live if not snapshot.in_arena(each.pointer)]
+        regions = snapshot.pause.regions if strays else []
+        if any(0 <= stray - each.start < each.size for each in regions for stray in strays):
+            return False
+    return len({(each.pause.sizes.memory, each.pause.arena.size) for each in snapshots}) == len(
+        memories
+    )
+
+
 def make_out(types: Types, snapshots: list[Snapshot]) -> Layout | None:
     layout = find_lists(types, snapshots)
-    if layout is None or layout.header.size > 4 * MAX_HEADER:
+    if layout is None or not has_one_arena(snapshots):
         return None
     first = next(each for each in snapshots if layout.entries(each))
     layout.is_ring = all(

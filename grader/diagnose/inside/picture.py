@@ -90,10 +90,13 @@ class Picture:
         return gaps + [(end, last)] if last - end >= self.basic else gaps
 
     def map_text(self, around: int) -> str:
-        """A stretch that is neither listed nor live has a question mark."""
-        cells = [
-            (block.offset, f"{block.name} {size_text(block.size)}".strip()) for block in self.blocks
-        ]
+        """A stretch that is neither listed nor live has a question mark, and a block that lies in
+        another one has brackets."""
+        cells, end = [], 0
+        for block in self.blocks:
+            text = f"{block.name} {size_text(block.size)}".strip()
+            cells.append((block.offset, f"({text})" if block.offset < end else text))
+            end = max(end, block.end)
         cells += [(start, f"? {size_text(end - start)}") for start, end in self.gaps()]
         cells.sort(key=lambda cell: cell[0])
         first = max(0, sum(offset < around for offset, _ in cells) - SHOWN_BLOCKS // 2)
@@ -123,7 +126,7 @@ class Picture:
         """For memtest's --steps."""
         lists = [f"{name}: {offsets}" for name, offsets in self.lists().items()] or ["none"]
         rows = ["   ".join(lists[start : start + 4]) for start in range(0, len(lists), 4)]
-        listing = Listing(text=("lists " + "\n      ".join(rows)).encode()[: TEXT_BYTES - 1])
+        listing = Listing(text=("free  " + "\n      ".join(rows)).encode()[: TEXT_BYTES - 1])
         for index, block in enumerate(self.listed[:MAX_SPANS]):
             listing.blocks[index] = Span(block.offset, block.size)
         return listing

@@ -186,9 +186,9 @@ class Reader:
         for own in self.types.objects:
             if own.name == "BuddyAllocator" or (own.size == size and not own.links):
                 self.walk(Name("", ""), own, pause.allocator)
-        for name, element, start in list(self.beside_the_blocks):
+        for array, element, start in list(self.beside_the_blocks):
             ends = [root.target - start for root in snapshot.roots if root.target > start]
-            self.walk_array(name, element, start, min([self.bytes_from(start), *ends]))
+            self.walk_array(array, element, start, min([self.bytes_from(start), *ends]))
         self.read_headers(known)
         for block in snapshot.live:
             start = max(block.pointer - MAX_HEADER, pause.arena.start)
