@@ -38,7 +38,7 @@ MISTAKES = {
         ("wanted < size + HEADER", "wanted <= size + HEADER"),
         (CPP_FITS, "size / 2 - 64 > length")),
     "own-basic": Mistake(
-        "basic_block", "rounding", "its 512 bytes or more",
+        "basic_block", "rounding", "which is less than the basic block",
         ("basic = basic_block_size", "basic = 128"), (": basic(basic_block_size)", ": basic(128)")),
     "no-split": Mistake(
         "splitting", "arena_returned", "though half of that would hold it",
@@ -89,7 +89,7 @@ MISTAKES = {
         "null_when_full", "random_stress", "a call of exit",
         ("return NULL;", "exit(0);"), ("return nullptr;", "exit(0);")),
     "gives-up": Mistake(
-        "recovery", "merge_to_top", "alloc(8193) = NULL",
+        "recovery", "merge_to_top", "which holds this request",
         before("return NULL;", "allocator->total = 0;"), before("return nullptr;", "total = 0;")),
     "rounds-down": Mistake(
         "odd_memory", "random_stress", "Basic block 128, memory 393216",

@@ -22,7 +22,7 @@ TINY = "-n 1 -m 1"
         ("one-side", "they are not merged", "look at what free does in step"),
         ("exits", "a call of exit; return NULL instead", "look at what alloc does in step 1"),
         ("short-arena", "but the arena ends at", "look at the creation"),
-        ("static-arena", "in buddy_destroy", "look at the clean-up"),
+        ("static-arena", "memory from elsewhere", "mend that"),
         ("two-arenas", "Expected: no second arena", "mend that"),
     ],
 )
@@ -92,20 +92,22 @@ def test_the_shortest_run_names_the_line_and_its_command_replays_it(
     )
     write("it's.rep", "".join(f"a {block} 40\n" for block in range(1, 501)) + "a 0 777\n")
     messages = make_run("-t " + shlex.quote(f"{tmp_path}/it's.rep"), status=2).stderr
-    steps = "step 1: request A 40 gets offset 64 step 2: request B 777 gets offset 1088"
+    steps = "step 1: request A 40 gets offset 64 step 2: request B 777"
     harm = f"BuddyAllocator.c:{line}, in buddy_alloc, writes into a live block: byte 6 of A."
     assert f"{steps} {harm}" in unwrapped(messages)
     assert "FAILS: a live block changed: byte 6 of A" in messages
     command = next(line for line in messages.splitlines() if line.startswith("  make run"))
     again = run(command, cwd=ROOT, status=2)
-    assert "step 2: request B 777 gets" in again.stdout and "byte 6 of A" in again.stderr
+    assert "step 2: request B 777" in again.stdout and "byte 6 of A" in again.stderr
     assert os.listdir("my work") == ["BuddyAllocator.c"]
 
 
 def test_a_failure_that_does_not_repeat_is_called_that(tmp_path):
-    plant("my work", "c", in_alloc(f'if (size == 777 && unlink("{tmp_path}/once") == 0) abort();'))
+    plant(
+        "my work", "c", in_alloc(f'if (size == 777777 && unlink("{tmp_path}/once") == 0) abort();')
+    )
     write("once", "")
-    assert "did not repeat" in make_run("-t -", input="a 1 777\n", status=2).stderr
+    assert "did not repeat" in make_run("-t -", input="a 1 777777\n", status=2).stderr
 
 
 def test_make_debug_stops_in_the_students_code_at_the_request_that_fails(language):

@@ -30,7 +30,7 @@ CASES = {
         "sed -i 's/^int main.*/& buddy_create(64, 4096);/' [mM]ain.c* &&"
         " sed -i 's/buddy_create(64,/new BuddyAllocator(64,/' Main.cpp || test -e main.c",
         "yyyyyy",
-        "reads_options yes",
+        "Score: 3/3",
     ),
     "hungry": (
         "sed -i 's/^int main.*/& if (!malloc(1UL << 32)) return 1;/' [mM]ain.c*",

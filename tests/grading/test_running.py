@@ -67,7 +67,7 @@ def test_a_trace_is_fitted_placed_and_shown(tmp_path):
     steps = make_run(options, input="a 1 100\na 2 1000\nr 1 300\nf 2\n").stdout
     assert int(rows(read("r"))[0]["memory_size"]) == 2048 + 256 + 512
     assert (rows(read("p"))[1]["size"], rows(read("p"))[1]["reserved_bytes"]) == ("1000", "2048")
-    assert "step 4: f 2" in steps and "map   | #2 2K | #1 256 | 256 |" in steps
+    assert "step 4: f 2" in steps and "map   | #2 2K | 512 | #1 256 |" in steps
 
 
 def test_what_it_prints_goes_to_standard_error():

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from grader.base.protocol import MAX_HEADER
 from grader.diagnose.inside.snapshots import Live, Root, Snapshot
 from grader.diagnose.inside.types import Field, Kind, Type, Types
 
@@ -130,8 +131,8 @@ def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
 
 
 def find_depth(layout: Layout, snapshots: list[Snapshot]) -> int:
-    """From the first request. If that has split a block, it lies in the lower half or in a multiple
-    of the basic block above."""
+    """From the first request. If that has split a block, it lies in the lowest part, or a
+    number of small blocks above that."""
     for before, after in zip(snapshots, snapshots[1:]):
         if after.live and not before.live:
             pointer, pause = after.live[0].pointer, after.pause
@@ -139,7 +140,8 @@ def find_depth(layout: Layout, snapshots: list[Snapshot]) -> int:
             start = max(starts, default=pause.arena.start)
             is_taken = start not in [each.address for each in layout.entries(after)]
             is_lower_half = is_taken and pointer - start < pause.sizes.memory // 4
-            return int(pointer - start if is_lower_half else (pointer - start) % pause.sizes.basic)
+            least = min(pause.sizes.basic, 2 * MAX_HEADER)  # whatever its own basic block is
+            return int(pointer - start if is_lower_half else (pointer - start) % least)
     return 0
 
 

@@ -225,8 +225,10 @@ class Rules(Words):
             for each in self.picture.blocks
             if each.entry or (each.offset - origin) % basic == 0
         ]
-        if self.picture.live and self.layout.depth > MAX_HEADER:
-            text = f"alloc returns an address {self.layout.depth} bytes into its block,"
+        if self.picture.step and self.layout.depth > MAX_HEADER:
+            text = (
+                f"The addresses that alloc returns lie {self.layout.depth} bytes into the blocks,"
+            )
             yield Breach("deep", 0, f"{text} but a header may have {MAX_HEADER} at most.")
         yield from self.each_block_is_listed_once()
         for block in found:
