@@ -58,7 +58,7 @@ typedef struct Engine {
     size_t header_bytes; /* in each block */
     Preload preload;
 
-    /* For an engine that is seen only from outside, through create, destroy, alloc and free. */
+    /* For an engine that is driven from outside, through create, destroy, alloc and free. */
     bool hides_sizes;                /* `locate` gives the pointer's offset, and no size... */
     bool (*knows_sizes)(void);       /* ...unless this says that it has found out how to */
     size_t allowed_header_bytes;     /* requests should leave room for so large a header */

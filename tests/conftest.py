@@ -4,6 +4,9 @@ import pytest
 
 pytest.register_assert_rewrite("tests.support.shell")
 
+# The grader writes no bytecode, but its many runs here start faster if they find some.
+import grader.cli.grade  # noqa: E402, F401
+import grader.cli.yours  # noqa: E402, F401
 from tests.support.shell import ROOT  # noqa: E402
 
 

@@ -68,8 +68,8 @@ def arena_remarks(evidence: Evidence) -> list[str]:
     largest = max(takings, key=lambda access: access.subject, default=None)
     if largest is None:
         return []
-    if largest.subject >= memory + evidence.script.block_size:
-        return [f"The arena has {largest.subject} bytes, as your constructor took that many."]
+    if evidence.arena_bytes >= memory + evidence.script.block_size:
+        return [f"The arena has {evidence.arena_bytes} bytes, as your constructor took that many."]
     if sum(each.subject for each in takings) >= memory + largest.subject:
         return []  # it may have its arena in pieces
     outside = [access.subject for access in evidence.seen(*OUTSIDE)]
@@ -96,13 +96,14 @@ def arithmetic_remarks(evidence: Evidence, header_bytes: int) -> list[str]:
             is_far = header_bytes >= 8 and 2 * size >= evidence.script.largest_block
             if is_far and 0 <= offset - size * header_bytes < header_bytes:
                 return [
-                    f"Offset {offset} is at {header_bytes} times {size_text(size)}, and your"
-                    f" header has {header_bytes} bytes. Adding n to a pointer moves it by n"
-                    " objects, and not by n bytes."
+                    f"It reached offset {offset}, near {header_bytes} times {size_text(size)},"
+                    f" and your header has {header_bytes} bytes. Adding n to a pointer moves it by"
+                    " n objects, and not by n bytes."
                 ]
             if start and offset < 0 <= start + offset - (start ^ size) < MAX_HEADER:
                 return [
-                    f"Offset {offset} is at the arena's address XOR {size_text(size)}. It is a"
-                    " block's offset, and not its address, whose bit tells it from its buddy."
+                    f"It reached offset {offset}, and the arena's address XOR {size_text(size)}"
+                    f" is offset {(start ^ size) - start}. Buddies differ in one bit of their"
+                    " offsets, and not of their addresses."
                 ]
     return []

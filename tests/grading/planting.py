@@ -32,6 +32,12 @@ def plant(folder, language="c", *edits):
     return text[: text.index(edits[0][0])].count("\n") + 1 if edits else 0
 
 
+def quieten(folder):
+    """The C++ sample compiles in half the time without its printing."""
+    replace(f"{folder}/BuddyAllocator.cpp", "#include <iostream>", "")
+    replace(f"{folder}/BuddyAllocator.cpp", "std::cout", "//")
+
+
 def in_alloc(code, language="c"):
     """The edit that makes alloc begin with this."""
     return ALLOC_STARTS[language], f"{code} {ALLOC_STARTS[language]}"

@@ -59,6 +59,15 @@ SLIPS = {
         "alloc returns the very start of the block, where its Block lies", "in buddy_free"),
     "deep-pointer": (
         SAMPLE, after("HEADER = 64", "* 9"), "splitting", "576 bytes into", "step 1"),
+    "links-to-itself": (
+        DESIGNS / "lazy", ("block->next = head;", "block->next = block;"), "splitting",
+        "twice, so that list runs in a circle", "in FreeList::push"),
+    "one-list-for-all": (
+        DESIGNS / "lazy", ("level_of(upper->bytes)", "0"), "splitting",
+        "is on levels[0] with a size of", "in FreeList::push"),
+    "struct-larger-than-arena": (
+        DESIGNS / "table", ("index &= buddy;", ""), "merge_to_top",
+        "but no such block can start there", "-s 512"),
     "refuses-the-whole": (
         SAMPLE, ("if (found > alloc", "if (found >= alloc"), "splitting",
         "with a size of 512, which holds this request", "was the last to read lists[9]"),

@@ -67,7 +67,14 @@ def test_a_trace_is_fitted_placed_and_shown(tmp_path):
     steps = make_run(options, input="a 1 100\na 2 1000\nr 1 300\nf 2\n").stdout
     assert int(rows(read("r"))[0]["memory_size"]) == 2048 + 256 + 512
     assert (rows(read("p"))[1]["size"], rows(read("p"))[1]["reserved_bytes"]) == ("1000", "2048")
+    assert rows(read("r"))[0]["peak_reserved_bytes"] == str(2048 + 512)
     assert "step 4: f 2" in steps and "map   | #2 2K | 512 | #1 256 |" in steps
+
+
+def test_the_peak_use_is_that_of_its_real_blocks():
+    copy_sample("my work")
+    table = rows(make_run("-e yours -t - -o -", input="a 1 100\na 2 1000\n").stdout)
+    assert table[0]["peak_reserved_bytes"] == str(256 + 2048)
 
 
 def test_what_it_prints_goes_to_standard_error():

@@ -7,7 +7,16 @@ from pathlib import Path
 import pytest
 
 from tests.grading.mistakes import MISTAKES
-from tests.grading.planting import LEAK, NO_FREE, SAMPLES, copy_project, grade, in_alloc, plant
+from tests.grading.planting import (
+    LEAK,
+    NO_FREE,
+    SAMPLES,
+    copy_project,
+    grade,
+    in_alloc,
+    plant,
+    quieten,
+)
 from tests.support.shell import ROOT, assert_error, read, unwrapped
 
 
@@ -42,6 +51,8 @@ def test_all_that_an_allocator_took_is_judged():
 def test_a_planted_mistake_loses_the_item_that_names_it(language):
     for name, mistake in MISTAKES.items():
         plant(f"class/{name}", language, getattr(mistake, language))
+        if language == "cpp":
+            quieten(f"class/{name}")
     rows = grade("--timeout", "0.5", "--class", "class", "--feedback", "feedback").rows
     for name, mistake in MISTAKES.items():
         report = read(f"feedback/{name}.txt")

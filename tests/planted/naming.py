@@ -23,7 +23,7 @@ def stores_of(evidence: Evidence | None) -> Iterator[tuple[tuple[int, int], list
     """Each store to the arena or to a list, as its step and offset, with its line. Where a list's
     head lies differs from run to run."""
     for snapshot in evidence.snapshots if evidence else []:
-        stores = [each for each in snapshot.touches if each.is_write]
+        stores = [each for each in snapshot.touches if each.is_write and each.frames[0]]
         traces = [[frame for frame in each.frames if frame] for each in stores]
         for store, places in zip(
             stores, places_of_each(evidence.library, traces) if evidence else []

@@ -35,12 +35,19 @@ class Step:
         return self.last_of([each for each in touches if each.is_write and cell.is_in(each)][-1:])
 
     def on_wrong_value(self, cell: Cell) -> Blame:
-        if places := self.last_store(cell, self.snapshot.touches):
-            return Blame(f"{places[0]}, wrote that last.", places)
         for picture in reversed(self.pictures):
-            if places := self.last_store(cell, picture.snapshot.touches):
-                when = f"in step {picture.step}" if picture.step else "on creation"
-                return Blame(f"This step left it as {places[0]}, wrote it {when}.")
+            stores = [
+                each for each in picture.snapshot.touches if each.is_write and cell.is_in(each)
+            ]
+            if not stores:
+                continue
+            places = self.last_of(stores[-1:])
+            if not places:
+                return Blame("That is left from what the program wrote into a block that it held.")
+            if picture is self.pictures[-1]:
+                return Blame(f"{places[0]}, wrote that last.", places)
+            when = f"in step {picture.step}" if picture.step else "on creation"
+            return Blame(f"This step left it as {places[0]}, wrote it {when}.")
         return Blame("No line has written that.")
 
     def on_unheeded(self, cell: Cell) -> Blame:
@@ -55,7 +62,7 @@ class Step:
                 yield Blame(f"{places[0]}, wrote {cell.what}.", places)
 
     def on_its_end(self) -> Blame:
-        if not self.snapshot.touches:
+        if not any(each.frames[0] for each in self.snapshot.touches):
             return Blame("This step neither read nor wrote the arena or the lists.")
         places = self.last_of(self.snapshot.touches)
         return Blame(

@@ -225,15 +225,19 @@ def has_one_arena(snapshots: list[Snapshot]) -> bool:
     )
 
 
+def has_rings(layout: Layout, snapshots: list[Snapshot]) -> bool:
+    """A lone block that leads to itself may be a mistake, so some ring must be longer."""
+    chains = [list(layout.follow(each, root)) for each in snapshots for root in layout.heads(each)]
+    rings = [chain for chain in chains if len(chain) > 1 and chain[0].address == chain[-1].address]
+    is_usual = 2 * len(rings) > sum(map(bool, chains))
+    return is_usual and (layout.back_link is not None or any(len(ring) > 2 for ring in rings))
+
+
 def make_out(types: Types, snapshots: list[Snapshot]) -> Layout | None:
     layout = find_lists(types, snapshots)
     if layout is None or not has_one_arena(snapshots):
         return None
-    first = next(each for each in snapshots if layout.entries(each))
-    layout.is_ring = all(
-        layout.link.read(first.headers[each.address]) == each.address
-        for each in layout.entries(first)
-    )
+    layout.is_ring = has_rings(layout, snapshots)
     layout.depth = find_depth(layout, snapshots)
     find_sizes(layout, snapshots)
     find_flag(layout, snapshots)

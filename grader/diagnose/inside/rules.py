@@ -44,6 +44,14 @@ class Rules(Words):
                     yield Breach("listed twice", offset, text, cells=[link, *cells])
                 lists.setdefault(offset, name)
 
+    def each_list_has_one_size(self) -> Iterator[Breach]:
+        listed = self.picture.listed
+        for block, following in zip(listed, listed[1:]):
+            if block.list_name == following.list_name and block.size != following.size:
+                text = f"{self.subject(block)} with a size of {self.size_of(block)}, and so is"
+                text += f" {self.name(following)} with a size of {self.size_of(following)}."
+                yield Breach("mixed list", block.offset, text, cells=self.link_cells(block))
+
     def back_links_agree(self) -> Iterator[Breach]:
         back = self.layout.back_link
         for root in self.layout.heads(self.snapshot) if back and not self.layout.is_ring else []:
@@ -87,7 +95,10 @@ class Rules(Words):
         cells = self.size_cells(block) + self.link_cells(block)
         start = f"{self.subject(block)} with a size of {self.size_of(block)}"
         of_list = self.picture.size_of_list(block.entry) if block.entry else None
-        if (
+        if (offset - self.picture.origin) % min(self.picture.basic, 2 * MAX_HEADER):
+            text = f"{self.subject(block)}, but no block can start at that offset."
+            yield Breach("between blocks", offset, text, cells=self.link_cells(block))
+        elif (
             self.layout.size
             and block.is_stated
             and (size & (size - 1) or not 0 < size <= 4 * arena)
@@ -233,6 +244,7 @@ class Rules(Words):
         yield from self.each_block_is_listed_once()
         for block in found:
             yield from self.block_fits_its_place(block)
+        yield from self.each_list_has_one_size()
         yield from self.blocks_do_not_overlap()
         for block in found:
             yield from self.flag_tells_listed_from_live(block)

@@ -61,7 +61,7 @@ bool guest_create(size_t basic_block_size, size_t memory_size) {
     guest.lowest = UINTPTR_MAX;
     guest.highest = 0;
     watch->was_denied = guest.system->was_denied;
-    take_for_arena(largest_arena());
+    take_for_arena(likeliest_arena());
     return guest.allocator != NULL;
 }
 
@@ -74,7 +74,7 @@ void guest_destroy(void) {
 ptrdiff_t guest_offset(const void *block) {
     if (guest.origin == NULL) {
         const Region *const home = region_near(block);
-        take_for_arena(home != NULL ? home : largest_arena());
+        take_for_arena(home != NULL ? home : likeliest_arena());
         guest.origin = guest.arena.size != 0 ? guest.arena.start : block;
     }
     return (ptrdiff_t)((uintptr_t)block - (uintptr_t)guest.origin);
@@ -103,7 +103,8 @@ Verdict judge_bounds(const void *start, size_t size) {
 
 void guest_note_fault(const void *address) {
     watch->was_denied = guest.system != NULL && guest.system->was_denied;
-    const Region *const arena = largest_arena();
+    const Region *const arena =
+        guest.origin != NULL ? region_around(guest.origin) : likeliest_arena();
     if (arena != NULL && (uintptr_t)address > SLACK_BYTES) {
         watch->has_touched = true;
         watch->touched = (int64_t)((uintptr_t)address - (uintptr_t)arena->start);
@@ -164,13 +165,20 @@ const Region *region_near(const void *address) {
     return nearest != NULL ? nearest : arena_near(address);
 }
 
-const Region *largest_arena(void) {
-    const Region *largest = NULL;
+/* In a tiny run the allocator's own struct may be larger than the arena. */
+static bool is_likelier(const Region *one, const Region *other) {
+    const size_t memory = guest.system->memory_size;
+    const bool are_both_enough = one->size >= memory && other->size >= memory;
+    return are_both_enough ? one->size < other->size : one->size > other->size;
+}
+
+const Region *likeliest_arena(void) {
+    const Region *best = NULL;
     for (size_t index = 0; guest.system != NULL && index < guest.system->region_count; index++) {
         const Region *const region = &guest.system->regions[index];
-        if (region->mapping != NULL && (largest == NULL || region->size > largest->size)) {
-            largest = region;
+        if (region->mapping != NULL && (best == NULL || is_likelier(region, best))) {
+            best = region;
         }
     }
-    return largest;
+    return best;
 }

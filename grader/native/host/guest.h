@@ -11,7 +11,7 @@ typedef struct Guest {
     System *system;
     void *allocator;
     Region
-        arena; /* its largest, until the first block shows which it is; size 0 if there is none */
+        arena; /* its likeliest, until the first block shows which it is; size 0 if there is none */
     const unsigned char *origin; /* of the offsets; NULL until there is a block */
     uintptr_t lowest, highest;   /* of the blocks that lie in no region */
     void *(*alloc)(void *allocator, size_t size);
@@ -67,7 +67,7 @@ const Region *arena_near(const void *address);
 const Region *region_near(const void *address);
 
 /* NULL if none is held. */
-const Region *largest_arena(void);
+const Region *likeliest_arena(void);
 
 bool region_holds(const Region *region, const void *start, size_t size);
 

@@ -76,9 +76,11 @@ static bool still_fails(Shrinking *state) {
         watch->fault != state->fault) {
         return false;
     }
-    /* An allocator whose arena is fixed would be wronged by another memory size. */
-    const bool is_resized = state->candidate.sizes.memory != state->best->sizes.memory;
-    if (is_resized && (watch->arena_bytes == 0 || watch->arena_bytes >= state->arena_bytes)) {
+    /* The arena must follow the memory size. A course may have fixed it. */
+    const Sizes sizes = state->candidate.sizes;
+    const long excess = 2 * (long)watch->arena_bytes - (long)state->arena_bytes;
+    const bool has_halved = watch->arena_bytes != 0 && labs(excess) <= (long)(sizes.memory / 2);
+    if (sizes.memory != state->best->sizes.memory && !has_halved) {
         return false;
     }
     state->arena_bytes = watch->arena_bytes;

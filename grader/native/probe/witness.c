@@ -125,6 +125,9 @@ void witness_end_step(Pause *pause) {
 }
 
 void witness_handing_out(const Block *block) {
+    if (touches != NULL) { /* with no frames, since no line of the submission makes it */
+        keep_touch(true, block->start, block->size);
+    }
     if (is_watching && region_holds(&guest.arena, block->start, block->size)) {
         writers = writers != NULL ? writers : take_pages(guest.arena.size);
         memset(writers + (block->start - guest.arena.start), BY_PROGRAM, block->size);

@@ -29,10 +29,11 @@ bool inside_knows_sizes(void) {
 /* A header that makes no sense leaves the size unknown. */
 Extent inside_locate(const void *state, const void *block) {
     const size_t offset = (size_t)guest_offset(block);
+    const bool knows_sizes = inside_knows_sizes();
     const unsigned char *const start = (const unsigned char *)block - header[HEADER_BYTES];
     uint64_t value = 0;
     (void)state;
-    if (!inside_knows_sizes() || !region_holds(&guest.arena, start, header[HEADER_BYTES])) {
+    if (!knows_sizes || !region_holds(&guest.arena, start, header[HEADER_BYTES])) {
         return (Extent){offset, 0};
     }
     memcpy(&value, start + header[FIELD_OFFSET], header[FIELD_BYTES]);
