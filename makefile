@@ -71,4 +71,4 @@ help: ## list these targets
 
 include scripts/install.mk tests/tests.mk scripts/deps.mk
 
--include $(wildcard $(BUILD)/*.d $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/*/*/*/*.d)
+-include $(patsubst %.o,%.d,$(wildcard $(addprefix $(BUILD)/,*.o */*.o */*/*.o */*/*/*.o)))

@@ -134,7 +134,7 @@ class Program:
 
     def creations(self, options: list[str], is_first_enough: bool) -> list[tuple[int, ...]]:
         variables = {"MEMTEST_SPY_ENDS": "yes"} if is_first_enough else {}
-        return self.run(options, **variables)[1]
+        return [sizes for sizes in self.run(options, **variables)[1] if any(sizes)]
 
     def judge_call(self, options: list[str], wanted: Sequence[Wanted]) -> Finding:
         """Whether it creates an allocator with one of these sizes. Its first may be a test of its

@@ -38,7 +38,7 @@ MISTAKES = {
         ("wanted < size + HEADER", "wanted <= size + HEADER"),
         (CPP_FITS, "size / 2 - 64 > length")),
     "own-basic": Mistake(
-        "basic_block", "rounding", "which is less than the basic block",
+        "basic_block", "rounding", "no buddy system puts a block there",
         ("basic = basic_block_size", "basic = 128"), (": basic(basic_block_size)", ": basic(128)")),
     "no-split": Mistake(
         "splitting", "arena_returned", "though half of that would hold it",

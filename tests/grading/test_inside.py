@@ -64,10 +64,13 @@ SLIPS = {
         "twice, so that list runs in a circle", "in FreeList::push"),
     "one-list-for-all": (
         DESIGNS / "lazy", ("level_of(upper->bytes)", "0"), "splitting",
-        "is on levels[0] with a size of", "in FreeList::push"),
+        "but that list is for blocks of 128", "in BuddyAllocator::alloc"),
     "struct-larger-than-arena": (
         DESIGNS / "table", ("index &= buddy;", ""), "merge_to_top",
         "but no such block can start there", "-s 512"),
+    "lists-nothing": (
+        DESIGNS / "orders", ("append((Node *)memory, top);", ""), "splitting",
+        "create after | ? 512 | The 512 bytes at 0 are on no list", "in init_allocator"),
     "refuses-the-whole": (
         SAMPLE, ("if (found > alloc", "if (found >= alloc"), "splitting",
         "with a size of 512, which holds this request", "was the last to read lists[9]"),

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 
 from grader.base.protocol import Touch
 from grader.compile.library import Library
@@ -79,5 +79,6 @@ def blame(library: Library, breach: Breach, pictures: list[Picture]) -> list[Bla
     blames = [step.on_wrong_value(breach.wrong)] if breach.wrong else []
     blames += [step.on_unheeded(breach.unheeded)] if breach.unheeded else []
     if not any(each.places for each in blames):
-        blames += list(islice(step.on_stores(breach.cells), 1)) or [step.on_its_end()]
+        loads = (each for each in map(step.on_unheeded, breach.cells) if each.places)
+        blames += list(islice(chain(step.on_stores(breach.cells), loads), 1)) or [step.on_its_end()]
     return [each for each in blames if each.text]

@@ -114,7 +114,7 @@ def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
         (root.name.family, header): None
         for snapshot in snapshots
         for root in snapshot.roots
-        if root.name.index is not None and snapshot.in_arena(root.target)
+        if root.name.index is not None and (root.header or snapshot.in_arena(root.target))
         for header in ([root.header] if root.header else types.headers)
     }
 
@@ -126,7 +126,8 @@ def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
         return len(states) > 1, is_typed, is_forward, count
 
     layouts = [Layout(header, family, link) for family, header in families for link in header.links]
-    layouts = [each for each in layouts if any(map(each.entries, snapshots))]
+    if any(snapshot.live for snapshot in snapshots):  # and else it may have listed nothing
+        layouts = [each for each in layouts if any(map(each.entries, snapshots))]
     return max(layouts, key=merit) if layouts else None
 
 
@@ -161,16 +162,26 @@ def fit(
     return count
 
 
-def find_sizes(layout: Layout, snapshots: list[Snapshot]) -> None:
+def find_list_scale(layout: Layout, snapshots: list[Snapshot]) -> Scale | None:
+    """If most blocks are on the wrong list, fresh arenas of two sizes still tell."""
+    fresh = [each for each in snapshots if each.pause.step == 0]
+    tells = len({each.pause.sizes.memory for each in fresh}) > 1
+    for some in [snapshots, fresh] if tells else [snapshots]:
+        fits = {
+            scale: fit(layout, some, scale, lambda entry, _: entry.root.name.index or 0)
+            for scale in scales(layout.header)
+        }
+        best = max(fits, key=lambda scale: fits[scale])
+        if 2 * fits[best] > sum(len(layout.entries(each)) for each in some):
+            return best
+    return None
+
+
+def find_size(layout: Layout, snapshots: list[Snapshot]) -> None:
     def fit_of_field(size: Field, scale: Scale) -> int:
         return fit(layout, snapshots, scale, lambda _, header: size.read(header) or 0)
 
-    def fit_of_index(scale: Scale) -> int:
-        return fit(layout, snapshots, scale, lambda entry, _: entry.root.name.index or 0)
-
     count = sum(len(layout.entries(snapshot)) for snapshot in snapshots)
-    best = max(scales(layout.header), key=fit_of_index)
-    layout.list_scale = best if 2 * fit_of_index(best) > count else None
     fields = [each for each in layout.header.members if each.type.kind is Kind.INTEGER]
     fits = {
         (each, scale): fit_of_field(each, scale)
@@ -234,11 +245,13 @@ def has_rings(layout: Layout, snapshots: list[Snapshot]) -> bool:
 
 
 def make_out(types: Types, snapshots: list[Snapshot]) -> Layout | None:
-    layout = find_lists(types, snapshots)
+    layout = find_lists(types, [each for each in snapshots if each.pause.arena.size])
     if layout is None or not has_one_arena(snapshots):
         return None
     layout.is_ring = has_rings(layout, snapshots)
     layout.depth = find_depth(layout, snapshots)
-    find_sizes(layout, snapshots)
+    layout.list_scale = find_list_scale(layout, snapshots)
+    find_size(layout, snapshots)
     find_flag(layout, snapshots)
-    return layout if layout.size or layout.list_scale else None
+    is_empty = not any(map(layout.entries, snapshots))
+    return layout if layout.size or layout.list_scale or is_empty else None

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from grader.base.protocol import MAX_SPANS, TEXT_BYTES, Listing, Span
+from grader.base.protocol import MAX_HEADER, MAX_SPANS, TEXT_BYTES, Listing, Span
 from grader.base.text import size_text
 from grader.diagnose.inside.layout import Entry, Layout
 from grader.diagnose.inside.snapshots import Live, Snapshot
@@ -42,6 +42,7 @@ class Picture:
         self.layout, self.snapshot = layout, snapshot
         self.step: int = snapshot.pause.step
         self.basic: int = snapshot.pause.sizes.basic
+        self.least = min(self.basic, 2 * MAX_HEADER)  # whatever its own basic block is
         self.listed = [self.listed_block(entry) for entry in layout.entries(snapshot)]
         self.live = [
             self.live_block(each) for each in snapshot.live if snapshot.in_arena(each.pointer)

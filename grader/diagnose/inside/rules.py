@@ -95,7 +95,7 @@ class Rules(Words):
         cells = self.size_cells(block) + self.link_cells(block)
         start = f"{self.subject(block)} with a size of {self.size_of(block)}"
         of_list = self.picture.size_of_list(block.entry) if block.entry else None
-        if (offset - self.picture.origin) % min(self.picture.basic, 2 * MAX_HEADER):
+        if (offset - self.picture.origin) % self.picture.least:
             text = f"{self.subject(block)}, but no block can start at that offset."
             yield Breach("between blocks", offset, text, cells=self.link_cells(block))
         elif (
@@ -230,11 +230,11 @@ class Rules(Words):
 
     def breaches(self) -> Iterator[Breach]:
         """Of several in one step, the one that may explain the others comes first."""
-        origin, basic = self.picture.origin, self.picture.basic
+        origin, least = self.picture.origin, self.picture.least
         found = [
             each
             for each in self.picture.blocks
-            if each.entry or (each.offset - origin) % basic == 0
+            if each.entry or (each.offset - origin) % least == 0
         ]
         if self.picture.step and self.layout.depth > MAX_HEADER:
             text = (
@@ -287,6 +287,12 @@ def first_breach(
                 counts = is_refusal and (breach.rule, breach.offset) in lasting
             else:
                 counts = True
+            if (
+                counts
+                and breach.unheeded
+                and is_read_later(breach.unheeded, pictures[-1].snapshot.touches)
+            ):
+                return len(rules) - 1, breach  # it merges when it is short of room, and did not
             if counts:
                 return index, breach
     unused = rules[-1].unused_room() if rules and is_refusal else None
