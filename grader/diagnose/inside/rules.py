@@ -115,7 +115,7 @@ class Rules(Words):
             yield Breach("past the end", offset, text, cells=cells)
         elif of_list and of_list != size:
             text = f"{start}, but that list is for blocks of {size_text(of_list)}."
-            yield Breach("wrong list", offset, text, cells=cells)
+            yield Breach("wrong list", offset, text, cells=cells[::-1])
         elif block.live and block.is_stated:
             yield from self.block_fits_its_request(block, block.live.requested)
 

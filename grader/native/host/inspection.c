@@ -44,7 +44,7 @@ const Listing *inspect(Pause pause) {
         pause.regions[index] = (Span){(uintptr_t)region.start, region.size};
     }
     transfer(answers, &pause, sizeof pause);
-    for (Span wanted; transfer(questions, &wanted, sizeof wanted), wanted.size != 0;) {
+    for (Span wanted = {0}; transfer(questions, &wanted, sizeof wanted), wanted.size != 0;) {
         /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
         transfer(answers, (void *)(uintptr_t)wanted.start, wanted.size);
     }

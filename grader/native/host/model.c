@@ -41,12 +41,12 @@ static size_t most_for(size_t size) {
 /* Cut the memory into places of one size. A smaller block spoils one of them at most, and a larger
  * one those that it covers. */
 static bool has_room_by_count(size_t wanted) {
+    const unsigned place = (unsigned)__builtin_ctzll(wanted); /* `wanted` is a power of two */
     size_t spoiled = 0;
     for (unsigned order = 0; order < ORDERS; order++) {
-        const size_t size = (size_t)1 << order;
-        spoiled += model.live[order] * (size > wanted ? size / wanted : 1);
+        spoiled += (size_t)model.live[order] << (order > place ? order - place : 0);
     }
-    return spoiled < model.sizes.memory / wanted;
+    return spoiled < model.sizes.memory >> place;
 }
 
 /* ---- The tree of holes ---------------------------------------------------------------------- */

@@ -427,7 +427,8 @@ static void random_stress(unsigned variant) {
             held[index] = held[--count];
             continue;
         }
-        held[count] = take(1 + random_below(&dice, MAX_HEADER << random_below(&dice, doublings)));
+        const uint32_t most = (uint32_t)MAX_HEADER << random_below(&dice, doublings);
+        held[count] = take(1 + random_below(&dice, most));
         if (held[count] != NULL) {
             count++;
         } else {
