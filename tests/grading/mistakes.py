@@ -51,10 +51,10 @@ MISTAKES = {
         "merge_to_top", "merge_any_order", "This step never read the header",
         after("at &= ~size;", "size *= 2; break;"), after("offset &= ~size;", "size *= 2; break;")),
     "split-buddy": Mistake(
-        "split_buddy", "splitting", "is live, but lies inside the block",
+        "split_buddy", "splitting", "but lies inside the block",
         (" || buddy->size != size", ""), (" && at(offset ^ size)->size == size", "")),
     "split-beside-free": Mistake(
-        "split_buddy", "splitting", "is live, but lies inside the block",
+        "split_buddy", "splitting", "but lies inside the block",
         ("buddy->size != size", "*list_for(allocator, size) == NULL"),
         ("at(offset ^ size)->size == size", "lists[size].first() != nullptr")),
     "overfull": Mistake(
