@@ -1,16 +1,21 @@
 /* Preloaded by `memtest --record`: passes each call on to the next malloc, and notes it in the
  * ring. */
 #include "harness/record/ring.h"
-#include "preload/recorder/lock.h"
 
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <malloc.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
+
+enum { DOZE_NS = 50000 };
 
 static struct {
     void *(*malloc)(size_t size);
@@ -27,14 +32,22 @@ static struct {
 /* In a page that every kind of fork wipes, so that a child starts with no ring and a free lock. */
 typedef struct Recording {
     Ring *_Atomic ring;
-    Lock lock;
+    pthread_mutex_t lock; /* all zeros is an unlocked one */
 } Recording;
 
 static Recording *recording;
 static bool started;
 
-/* Set while this thread is in a call, so that one made of others is noted once. */
-static THREAD_LOCAL bool inside;
+/* Set while this thread is in a call, so that one made of others is noted once. With any other
+ * model, a thread's first access to it may call malloc. */
+static _Thread_local __attribute__((tls_model("initial-exec"))) bool inside;
+
+/* Unlike nanosleep, this keeps errno, and the thread cannot be cancelled in it. */
+static void doze(void) {
+    const int saved_errno = errno;
+    syscall(SYS_nanosleep, &(struct timespec){0, DOZE_NS}, NULL);
+    errno = saved_errno;
+}
 
 /* Waits while the ring is full, unless memtest is gone. */
 static void put(Ring *ring, Call call) {
@@ -92,26 +105,24 @@ __attribute__((constructor)) static void start(void) {
     errno = saved_errno;
 }
 
-typedef struct Turn {
-    Ring *ring; /* NULL if this call is not noted */
-    bool taken;
-} Turn;
-
-/* The lock covers the call itself, so an address is never noted as taken before it is noted as
- * freed. */
-static Turn enter(void) {
+/* Returns NULL if this call is not to be noted. The lock covers the call itself, so an address is
+ * never noted as taken before it is noted as freed. */
+static Ring *enter(void) {
     start();
     Ring *const ring = inside || recording == NULL ? NULL : recording->ring;
-    inside |= ring != NULL;
-    return (Turn){ring, ring != NULL && lock_take(&recording->lock)};
+    if (ring != NULL) {
+        inside = true;
+        pthread_mutex_lock(&recording->lock);
+    }
+    return ring;
 }
 
-static void *leave(Turn turn, uintptr_t old_block, void *new_block, size_t size) {
-    if (turn.ring != NULL) {
+static void *leave(Ring *ring, uintptr_t old_block, void *new_block, size_t size) {
+    if (ring != NULL) {
         if (old_block != 0 || new_block != NULL) {
-            put(turn.ring, (Call){old_block, (uintptr_t)new_block, size});
+            put(ring, (Call){old_block, (uintptr_t)new_block, size});
         }
-        lock_release(&recording->lock, turn.taken);
+        pthread_mutex_unlock(&recording->lock);
         inside = false;
     }
     return new_block;
@@ -122,55 +133,55 @@ void *pvalloc(size_t size); /* NOLINT(readability-redundant-declaration): musl h
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
 void *malloc(size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.malloc(size), size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.malloc(size), size);
 }
 
 void free(void *block) {
-    const Turn turn = enter();
+    Ring *const ring = enter();
     const uintptr_t address = (uintptr_t)block;
     next.free(block);
-    leave(turn, address, NULL, 0);
+    leave(ring, address, NULL, 0);
 }
 
 /* An older dlsym calls this, and copes with NULL. */
 void *calloc(size_t count, size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.calloc == NULL ? NULL : next.calloc(count, size), count * size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.calloc == NULL ? NULL : next.calloc(count, size), count * size);
 }
 
 void *realloc(void *block, size_t size) {
-    const Turn turn = enter();
+    Ring *const ring = enter();
     const uintptr_t address = (uintptr_t)block;
     void *const moved = next.realloc(block, size);
-    return leave(turn, moved != NULL || size == 0 ? address : 0, moved, size);
+    return leave(ring, moved != NULL || size == 0 ? address : 0, moved, size);
 }
 
 void *aligned_alloc(size_t alignment, size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.aligned_alloc(alignment, size), size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.aligned_alloc(alignment, size), size);
 }
 
 void *memalign(size_t alignment, size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.memalign(alignment, size), size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.memalign(alignment, size), size);
 }
 
 int posix_memalign(void **block, size_t alignment, size_t size) {
-    const Turn turn = enter();
+    Ring *const ring = enter();
     const int error = next.posix_memalign(block, alignment, size);
-    leave(turn, 0, error == 0 ? *block : NULL, size);
+    leave(ring, 0, error == 0 ? *block : NULL, size);
     return error;
 }
 
 void *valloc(size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.valloc(size), size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.valloc(size), size);
 }
 
 void *pvalloc(size_t size) {
-    const Turn turn = enter();
-    return leave(turn, 0, next.pvalloc(size), size);
+    Ring *const ring = enter();
+    return leave(ring, 0, next.pvalloc(size), size);
 }
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
