@@ -89,7 +89,7 @@ static int run(Recorder *recorder, char *const *command) {
     Relay relay;
     const pid_t child = relay_open(&relay) ? fork() : -1;
     if (child == 0) {
-        sigprocmask(SIG_SETMASK, &relay.mask_before, NULL);
+        relay_restore(&relay);
         become_command(recorder, command);
     }
     int status = -1;

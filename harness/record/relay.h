@@ -10,7 +10,8 @@
 #include <sys/types.h>
 
 typedef struct Relay {
-    sigset_t mask_before; /* what the command must start with */
+    sigset_t mask_before;
+    bool ignored_children; /* whether SIGCHLD was ignored before */
     pid_t witness;
     int socket;      /* to the witness */
     int stop_signal; /* if not 0, memtest is to stop with it when the command has stopped */
@@ -18,6 +19,9 @@ typedef struct Relay {
 
 /* Blocks every signal for good. False, with errno set, if it cannot start the witness. */
 bool relay_open(Relay *relay);
+
+/* In the command's process: puts the signals back as memtest found them. */
+void relay_restore(const Relay *relay);
 
 /* Waits up to `wait_ns`, less than a second, for a signal, and deals with it. */
 void relay_pass_on(Relay *relay, pid_t command, long wait_ns);

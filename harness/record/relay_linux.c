@@ -1,9 +1,12 @@
 #include "harness/record/relay.h"
 
+#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
+enum { ANSWER_MS = 1 }; /* after this we look whether the witness is stopped */
 
 static sigset_t set_of(int signal_number) {
     sigset_t set;
@@ -12,12 +15,19 @@ static sigset_t set_of(int signal_number) {
     return set;
 }
 
-/* Answers each signal number with whether that signal has come, until memtest has gone. */
+/* Takes a blocked signal, if it is pending. */
+static bool take_pending(int number, siginfo_t *info) {
+    const sigset_t set = set_of(number);
+    return sigtimedwait(&set, info, &(struct timespec){0, 0}) == number;
+}
+
+/* Answers each signal number with whether that signal has come from another than memtest, until
+ * memtest has gone. */
 _Noreturn static void bear_witness(int socket) {
     prctl(PR_SET_NAME, "signal-witness"); /* so that `killall memtest` is no signal to the group */
     for (int number; recv(socket, &number, sizeof number, 0) == sizeof number;) {
-        const sigset_t set = set_of(number);
-        const bool came = sigtimedwait(&set, NULL, &(struct timespec){0, 0}) == number;
+        siginfo_t info;
+        const bool came = take_pending(number, &info) && info.si_pid != getppid();
         send(socket, &came, sizeof came, 0);
     }
     _exit(0);
@@ -31,7 +41,7 @@ bool relay_open(Relay *relay) {
     if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, ends) != 0) {
         return false;
     }
-    signal(SIGCHLD, SIG_DFL);
+    relay->ignored_children = signal(SIGCHLD, SIG_DFL) == SIG_IGN; /* or no status would come */
     sigprocmask(SIG_BLOCK, &all, &relay->mask_before);
     relay->witness = fork();
     if (relay->witness == 0) {
@@ -43,25 +53,56 @@ bool relay_open(Relay *relay) {
     return relay->witness > 0;
 }
 
+void relay_restore(const Relay *relay) {
+    if (relay->ignored_children) {
+        signal(SIGCHLD, SIG_IGN);
+    }
+    sigprocmask(SIG_SETMASK, &relay->mask_before, NULL);
+}
+
 static bool is_stopped(pid_t child) {
     siginfo_t info = {0};
     return waitid(P_PID, (id_t)child, &info, WSTOPPED | WNOHANG | WNOWAIT) == 0 && info.si_pid != 0;
 }
 
+/* The witness may have stopped with the group, and memtest alone been continued. */
 static bool witness_got(const Relay *relay, int number) {
     bool came = false;
-    return send(relay->socket, &number, sizeof number, MSG_NOSIGNAL) > 0 &&
-           recv(relay->socket, &came, sizeof came, 0) > 0 && came;
+    bool continued = false;
+    if (send(relay->socket, &number, sizeof number, MSG_NOSIGNAL) <= 0) {
+        return false;
+    }
+    while (poll(&(struct pollfd){relay->socket, POLLIN, 0}, 1, ANSWER_MS) == 0) {
+        continued |= is_stopped(relay->witness) && kill(relay->witness, SIGCONT) == 0;
+    }
+    recv(relay->socket, &came, sizeof came, 0);
+    if (continued && number != SIGCONT) {
+        witness_got(relay, SIGCONT); /* left pending, ours would hide the group's next one */
+    }
+    return came;
+}
+
+static bool is_stop(int number) {
+    return number == SIGTSTP || number == SIGTTIN || number == SIGTTOU;
+}
+
+/* While they are pending, SIGCONT cancels the signals that stop, and they cancel SIGCONT. */
+static bool is_cancelled(int number) {
+    sigset_t pending;
+    sigpending(&pending);
+    return number == SIGCONT ? sigismember(&pending, SIGTSTP) || sigismember(&pending, SIGTTIN) ||
+                                   sigismember(&pending, SIGTTOU)
+                             : is_stop(number) && sigismember(&pending, SIGCONT);
 }
 
 /* Linux signals the youngest of a group first, so the witness has its signal before we have ours.
- */
+ * A standard signal that comes again while we ask is one signal to the witness, and so to us. */
 static bool went_to_the_group(const Relay *relay, int number) {
-    if (is_stopped(relay->witness)) { /* with the group, which has not been continued as one */
-        kill(relay->witness, SIGCONT);
-        witness_got(relay, SIGCONT);
-    }
-    return witness_got(relay, number);
+    bool came = false;
+    do {
+        came |= witness_got(relay, number);
+    } while (number <= SIGSYS && take_pending(number, NULL));
+    return came;
 }
 
 /* Such as SIGCHLD for our children, and SIGXFSZ for our files. */
@@ -85,12 +126,13 @@ void relay_pass_on(Relay *relay, pid_t command, long wait_ns) {
     const int number = sigtimedwait(&all, &info, &(struct timespec){0, wait_ns});
     if (number > 0 && !is_about_memtest(&info)) {
         const bool arrived = went_to_the_group(relay, number) && getpgid(command) == getpgrp();
-        if (!arrived && info.si_code == SI_QUEUE) {
+        const bool is_due = !arrived && !is_cancelled(number);
+        if (is_due && info.si_code == SI_QUEUE) {
             sigqueue(command, number, info.si_value);
-        } else if (!arrived) {
+        } else if (is_due) {
             kill(command, number);
         }
-        if (number == SIGTSTP || number == SIGTTIN || number == SIGTTOU || number == SIGCONT) {
+        if (is_stop(number) || number == SIGCONT) {
             relay->stop_signal = number == SIGCONT ? 0 : number;
         }
     }

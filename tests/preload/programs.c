@@ -124,6 +124,33 @@ LOOP_TEST(every_signal_arrives_once_whether_sent_to_memtest_or_to_its_group, 2) 
     assert_has(run.err, "memtest: recorded");
 }
 
+TEST(the_command_starts_with_the_signals_that_memtest_was_given) {
+    const char *const ignore = "perl -e '$SIG{$_} = IGNORE for qw(CHLD HUP XFSZ); exec @ARGV'";
+    const char *const show = "grep -E '^Sig(Ign|Blk)' /proc/self/status";
+    ck_assert_str_eq(sh_ok("%s memtest --record t -- %s", ignore, show).out,
+                     sh_ok("%s %s", ignore, show).out);
+}
+
+/* A stop takes a pending SIGCONT away from the witness. The pauses vary, to meet that moment. */
+TEST(a_group_that_is_stopped_and_continued_quickly_gets_no_sigcont_from_memtest) {
+    compile("sigset_t all; siginfo_t info; sigfillset(&all); sigprocmask(SIG_BLOCK, &all, 0);"
+            "puts(\"up\"); fflush(stdout); int passed_on = 0;"
+            "while (sigwaitinfo(&all, &info) != SIGRTMAX) passed_on += info.si_pid == getppid();"
+            "printf(\"%d\", passed_on);",
+            "-include signal.h -include stdio.h");
+    const pid_t child = sh_start("exec setsid memtest --record t -- ./p");
+    wait_for_text(child, ".out", "up");
+    for (int round = 0; round < 6000; round++) {
+        kill(-child, round % 2 == 0 ? SIGSTOP : SIGCONT);
+        for (int call = 0; call < round % 37 * 20; call++) {
+            getppid();
+        }
+    }
+    kill(child, SIGRTMAX);
+    /* The kernel signals a group's members one by one, which leaves a rare race. */
+    ck_assert_int_le(strtol(sh_finish(child).out + strlen("up"), NULL, 10), 3);
+}
+
 TEST(a_signal_that_ends_the_command_leaves_its_trace) {
     const Run run = sh("exec memtest --record t -- sh -c 'kill -USR1 $PPID; while :; do :; done'");
     ck_assert_int_eq(run.signal, SIGUSR1);
