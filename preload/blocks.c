@@ -22,7 +22,7 @@ static void *no_memory(void) {
 static bool refill(Heap *heap, size_t size_class) {
     const Run *const last_slab = heap->cursors[size_class].slab;
     const size_t last_bytes = last_slab == NULL ? 0 : bytes_of(last_slab);
-    mail_collect(heap);
+    remote_collect(heap);
     if (cursor_next_slab(heap, size_class)) {
         return true;
     }
@@ -79,7 +79,7 @@ SLOW_PATH static void *new_large_block(size_t alignment, size_t size, bool clear
     Run *run =
         size_class == NO_CLASS || alignment > PAGE_BYTES ? NULL : spare_pop(heap, size_class);
     if (run == NULL) {
-        mail_collect(heap);
+        remote_collect(heap);
         heap_lock(heap);
         run = heap_take_run(heap, (Demand){pages, alignment, false, false});
         heap_unlock(heap);
@@ -143,7 +143,7 @@ FAST_PATH Block inspect(const void *address) {
         return (Block){.fault = MISUSE_INTERIOR};
     }
     const uint64_t freed = PEEK(run->vacant[piece / WORD]) |
-                           (PEEK(run->posted) ? PEEK(run->handed_back[piece / WORD]) : 0);
+                           (PEEK(run->queued) ? PEEK(run->remote_frees[piece / WORD]) : 0);
     return (Block){run, piece, (freed & bit_at(piece)) == 0 ? run->piece_bytes : 0,
                    MISUSE_DOUBLE_FREE};
 }
@@ -205,8 +205,8 @@ SLOW_PATH void block_free_slowly(void *block) {
         free_to_pool(found.run);
     } else if ((owner != own_heap && owner != common_heap) ||
                !free_in_own_heap(found.run, found.piece)) {
-        mail_send(found.run, found.piece);
-        heap_note_mail(owner, found.size);
+        remote_free(found.run, found.piece);
+        heap_count_remote_free(owner, found.size);
     }
 }
 

@@ -45,7 +45,7 @@ FAST_PATH void block_free(void *block) {
     const bool open = heap_enter(heap) != 0;
     const size_t piece = piece_at(slab, block);
     uint64_t word;
-    if (RARELY(!open || PEEK(slab->posted) || piece >= slab->piece_count ||
+    if (RARELY(!open || PEEK(slab->queued) || piece >= slab->piece_count ||
                ((word = PEEK(slab->vacant[piece / WORD])) >> piece % WORD & 1) != 0)) {
         heap_leave(heap);
         block_free_slowly(block);

@@ -52,7 +52,7 @@ static void take_lock(void) {
 }
 
 static void wake(Heap *heap) {
-    heap->era = era;
+    heap->generation = fork_generation;
     heap->reported_pages = 0;
     heap->next = awake;
     heap->link = &awake;
@@ -71,7 +71,7 @@ static void report(Heap *heap) {
 /* An open heap of an earlier era is whole, since only closed ones are borrowed. */
 SLOW_PATH void heap_lock(Heap *heap) {
     take_lock();
-    if (RARELY(heap->era != era) && heap == own_heap) {
+    if (RARELY(heap->generation != fork_generation) && heap == own_heap) {
         wake(heap);
     }
     report(heap);
@@ -92,7 +92,7 @@ static void flush(Heap *heap) {
 }
 
 static bool tidy(Heap *heap, bool trim) {
-    mail_collect(heap);
+    remote_collect(heap);
     slabs_retire(heap);
     flush(heap);
     return trim && slabs_trim(heap);
@@ -105,7 +105,7 @@ static void put_to_sleep(Heap *heap) {
             slab_transfer(common_heap, heap->rings[index]);
         }
     }
-    mail_collect(heap); /* which passes on what has come meanwhile */
+    remote_collect(heap); /* which passes on what has come meanwhile */
     *heap->link = heap->next;
     if (heap->next != NULL) {
         heap->next->link = heap->link;
@@ -118,8 +118,8 @@ static void put_to_sleep(Heap *heap) {
 static bool close_other_heaps(const Heap *own) {
     bool any_was_open = false;
     for (Heap *heap = awake; heap != NULL; heap = heap->next) {
-        heap->dozes = PEEK(heap->open_below) == 0;
-        if (heap != own && !heap->dozes) {
+        heap->was_closed = PEEK(heap->open_below) == 0;
+        if (heap != own && !heap->was_closed) {
             POKE(heap->open_below, 0);
             any_was_open = true;
         }
@@ -128,7 +128,7 @@ static bool close_other_heaps(const Heap *own) {
         return true;
     }
     for (Heap *heap = awake; heap != NULL; heap = heap->next) {
-        POKE(heap->open_below, heap->dozes ? 0 : MAX_PIECE + 1);
+        POKE(heap->open_below, heap->was_closed ? 0 : MAX_PIECE + 1);
     }
     return false;
 }
@@ -140,7 +140,7 @@ static bool sweep(const Heap *own, bool trim) {
         next = heap->next;
         if (heap != own && !heap->busy) {
             any |= tidy(heap, trim);
-            if (heap->dozes) {
+            if (heap->was_closed) {
                 put_to_sleep(heap);
             }
         }
@@ -191,7 +191,7 @@ Run *heap_take_run(Heap *heap, Demand demand) {
 }
 
 SLOW_PATH void heap_unlock(Heap *heap) {
-    mail_collect(common_heap);
+    remote_collect(common_heap);
     flush(common_heap);
     if (pool_over_budget() != 0) {
         flush(heap);
@@ -214,12 +214,12 @@ bool heaps_trim(void) {
     return any;
 }
 
-void heap_note_mail(Heap *owner, size_t bytes) {
+void heap_count_remote_free(Heap *owner, size_t bytes) {
     if (!is_worth_a_sweep((sent_bytes += bytes) / PAGE_BYTES)) {
         return;
     }
     sent_bytes = 0;
-    if (atomic_exchange(&owner->neglects_mail, true)) {
+    if (atomic_exchange(&owner->neglects_queue, true)) {
         take_lock();
         sweep(own_heap, false);
         pool_shed();
@@ -233,7 +233,7 @@ void heap_note_mail(Heap *owner, size_t bytes) {
 static void end_thread(void *value) {
     Heap *const heap = value;
     take_lock();
-    if (heap->era == era) {
+    if (heap->generation == fork_generation) {
         if (heap->link != NULL) {
             tidy(heap, false);
             put_to_sleep(heap);
@@ -259,7 +259,8 @@ static void start_process(void) {
 /* Opens the thread's heap, or a new one. False if it is to have none. Needs the lock. */
 static bool reopen(bool allocates) {
     Heap *heap = own_heap;
-    if (heap == &no_heap || heap->era != era) { /* or a borrower may have been cut short in it */
+    if (heap == &no_heap ||
+        heap->generation != fork_generation) { /* or a borrower may have been cut short in it */
         own_heap = &no_heap;
         if (!allocates || endings >= PTHREAD_DESTRUCTOR_ITERATIONS ||
             (heap = unused != NULL ? unused : new_heap()) == NULL) {

@@ -47,10 +47,10 @@ void heaps_make_way(Heap *heap, size_t pages);
 /* Gives back all the free memory. Returns whether there was any. */
 bool heaps_trim(void);
 
-void mail_send(Run *slab, size_t piece);
-void mail_collect(Heap *heap);
+void remote_free(Run *slab, size_t piece);
+void remote_collect(Heap *heap);
 
 /* Counts what the caller has sent to a heap, and sweeps if that one never collects it. */
-void heap_note_mail(Heap *owner, size_t bytes);
+void heap_count_remote_free(Heap *owner, size_t bytes);
 
 #endif

@@ -73,19 +73,19 @@ typedef struct Run {
     uint16_t piece_bytes;
     uint8_t shift;
     uint8_t size_class;
-    atomic_bool posted; /* it is in some heap's mail */
+    atomic_bool queued; /* it is in some heap's mail */
     bool zeroed;        /* its pages were untouched when it was last lent out */
     struct Run *next;   /* in a ring of its heap or of the pool; or among the spares */
 
     Bits vacant[SLAB_WORDS]; /* a bit for each piece */
 
-    struct Run *prev, *next_mail;
+    struct Run *prev, *next_queued;
     int64_t trimmed_at; /* a slab's countdown at its last trim */
     SlabState state;
     Tier tier;
-    unsigned era; /* see runs_forget */
+    unsigned generation; /* see runs_forget */
 
-    _Alignas(CACHE_LINE) Bits handed_back[SLAB_WORDS]; /* the pieces that other threads freed */
+    _Alignas(CACHE_LINE) Bits remote_frees[SLAB_WORDS]; /* the pieces that other threads freed */
 } Run;
 
 /* Where a size class takes its next piece from. */
@@ -109,13 +109,13 @@ typedef struct Heap {
     Run *rings[FULL_RING + 1]; /* the listed slabs of each class, and then all the full ones */
     Run *spares[ALL_CLASSES];  /* stacks of empty slabs, and then of freed large blocks */
 
-    _Alignas(CACHE_LINE) Run *_Atomic mail; /* a stack of slabs with pieces handed back */
-    atomic_bool neglects_mail;              /* set by senders, and cleared by collecting */
+    _Alignas(CACHE_LINE) Run *_Atomic queue; /* a stack of slabs with pieces handed back */
+    atomic_bool neglects_queue;              /* set by senders, and cleared by collecting */
 
     /* Under the lock. */
     struct Heap *next, **link; /* among the awake heaps; `link` is what points here, or NULL */
-    bool dozes;                /* it has been closed since before the latest sweep */
-    unsigned era;
+    bool was_closed;           /* it has been closed since before the latest sweep */
+    unsigned generation;
 } Heap;
 
 typedef enum Misuse { MISUSE_FOREIGN, MISUSE_INTERIOR, MISUSE_DOUBLE_FREE } Misuse;

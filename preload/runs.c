@@ -18,13 +18,13 @@ static struct {
     size_t chunk_bytes;
 } stock;
 
-unsigned era;
+unsigned fork_generation;
 size_t tier_pages[TIERS];
 
 void runs_forget(void) {
     memset(&stock, 0, sizeof stock);
     memset(tier_pages, 0, sizeof tier_pages);
-    era++;
+    fork_generation++;
 }
 
 /* ---- Records -------------------------------------------------------------------------------- */
@@ -98,7 +98,8 @@ static Run *join(Run *run, Run *next) {
 /* The free run whose first or last page is at an address, or NULL. */
 static Run *free_run_at(const char *address) {
     Run *const run = directory_find(address);
-    const bool is_free = run != NULL && run->tier != TIER_NONE && run->era == era;
+    const bool is_free =
+        run != NULL && run->tier != TIER_NONE && run->generation == fork_generation;
     return is_free && (uintptr_t)address - (uintptr_t)run->start < bytes_of(run) ? run : NULL;
 }
 
@@ -145,7 +146,7 @@ Run *runs_add(Tier tier, Run *run) {
     stock.filled[tier][bin / WORD] |= bit_at(bin);
     tier_pages[tier] += run->pages;
     run->tier = tier;
-    run->era = era;
+    run->generation = fork_generation;
     return run;
 }
 

@@ -26,7 +26,7 @@ bool directory_reserve(void);                        /* if true, the next entry 
 /* ---- Runs ----------------------------------------------------------------------------------- */
 
 extern size_t tier_pages[TIERS];
-extern unsigned era; /* see runs_forget */
+extern unsigned fork_generation; /* see runs_forget */
 
 /* Zeroed memory for a Run or a Heap, which is never freed. NULL if the system has none. */
 void *record_alloc(size_t size);

@@ -13,7 +13,7 @@
 /* In the heap of another thread that is awake, the vacant pieces of a slab count as used. */
 static struct mallinfo2 take_stock(void) {
     Heap *const heap = heap_open(false);
-    mail_collect(heap);
+    remote_collect(heap);
     heap_lock(heap);
     const size_t kept = tier_pages[TIER_KEPT] + tier_pages[TIER_HUGE];
     const size_t arena = (pool.lent + kept + tier_pages[TIER_CLEAN]) * PAGE_BYTES;

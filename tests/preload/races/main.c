@@ -40,10 +40,10 @@ static void post_late(void) {
     void *const blocks[] = {block_alloc(MAX_PIECE), block_alloc(MAX_PIECE)};
     Run *const slab = directory_find(blocks[0]);
     block_free(blocks[0]);
-    slab->posted = true;
-    slab->next_mail = NULL;
-    own_heap->mail = slab;
-    mail_collect(own_heap);
+    slab->queued = true;
+    slab->next_queued = NULL;
+    own_heap->queue = slab;
+    remote_collect(own_heap);
     if (own_heap->spare_pages != slab->pages) {
         abort();
     }
