@@ -27,7 +27,7 @@ static bool refill(Heap *heap, size_t size_class) {
         return true;
     }
     heap_lock(heap);
-    Run *run = common_heap->rings[size_class];
+    Run *run = common_heap.rings[size_class];
     if (run != NULL) {
         slab_transfer(heap, run);
     } else if ((run = heap_take_run(heap, slab_demand(size_class, last_bytes))) != NULL) {
@@ -47,13 +47,15 @@ SLOW_PATH static void *new_piece(size_t size, bool clear) {
         heap_close(heap);
         return no_memory();
     }
+    ASSERT(cursor->slab != NULL && PEEK(*cursor->word) != 0);
     void *const piece = take_piece(cursor, PEEK(*cursor->word));
     const bool must_clear = clear && !(cursor->slab->zeroed && cursor->slab->countdown == ENDLESS);
     heap_close(heap);
     return must_clear ? memset(piece, 0, class_bytes[size_class]) : piece;
 }
 
-/* A block that may become a spare has the shortest length of a bin, so that it suits the next. */
+/* A block that may become a spare is rounded up to a bin's length, so that it can later serve any
+ * request of its class. */
 static inline size_t pages_for(size_t size) {
     const size_t pages = round_up(size + (size == 0), system_page_bytes()) / PAGE_BYTES;
     return pages > MAX_SPARE_PAGES ? pages : round_up(pages, (size_t)1 << bin_shift(pages));
@@ -81,7 +83,7 @@ SLOW_PATH static void *new_large_block(size_t alignment, size_t size, bool clear
     if (run == NULL) {
         remote_collect(heap);
         heap_lock(heap);
-        run = heap_take_run(heap, (Demand){pages, alignment, false, false});
+        run = heap_take_run(heap, (Demand){pages, alignment, false});
         heap_unlock(heap);
     }
     heap_close(heap);
@@ -105,7 +107,7 @@ SLOW_PATH void *block_alloc_slowly(Heap *heap, size_t size) {
                                : hand_out(heap, run, size);
 }
 
-/* The class of a multiple of the alignment is such a multiple too, so all its pieces align. */
+/* If a size is a multiple of the alignment, so is its class's size, and every piece is aligned. */
 void *block_alloc_aligned(size_t alignment, size_t size) {
     return size <= MAX_PIECE && alignment <= PAGE_BYTES
                ? block_alloc(round_up(size + (size == 0), alignment))
@@ -124,28 +126,28 @@ void *block_alloc_zeroed(size_t size) {
 
 typedef struct Block {
     Run *run;
-    size_t piece; /* NO_PIECE for a large block */
-    size_t size;  /* 0 unless it is live... */
-    Misuse fault; /* ...and then what it is instead */
+    size_t piece;      /* NO_PIECE for a large block */
+    size_t size;       /* 0 unless it is live... */
+    const char *fault; /* ...and then what it is instead */
 } Block;
 
 FAST_PATH Block inspect(const void *address) {
+    const char *foreign = "invalid pointer: pointer not from this allocator, or a double free";
     Run *const run = directory_find(address);
     if (RARELY(run == NULL || (uintptr_t)address - (uintptr_t)run->start >= bytes_of(run))) {
-        return (Block){.fault = MISUSE_FOREIGN};
+        return (Block){.fault = foreign};
     }
     if (run->piece_count == 0) {
         const bool live = run->start == address && PEEK(run->maker) != NULL;
-        return (Block){run, NO_PIECE, live ? bytes_of(run) : 0, MISUSE_FOREIGN};
+        return (Block){run, NO_PIECE, live ? bytes_of(run) : 0, foreign};
     }
     const size_t piece = piece_at(run, address);
     if (RARELY(piece >= run->piece_count)) {
-        return (Block){.fault = MISUSE_INTERIOR};
+        return (Block){.fault = "invalid pointer: pointer into the middle of a block"};
     }
     const uint64_t freed = PEEK(run->vacant[piece / WORD]) |
                            (PEEK(run->queued) ? PEEK(run->remote_frees[piece / WORD]) : 0);
-    return (Block){run, piece, (freed & bit_at(piece)) == 0 ? run->piece_bytes : 0,
-                   MISUSE_DOUBLE_FREE};
+    return (Block){run, piece, (freed & bit_at(piece)) == 0 ? run->piece_bytes : 0, "double free"};
 }
 
 size_t block_usable_size(const void *block) {
@@ -159,9 +161,9 @@ SLOW_PATH void block_review_and_close(Heap *heap, Run *slab) {
     heap_close(heap);
 }
 
-static void free_to_pool(Run *run) {
+static void free_large_block(Run *run) {
     if (atomic_exchange(&run->maker, NULL) == NULL) {
-        die("free", MISUSE_DOUBLE_FREE);
+        die("free", "double free");
     }
     Heap *const heap = heap_open(false);
     heap_lock(heap);
@@ -175,12 +177,12 @@ SLOW_PATH static bool free_in_own_heap(Run *slab, size_t piece) {
     Heap *const heap = heap_open(false);
     if (slab->owner != heap) {
         heap_lock(heap);
-        if (slab->owner == common_heap) {
+        if (heap_has(&common_heap, slab)) {
             slab_transfer(heap, slab);
         }
         heap_unlock(heap);
     }
-    const bool own = slab->owner == heap;
+    const bool own = heap_has(heap, slab);
     if (own) {
         POKE(*directory_guess(slab->start + piece * slab->piece_bytes), slab);
         POKE(slab->vacant[piece / WORD], PEEK(slab->vacant[piece / WORD]) | bit_at(piece));
@@ -202,8 +204,8 @@ SLOW_PATH void block_free_slowly(void *block) {
     }
     Heap *const owner = found.run->owner;
     if (found.piece == NO_PIECE) {
-        free_to_pool(found.run);
-    } else if ((owner != own_heap && owner != common_heap) ||
+        free_large_block(found.run);
+    } else if ((owner != own_heap && owner != &common_heap) ||
                !free_in_own_heap(found.run, found.piece)) {
         remote_free(found.run, found.piece);
         heap_count_remote_free(owner, found.size);
@@ -234,38 +236,43 @@ static void *move(void *block, size_t old_size, size_t size) {
     return moved;
 }
 
-/* Copying to kept pages is quicker than touching fresh ones. Returns NULL if there is no memory. */
+/* A long run that cannot grow where it lies is moved by the kernel, unless kept pages can take it:
+ * copying to those is quicker than touching fresh ones. Returns NULL if there is no memory. */
 static void *resize_run(Run *run, size_t size) {
     const size_t pages = pages_for(size);
     Heap *const heap = heap_open(true);
     heap_lock(heap);
-    bool done = pool_resize(run, pages, false);
-    if (!done && run->pages >= MAX_SPARE_PAGES &&
-        (pages > MAX_KEPT_PAGES ? pool_has_hope(pages)
-                                : runs_find(TIER_KEPT, pages, PAGE_BYTES) == NULL)) {
-        heaps_make_way(heap, pages > MAX_KEPT_PAGES ? pages : pages - run->pages);
-        done = pool_resize(run, pages, true);
+    const bool giant = is_giant(larger_of(pages, run->pages));
+    if ((giant || !pool_resize(run, pages)) && run->pages >= MAX_SPARE_PAGES &&
+        (giant || runs_find(TIER_KEPT, pages, PAGE_BYTES) == NULL)) {
+        heaps_make_way(heap, giant ? 0 : excess_of(pages, run->pages));
+        pool_remap(run, pages);
     }
     heap_unlock(heap);
     heap_close(heap);
-    run->size_class = (uint8_t)large_class(run->pages);
-    return done ? run->start : move(run->start, bytes_of(run), size);
+    if (pages > run->pages) {
+        return move(run->start, bytes_of(run), size);
+    }
+    run->size_class = NO_CLASS; /* as a spare, it would wait for a size that malloc is not asked */
+    return run->start;
 }
 
-/* It grows with room to spare, but not so as to make a giant. Less than an eighth is not worth
- * cutting off. A failed try has unmapped all free pages, so the next may succeed. */
+/* A block grows with room to spare, unless that would make it a giant. If that fails, all free
+ * pages have been unmapped, so a second try with the plain size may succeed. A block shrinks only
+ * if more than an eighth of it, or a MiB, is cut off. */
 SLOW_PATH static void *resize_large_block(Run *run, size_t size) {
     const size_t old_size = bytes_of(run);
-    const size_t giant = (size_t)MAX_KEPT_PAGES * PAGE_BYTES;
+    const size_t giant = (size_t)MAX_POOLED_PAGES * PAGE_BYTES;
     const size_t ample =
         smaller_of(old_size + old_size / AMPLE_DIVISOR, size <= giant ? giant : SIZE_MAX);
     void *block = run->start;
     if (size >= impossible_size) {
         return no_memory();
     }
-    if (size > old_size
-            ? (block = resize_run(run, larger_of(size, ample))) == NULL
-            : size < run->asked_bytes && old_size - size > smaller_of(old_size / 8, 1 << 20)) {
+    if (size > old_size) {
+        block = resize_run(run, larger_of(size, ample));
+        block = block != NULL ? block : resize_run(run, size);
+    } else if (size < run->asked_bytes && old_size - size > smaller_of(old_size / 8, 1 << 20)) {
         block = resize_run(run, size);
     }
     if (block != NULL) {

@@ -1,3 +1,6 @@
+/* From an address to its run: a hash table of leaves, each with an entry for every page of 64 MiB.
+ * Any thread may read it without the lock, since a leaf is complete when it is linked, and is
+ * never unlinked. */
 #include "preload/runs.h"
 
 enum {
@@ -5,16 +8,16 @@ enum {
     ROOT_SLOTS = 1024 /* only leaves that are 64 GiB apart share a slot */
 };
 
-typedef struct Leaf {
+struct Leaf {
     Run *_Atomic runs[LEAF_PAGES];
     uintptr_t number; /* its first page / LEAF_PAGES */
     struct Leaf *_Atomic next;
-} Leaf;
+};
 
 Run *_Atomic guesses[GUESSES];
 
 static Leaf *_Atomic root[ROOT_SLOTS];
-static Leaf *reserved;
+static Leaf *spare_leaves; /* a stack */
 
 /* What points at a page's leaf, or would. */
 static Leaf *_Atomic *link_to_leaf(uintptr_t page) {
@@ -31,20 +34,35 @@ Run *directory_find(const void *address) {
     return leaf == NULL ? NULL : PEEK(leaf->runs[page % LEAF_PAGES]);
 }
 
-bool directory_reserve(void) {
-    return reserved != NULL || (reserved = pages_map(sizeof *reserved)) != NULL;
+/* The leaf has left the stack before its caller can link it, so a fork never finds it in both. */
+Leaf *directory_take_leaf(void) {
+    Leaf *const leaf = spare_leaves;
+    if (leaf == NULL) {
+        return pages_map(sizeof *leaf);
+    }
+    spare_leaves = leaf->next;
+    POKE(leaf->next, NULL);
+    return leaf;
+}
+
+bool directory_keep_leaf(Leaf *leaf) {
+    if (leaf != NULL) {
+        POKE(leaf->next, spare_leaves);
+        spare_leaves = leaf;
+    }
+    return leaf != NULL;
 }
 
 bool directory_enter(const void *address, Run *run) {
     const uintptr_t page = (uintptr_t)address / PAGE_BYTES;
     Leaf *_Atomic *const link = link_to_leaf(page);
     if (*link == NULL) {
-        if (!directory_reserve()) {
+        Leaf *const leaf = directory_take_leaf();
+        if (leaf == NULL) {
             return false;
         }
-        reserved->number = page / LEAF_PAGES;
-        *link = reserved;
-        reserved = NULL;
+        leaf->number = page / LEAF_PAGES;
+        *link = leaf;
     }
     POKE(*directory_guess(address), run);
     POKE((*link)->runs[page % LEAF_PAGES], run);

@@ -2,85 +2,96 @@
 
 #include "preload/lock.h"
 
-#include <limits.h>
 #include <pthread.h>
-#include <stdlib.h>
+#include <string.h>
 
 enum {
     MAX_UNREPORTED = MIB_PAGES / 2, /* spare pages of a heap that the pool need not know of */
-    SWEEP_PAGES = MIB_PAGES / 8     /* touching these takes far longer than borrowing a heap */
+    SWEEP_PAGES = MIB_PAGES / 8,    /* touching these takes far longer than borrowing a heap */
+    THREAD_SLOTS = 251              /* a prime, since the keys are evenly spaced */
 };
 
-static Heap no_heap, first_common_heap;
-Heap *_Atomic common_heap = &first_common_heap;
+static Heap no_heap;
+Heap common_heap;
 PER_THREAD Heap *own_heap = &no_heap;
-static PER_THREAD unsigned endings; /* each round of destructors may end the heap once */
-static PER_THREAD size_t sent_bytes;
+static PER_THREAD size_t remote_bytes;
 
 static pthread_once_t once = PTHREAD_ONCE_INIT;
 static pthread_key_t exit_key;
 static bool has_exit_key;
 
 /* Under the lock. */
-static Heap *awake, *unused;
-static size_t fresh_pages; /* since the last sweep */
-static _Atomic size_t awake_count;
+static struct {
+    Heap *awake, *unused;
+    Heap *by_thread[THREAD_SLOTS]; /* a hash table, keyed by the address of a thread's own_heap */
+    size_t fresh_pages;            /* since the last sweep */
+    _Atomic size_t awake_count;
+} heaps;
 
 /* ---- The lock ------------------------------------------------------------------------------- */
 
-static Heap *new_heap(void) {
-    Heap *const heap = record_alloc(sizeof *heap);
-    if (heap != NULL) {
-        cursors_start(heap);
-    }
-    return heap;
-}
-
-/* If fork cut the lock's holder short, the child starts anew with all that the lock guards. The
- * old blocks can still be freed, though not all of them are used again. */
+/* If the lock was held at a fork, whatever it guards may be half changed. So the child starts a new
+ * fork generation, with all of that empty. Its old blocks can still be freed. */
 static void take_lock(void) {
     if (RARELY(!lock_take())) {
         runs_forget();
         pool.spare = 0;
-        awake = unused = NULL;
-        awake_count = 0;
-        common_heap = new_heap();
-        if (common_heap == NULL) {
-            abort();
-        }
+        memset(&heaps, 0, sizeof heaps);
+        slabs_clear(&common_heap);
     }
 }
 
 static void wake(Heap *heap) {
+    heap->next = heaps.awake;
+    heap->link = &heaps.awake;
+    if (heaps.awake != NULL) {
+        heaps.awake->link = &heap->next;
+    }
+    heaps.awake = heap;
+    heaps.awake_count++;
+}
+
+/* What points at the heap that is filed under this thread, or would. */
+static Heap **link_to_filed_heap(void) {
+    Heap **link = &heaps.by_thread[(uintptr_t)&own_heap % THREAD_SLOTS];
+    while (*link != NULL && (*link)->thread != &own_heap) {
+        link = &(*link)->next_filed;
+    }
+    return link;
+}
+
+static void file_own_heap(Heap *heap) {
+    ASSERT(*link_to_filed_heap() == NULL);
+    heap->thread = &own_heap;
     heap->generation = fork_generation;
-    heap->reported_pages = 0;
-    heap->next = awake;
-    heap->link = &awake;
-    if (awake != NULL) {
-        awake->link = &heap->next;
-    }
-    awake = heap;
-    awake_count++;
+    heap->next_filed = NULL;
+    POKE(heap->reported_pages, 0);
+    *link_to_filed_heap() = heap;
+    wake(heap);
 }
 
-static void report(Heap *heap) {
-    pool.spare += heap->spare_pages - heap->reported_pages;
-    heap->reported_pages = heap->spare_pages;
+static void report(Heap *heap, size_t spare_pages) {
+    pool.spare += spare_pages - PEEK(heap->reported_pages);
+    POKE(heap->reported_pages, spare_pages);
 }
 
-/* An open heap of an earlier era is whole, since only closed ones are borrowed. */
+/* The forking thread's heap may be of an earlier generation. Since it has been entered, it was open
+ * at the fork, so no borrower was changing it, and it can join the new one. */
 SLOW_PATH void heap_lock(Heap *heap) {
-    take_lock();
-    if (RARELY(heap->generation != fork_generation) && heap == own_heap) {
-        wake(heap);
+    if (heap != &common_heap) {
+        take_lock();
+        if (RARELY(heap->generation != fork_generation)) {
+            file_own_heap(heap);
+        }
     }
-    report(heap);
+    report(heap, heap->spare_pages);
 }
 
 /* ---- Sweeping ------------------------------------------------------------------------------- */
 
+/* Takes a heap's spare runs to the pool. */
 static void flush(Heap *heap) {
-    report(heap);
+    report(heap, heap->spare_pages);
     for (size_t size_class = 0; heap->spare_pages != 0; size_class++) {
         for (Run *run; (run = spare_pop(heap, size_class)) != NULL;) {
             POKE(run->owner, NULL);
@@ -88,7 +99,7 @@ static void flush(Heap *heap) {
             pool_give(run);
         }
     }
-    report(heap);
+    report(heap, 0);
 }
 
 static bool tidy(Heap *heap, bool trim) {
@@ -100,9 +111,10 @@ static bool tidy(Heap *heap, bool trim) {
 
 /* For a heap that is tidy, and that its thread cannot enter. */
 static void put_to_sleep(Heap *heap) {
+    ASSERT(heap->spare_pages == 0);
     for (size_t index = 0; index <= FULL_RING; index++) {
         while (heap->rings[index] != NULL) {
-            slab_transfer(common_heap, heap->rings[index]);
+            slab_transfer(&common_heap, heap->rings[index]);
         }
     }
     remote_collect(heap); /* which passes on what has come meanwhile */
@@ -111,13 +123,13 @@ static void put_to_sleep(Heap *heap) {
         heap->next->link = heap->link;
     }
     heap->link = NULL;
-    awake_count--;
+    heaps.awake_count--;
 }
 
-/* False if they must not be borrowed. */
+/* False if the kernel has no barrier. They are then left as they were, and must not be borrowed. */
 static bool close_other_heaps(const Heap *own) {
     bool any_was_open = false;
-    for (Heap *heap = awake; heap != NULL; heap = heap->next) {
+    for (Heap *heap = heaps.awake; heap != NULL; heap = heap->next) {
         heap->was_closed = PEEK(heap->open_below) == 0;
         if (heap != own && !heap->was_closed) {
             POKE(heap->open_below, 0);
@@ -127,56 +139,60 @@ static bool close_other_heaps(const Heap *own) {
     if (!any_was_open || barrier_on_all_threads()) {
         return true;
     }
-    for (Heap *heap = awake; heap != NULL; heap = heap->next) {
+    for (Heap *heap = heaps.awake; heap != NULL; heap = heap->next) {
         POKE(heap->open_below, heap->was_closed ? 0 : MAX_PIECE + 1);
     }
     return false;
 }
 
+/* The spares of a heap that cannot be borrowed no longer count as kept, or the pool would give up
+ * its own pages in their place. */
 static bool sweep(const Heap *own, bool trim) {
+    const bool may_borrow = close_other_heaps(own);
     bool any = false;
-    fresh_pages = 0;
-    for (Heap *heap = close_other_heaps(own) ? awake : NULL, *next; heap != NULL; heap = next) {
+    heaps.fresh_pages = 0;
+    for (Heap *heap = heaps.awake, *next; heap != NULL; heap = next) {
         next = heap->next;
-        if (heap != own && !heap->busy) {
+        if (heap != own && may_borrow && !heap->busy) {
             any |= tidy(heap, trim);
             if (heap->was_closed) {
                 put_to_sleep(heap);
             }
+        } else if (heap != own) {
+            report(heap, 0);
         }
     }
-    return tidy(common_heap, trim) || any;
+    return tidy(&common_heap, trim) || any;
 }
 
 /* A sweep's cost grows with the heaps that are awake, so it waits for as much to be gained. */
 static bool is_worth_a_sweep(size_t pages) {
-    return pages >= MIB_PAGES + SWEEP_PAGES * PEEK(awake_count);
+    return pages >= MIB_PAGES + SWEEP_PAGES * PEEK(heaps.awake_count);
 }
 
 void heaps_make_way(Heap *heap, size_t pages) {
     if (pool_in_the_way(pages) != 0) {
         flush(heap);
     }
-    fresh_pages += pages;
-    const bool others_hoard = pool.spare - heap->reported_pages > pool.peak / 3;
+    heaps.fresh_pages += pages;
+    const bool others_hoard = pool.spare - PEEK(heap->reported_pages) > pool.peak / 3;
     const bool wants_spares = others_hoard || pool_in_the_way(pages) != 0;
-    if (is_worth_a_sweep(fresh_pages + (wants_spares ? pool.spare : 0))) {
+    if (is_worth_a_sweep(heaps.fresh_pages + (wants_spares ? pool.spare : 0))) {
         sweep(heap, false);
     }
 }
 
-/* Making way for a giant gives up much, so we first ask whether it can be had. Under a limit on
- * address space, the free pages that we hold may be just what stands in the way. */
+/* Under a limit on address space, the free pages that we hold may be what stands in the way. */
 Run *heap_take_run(Heap *heap, Demand demand) {
-    const size_t most_pages = demand.pages + demand.alignment / PAGE_BYTES;
     Run *run = pool_take(demand, false);
-    if (run == NULL && (most_pages <= MAX_KEPT_PAGES || pool_has_hope(most_pages))) {
-        heaps_make_way(heap, demand.pages);
-        if ((run = pool_take(demand, true)) == NULL) {
-            sweep(heap, false);
-            tidy(heap, false);
-        }
-        if (run == NULL && (run = pool_take(demand, false)) == NULL) {
+    if (run == NULL) {
+        heaps_make_way(heap, is_giant(demand.pages) ? 0 : demand.pages);
+        run = pool_take(demand, true);
+    }
+    if (run == NULL && pool_has_hope(demand.pages + demand.alignment / PAGE_BYTES)) {
+        sweep(heap, false);
+        tidy(heap, false);
+        if ((run = pool_take(demand, false)) == NULL) {
             pool_trim(true);
             run = pool_take(demand, true);
         }
@@ -190,17 +206,24 @@ Run *heap_take_run(Heap *heap, Demand demand) {
     return run;
 }
 
-SLOW_PATH void heap_unlock(Heap *heap) {
-    remote_collect(common_heap);
-    flush(common_heap);
+/* This may retire the common heap's cursors, so it comes after the caller's last use of them. */
+static void keep_budget_and_unlock(Heap *heap) {
+    remote_collect(&common_heap);
+    flush(&common_heap);
     if (pool_over_budget() != 0) {
         flush(heap);
         if (pool.spare > tier_pages[TIER_KEPT] && is_worth_a_sweep(pool.spare)) {
             sweep(heap, false);
         }
-        pool_shed();
+        pool_keep_budget();
     }
     lock_release();
+}
+
+SLOW_PATH void heap_unlock(Heap *heap) {
+    if (heap != &common_heap) {
+        keep_budget_and_unlock(heap);
+    }
 }
 
 bool heaps_trim(void) {
@@ -215,74 +238,88 @@ bool heaps_trim(void) {
 }
 
 void heap_count_remote_free(Heap *owner, size_t bytes) {
-    if (!is_worth_a_sweep((sent_bytes += bytes) / PAGE_BYTES)) {
+    remote_bytes += bytes;
+    if (!is_worth_a_sweep(remote_bytes / PAGE_BYTES)) {
         return;
     }
-    sent_bytes = 0;
+    remote_bytes = 0;
     if (atomic_exchange(&owner->neglects_queue, true)) {
         take_lock();
         sweep(own_heap, false);
-        pool_shed();
+        pool_keep_budget();
         lock_release();
     }
 }
 
 /* ---- Threads that come and go ---------------------------------------------------------------- */
 
-/* A later destructor that allocates gets a heap again, and so brings another round about. */
-static void end_thread(void *value) {
-    Heap *const heap = value;
-    take_lock();
-    if (heap->generation == fork_generation) {
-        if (heap->link != NULL) {
-            tidy(heap, false);
-            put_to_sleep(heap);
-        }
-        heap->next = unused;
-        unused = heap;
+/* Ends the heap that is filed under this thread, if there is one. It is busy only if a fork caught
+ * an earlier thread in a call, and then it must be left alone. */
+static void end_filed_heap(void) {
+    Heap **const link = link_to_filed_heap();
+    Heap *const heap = *link;
+    if (heap == NULL) {
+        return;
     }
+    *link = heap->next_filed;
+    if (heap->busy) {
+        return;
+    }
+    if (heap->link != NULL) {
+        tidy(heap, false);
+        put_to_sleep(heap);
+    }
+    heap->next_filed = heaps.unused;
+    heaps.unused = heap;
+}
+
+static void end_thread(void *unused) {
+    (void)unused;
+    take_lock();
+    end_filed_heap();
     own_heap = &no_heap;
-    endings++;
-    if (awake_count <= 1) {
+    if (heaps.awake_count <= 1) {
         pool_expect_calm();
     }
-    heap_unlock(common_heap);
+    keep_budget_and_unlock(&common_heap);
 }
 
 static void start_process(void) {
     lock_start();
     classes_start();
-    cursors_start(common_heap);
+    slabs_clear(&common_heap);
     has_exit_key = pthread_key_create(&exit_key, end_thread) == 0;
 }
 
-/* Opens the thread's heap, or a new one. False if it is to have none. Needs the lock. */
-static bool reopen(bool allocates) {
-    Heap *heap = own_heap;
-    if (heap == &no_heap ||
-        heap->generation != fork_generation) { /* or a borrower may have been cut short in it */
-        own_heap = &no_heap;
-        if (!allocates || endings >= PTHREAD_DESTRUCTOR_ITERATIONS ||
-            (heap = unused != NULL ? unused : new_heap()) == NULL) {
-            return false;
-        }
-        unused = heap->next;
-        own_heap = heap;
+/* A thread that allocates in its last round of key destructors never reaches end_thread. Its heap
+ * is ended here, by the next thread whose variables get the same address. */
+static Heap *new_heap(void) {
+    end_filed_heap();
+    Heap *const heap = heaps.unused != NULL ? heaps.unused : record_alloc(sizeof *heap);
+    if (heap == NULL) {
+        return &no_heap;
     }
-    if (heap->link == NULL) {
-        wake(heap);
-    }
-    POKE(heap->open_below, MAX_PIECE + 1);
-    return true;
+    heaps.unused = heap->next_filed;
+    slabs_clear(heap);
+    file_own_heap(heap);
+    return heap;
 }
 
+/* A closed heap of an earlier generation is abandoned, since a borrower may have been in it. */
 SLOW_PATH static Heap *open_slowly(bool allocates) {
     pthread_once(&once, start_process);
     do {
         take_lock();
-        if (!reopen(allocates)) {
-            return common_heap;
+        if (own_heap == &no_heap || own_heap->generation != fork_generation) {
+            own_heap = allocates ? new_heap() : &no_heap;
         }
+        if (own_heap == &no_heap) {
+            return &common_heap;
+        }
+        if (own_heap->link == NULL) {
+            wake(own_heap);
+        }
+        POKE(own_heap->open_below, MAX_PIECE + 1);
         lock_release();
         if (has_exit_key) {
             pthread_setspecific(exit_key, own_heap); /* which may allocate */
@@ -296,11 +333,11 @@ Heap *heap_open(bool allocates) {
     return RARELY(heap_enter(heap) == 0) ? open_slowly(allocates) : heap;
 }
 
-/* For the common heap, this releases the lock. */
 void heap_close(Heap *heap) {
-    if (RARELY(heap != own_heap)) {
-        heap_unlock(heap);
-    } else if (RARELY(heap->spare_pages > heap->reported_pages + MAX_UNREPORTED)) {
+    ASSERT(heap == &common_heap ? lock_is_held : heap == own_heap && heap->busy);
+    if (RARELY(heap == &common_heap)) {
+        keep_budget_and_unlock(heap);
+    } else if (RARELY(heap->spare_pages > PEEK(heap->reported_pages) + MAX_UNREPORTED)) {
         heap_lock(heap);
         heap_unlock(heap);
     }

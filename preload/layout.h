@@ -4,9 +4,8 @@
  * lock. A run that is lent out is a large block, or a slab that is cut into equal pieces. Each
  * thread has a Heap of slabs, on which it works without the lock.
  *
- * All of this lies apart from the program's memory, and is never unmapped. So it is safe to look
- * at a Run that has since come to describe other pages.
- */
+ * Runs and Heaps lie apart from the program's memory, and are never unmapped. So a stale pointer to
+ * one is safe to follow, though the Run may by then describe other pages. */
 #ifndef PRELOAD_LAYOUT_H
 #define PRELOAD_LAYOUT_H
 
@@ -17,6 +16,12 @@
 #define FAST_PATH __attribute__((always_inline)) static inline
 #define SLOW_PATH __attribute__((noinline))
 #define RARELY(condition) __builtin_expect((condition), 0)
+
+/* Checks an invariant, in a build with CPPFLAGS=-DMALLOC_DEBUG. libc's assert would allocate. */
+#ifndef MALLOC_DEBUG
+#define MALLOC_DEBUG 0
+#endif
+#define ASSERT(condition) (!MALLOC_DEBUG || (condition) ? (void)0 : die(__func__, #condition))
 
 /* With any other model, a thread's first access may call malloc. */
 #define PER_THREAD _Thread_local __attribute__((tls_model("initial-exec")))
@@ -47,7 +52,6 @@ typedef _Atomic uint64_t Bits;
 typedef enum Tier {
     TIER_NONE,  /* the run is lent out, or describes nothing */
     TIER_KEPT,  /* free, and its pages may be in memory */
-    TIER_HUGE,  /* free, and the zeroed rest of a huge page */
     TIER_CLEAN, /* free, and its pages are untouched: they cost nothing, and read as zero */
     TIERS
 } Tier;
@@ -73,7 +77,7 @@ typedef struct Run {
     uint16_t piece_bytes;
     uint8_t shift;
     uint8_t size_class;
-    atomic_bool queued; /* it is in some heap's mail */
+    atomic_bool queued; /* it is in some heap's queue of remote frees */
     bool zeroed;        /* its pages were untouched when it was last lent out */
     struct Run *next;   /* in a ring of its heap or of the pool; or among the spares */
 
@@ -83,7 +87,7 @@ typedef struct Run {
     int64_t trimmed_at; /* a slab's countdown at its last trim */
     SlabState state;
     Tier tier;
-    unsigned generation; /* see runs_forget */
+    unsigned generation; /* the fork generation in which it joined its ring */
 
     _Alignas(CACHE_LINE) Bits remote_frees[SLAB_WORDS]; /* the pieces that other threads freed */
 } Run;
@@ -96,39 +100,35 @@ typedef struct Cursor {
     Run *slab;
 } Cursor;
 
-/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the mail has a line of its own */
+/* NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): the queue has a line of its own */
 typedef struct Heap {
     /* heaps.h says how these two let another thread borrow the heap. */
     _Atomic size_t open_below; /* the fast path serves sizes below this; 0 in a closed heap */
     atomic_bool busy;
 
-    size_t spare_pages;    /* in `spares` */
-    size_t reported_pages; /* what the pool takes that figure to be */
+    size_t spare_pages;            /* in `spares` */
+    _Atomic size_t reported_pages; /* how many of them the pool counts as kept */
 
     _Alignas(CACHE_LINE) Cursor cursors[CLASSES];
     Run *rings[FULL_RING + 1]; /* the listed slabs of each class, and then all the full ones */
     Run *spares[ALL_CLASSES];  /* stacks of empty slabs, and then of freed large blocks */
 
-    _Alignas(CACHE_LINE) Run *_Atomic queue; /* a stack of slabs with pieces handed back */
-    atomic_bool neglects_queue;              /* set by senders, and cleared by collecting */
+    _Alignas(CACHE_LINE) Run *_Atomic queue; /* a stack of the slabs that have remote frees */
+    atomic_bool neglects_queue;              /* set by other threads, and cleared by collecting */
 
     /* Under the lock. */
     struct Heap *next, **link; /* among the awake heaps; `link` is what points here, or NULL */
-    bool was_closed;           /* it has been closed since before the latest sweep */
-    unsigned generation;
+    struct Heap *next_filed;   /* in the table of heaps by thread, or among the unused ones */
+    const void *thread;        /* its key in that table */
+    bool was_closed;           /* already when the latest sweep began */
+    unsigned generation;       /* the fork generation in which it was filed */
 } Heap;
 
-typedef enum Misuse { MISUSE_FOREIGN, MISUSE_INTERIOR, MISUSE_DOUBLE_FREE } Misuse;
-
-/* Prints one line about a bad pointer that `function` was given, and aborts. */
-_Noreturn void die(const char *function, Misuse misuse);
+/* Prints one line about what went wrong in `function`, and aborts. */
+_Noreturn void die(const char *function, const char *cause);
 
 static inline uint64_t bit_at(size_t index) {
     return (uint64_t)1 << index % WORD;
-}
-
-static inline size_t lowest_set(uint64_t word) {
-    return (size_t)__builtin_ctzll(word);
 }
 
 static inline size_t bytes_of(const Run *run) {

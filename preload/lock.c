@@ -5,7 +5,6 @@
 #include <errno.h>
 #include <pthread.h>
 #include <sys/syscall.h>
-#include <unistd.h>
 
 enum { BARRIER = 8, REGISTER_FOR_BARRIER = 16 }; /* membarrier's; musl has no header for them */
 
@@ -16,8 +15,7 @@ typedef struct Lock {
 } Lock;
 
 static Lock unwiped_lock, *lock = &unwiped_lock;
-static atomic_bool changing; /* which a child does inherit */
-static PER_THREAD unsigned depth;
+atomic_bool lock_is_held; /* outside that page, so a child does inherit this */
 
 static bool membarrier(int command) {
     const int saved_errno = errno;
@@ -36,7 +34,7 @@ void lock_start(void) {
     membarrier(REGISTER_FOR_BARRIER);
 }
 
-/* For emulators and old kernels. It is too late for the handlers that were registered before it. */
+/* For emulators and old kernels, which do not wipe the page. */
 static void wipe_in_child(void) {
     if (lock->process != 0 && lock->process != getpid()) {
         *lock = (Lock){.mutex = PTHREAD_MUTEX_INITIALIZER};
@@ -48,24 +46,20 @@ __attribute__((constructor)) static void watch_forks(void) {
 }
 
 bool lock_take(void) {
-    if (depth++ != 0) {
-        return true;
-    }
     pthread_mutex_lock(&lock->mutex);
     if (RARELY(lock->process == 0)) {
         lock->process = getpid();
     }
-    const bool whole = !PEEK(changing);
-    POKE(changing, true);
+    const bool was_held = PEEK(lock_is_held);
+    POKE(lock_is_held, true);
     atomic_signal_fence(memory_order_seq_cst);
-    return whole;
+    return !was_held;
 }
 
 void lock_release(void) {
-    if (--depth == 0) {
-        atomic_store_explicit(&changing, false, memory_order_release);
-        pthread_mutex_unlock(&lock->mutex);
-    }
+    ASSERT(lock_is_held);
+    atomic_store_explicit(&lock_is_held, false, memory_order_release);
+    pthread_mutex_unlock(&lock->mutex);
 }
 
 bool barrier_on_all_threads(void) {

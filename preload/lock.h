@@ -1,18 +1,19 @@
 /* The one lock, and the barrier with which its holder borrows other threads' heaps.
  *
- * The lock is not held across fork: a thread may wait for it while it holds one of the locks that
- * fork takes later, which would deadlock. The child finds it unlocked instead, and is told if a
- * change was cut short. */
+ * We do not take the lock for fork, as other mallocs do: a thread may wait for it while it holds a
+ * lock that fork takes later, which would deadlock. Instead a child finds the lock free, and is
+ * told if another thread held it at the fork, and so left a change half made. */
 #ifndef PRELOAD_LOCK_H
 #define PRELOAD_LOCK_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
 
 void lock_start(void); /* call it once, before the others */
 
-/* The holder may take it again. False if fork cut its last holder short. */
-bool lock_take(void);
+bool lock_take(void); /* false if it was held when this process was forked */
 void lock_release(void);
+extern atomic_bool lock_is_held;
 
 /* Afterwards, of our last store and another thread's, at least one is seen by the other's next
  * load. That thread needs no fence of its own. False if the kernel cannot do this. */

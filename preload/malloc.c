@@ -6,18 +6,9 @@
 #include <stdlib.h>
 
 /* NOLINTBEGIN(readability-redundant-declaration): not every C library declares these */
-void *pvalloc(size_t size);
 void free_sized(void *block, size_t size);
 void free_aligned_sized(void *block, size_t alignment, size_t size);
 /* NOLINTEND(readability-redundant-declaration) */
-
-static void *alloc_if_aligned_well(size_t alignment, size_t size) {
-    if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
-        errno = EINVAL;
-        return NULL;
-    }
-    return block_alloc_aligned(alignment, size);
-}
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
@@ -60,7 +51,11 @@ size_t malloc_usable_size(void *block) {
 }
 
 void *aligned_alloc(size_t alignment, size_t size) {
-    return alloc_if_aligned_well(alignment, size);
+    if (alignment == 0 || (alignment & (alignment - 1)) != 0) {
+        errno = EINVAL;
+        return NULL;
+    }
+    return block_alloc_aligned(alignment, size);
 }
 
 /* An alignment too large to round up wraps to 0, which is refused. */
@@ -69,12 +64,12 @@ void *memalign(size_t alignment, size_t size) {
     while (rounded != 0 && rounded < alignment) {
         rounded *= 2;
     }
-    return alloc_if_aligned_well(rounded, size);
+    return aligned_alloc(rounded, size);
 }
 
 int posix_memalign(void **block, size_t alignment, size_t size) {
     const int saved_errno = errno;
-    void *const aligned = alloc_if_aligned_well(alignment < sizeof(void *) ? 0 : alignment, size);
+    void *const aligned = aligned_alloc(alignment < sizeof(void *) ? 0 : alignment, size);
     const int error = aligned == NULL ? errno : 0;
     if (aligned != NULL) {
         *block = aligned;
@@ -87,9 +82,7 @@ void *valloc(size_t size) {
     return block_alloc_aligned(system_page_bytes(), size);
 }
 
-/* Whatever is aligned to a page here is whole pages. */
-void *pvalloc(size_t size) {
-    return block_alloc_aligned(system_page_bytes(), size);
-}
+/* Whatever is aligned to a page here is whole pages, so this needs no code of its own. */
+void *pvalloc(size_t size) __attribute__((alias("valloc")));
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

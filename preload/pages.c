@@ -2,11 +2,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
-
-size_t system_page_bytes(void) {
-    return (size_t)getpagesize();
-}
 
 bool pages_advise(void *start, size_t size, int advice) {
     const int saved_errno = errno;
@@ -33,17 +28,28 @@ void *pages_remap(void *start, size_t size, size_t new_size) {
 /* At its limit on the number of mappings, the kernel refuses to cut a hole in one. */
 void pages_unmap(void *start, size_t size) {
     const int saved_errno = errno;
-    if (size != 0 && munmap(start, size) != 0) {
+    if (start != NULL && munmap(start, size) != 0) {
         pages_advise(start, size, MADV_DONTNEED);
     }
     errno = saved_errno;
 }
 
-/* The kernel refuses to discard locked pages. */
+/* The kernel refuses to discard locked pages, and some emulators report success and do nothing. So
+ * we mark the first byte, until we have once seen such a mark disappear. */
 void pages_discard(void *start, size_t size) {
+    static bool discarding_works;
     const size_t lead = round_up((uintptr_t)start, system_page_bytes()) - (uintptr_t)start;
-    const size_t length = size < lead ? 0 : (size - lead) & ~(system_page_bytes() - 1);
-    if (length != 0 && !pages_advise((char *)start + lead, length, MADV_DONTNEED)) {
-        memset((char *)start + lead, 0, length);
+    const size_t length = excess_of(size, lead) & ~(system_page_bytes() - 1);
+    char *const first = (char *)start + lead;
+    if (length == 0) {
+        return;
+    }
+    if (!discarding_works) {
+        *first = 1;
+    }
+    if (pages_advise(first, length, MADV_DONTNEED) && (discarding_works || *first == 0)) {
+        discarding_works = true;
+    } else {
+        memset(first, 0, length);
     }
 }

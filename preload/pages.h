@@ -6,6 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 /* The unit in which we count memory. The system's pages may be a multiple of it. */
 enum { PAGE_SHIFT = 12, PAGE_BYTES = 1 << PAGE_SHIFT };
@@ -27,7 +28,9 @@ static inline size_t excess_of(size_t a, size_t b) {
     return a > b ? a - b : 0;
 }
 
-size_t system_page_bytes(void);
+static inline size_t system_page_bytes(void) {
+    return (size_t)getpagesize();
+}
 
 /* Zeroed and untouched pages, or NULL. */
 void *pages_map(size_t size);
@@ -35,9 +38,9 @@ void *pages_map(size_t size);
 /* Resizes a mapping, moving it if need be. NULL if it stays as it was. */
 void *pages_remap(void *start, size_t size, size_t new_size);
 
-void pages_unmap(void *start, size_t size);
+void pages_unmap(void *start, size_t size); /* does nothing for NULL */
 
-/* Gives back the memory of the whole pages in a range, which then read as zero. */
+/* Under the lock: gives back the memory of a range's whole pages, which then read as zero. */
 void pages_discard(void *start, size_t size);
 
 /* As madvise. False if it fails. */

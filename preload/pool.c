@@ -1,5 +1,7 @@
 #include "preload/pool.h"
 
+#include "preload/lock.h"
+
 enum {
     BASE_BUDGET = 4 * MIB_PAGES,
     USE_DIVISOR = 16,             /* a larger heap sees larger swings */
@@ -8,8 +10,8 @@ enum {
     LEEWAY = MIB_PAGES,           /* fewer kept pages than this are not worth a system call */
     MIN_STEP = MIB_PAGES,         /* of mapping; little enough for a tight `ulimit -l` */
     MAX_STEP = 16 * MIB_PAGES,
-    MIN_UNMAPPED = MIB_PAGES,  /* shorter holes would use up the kernel's count of mappings */
-    HUGE_PAGES = 2 * MIB_PAGES /* in one huge page */
+    MAX_SHARING = 2 * MIB_PAGES, /* a longer run shares its first mapping with no other */
+    MIN_UNMAPPED = MIB_PAGES     /* shorter holes would use up the kernel's count of mappings */
 };
 
 Pool pool = {.base_budget = BASE_BUDGET};
@@ -24,23 +26,16 @@ static size_t kept_pages(void) {
     return tier_pages[TIER_KEPT] + pool.spare;
 }
 
-static void count_loan(const Run *run, bool starts) {
-    const size_t sign = starts ? 1 : SIZE_MAX; /* the product wraps */
-    if (run->pages > MAX_KEPT_PAGES) {
-        pool.giant += sign * run->pages;
-        pool.giant_count += sign;
-    } else {
-        pool.lent += sign * run->pages;
-        pool.peak = larger_of(pool.peak, used_pages());
-    }
-}
-
-/* Growing past all that it had shows that the program has moved on from its earlier swings. */
-static void count_fresh(const Run *run, size_t pages) {
-    if (run->pages <= MAX_KEPT_PAGES) {
-        const size_t retaken = smaller_of(pages, pool.given);
-        pool.given -= retaken;
-        pool.retaken = excess_of(pool.retaken + retaken, pages - retaken);
+/* A giant may never be touched, and a loop may take one in each round. So kept pages make way for
+ * the giants only when those reach a clearly new peak. */
+static void count_loan(size_t pages, bool starts) {
+    const size_t sign = starts ? 1 : SIZE_MAX; /* the product wraps, and so subtracts */
+    *(is_giant(pages) ? &pool.giant : &pool.lent) += sign * pages;
+    pool.giant_count += is_giant(pages) ? sign : 0;
+    pool.peak = larger_of(pool.peak, used_pages());
+    if (pool.giant > pool.giant_peak + pool.giant_peak / 8) {
+        pool.giant_peak = pool.giant;
+        pool.owed = pool_in_the_way(pool.giant);
     }
 }
 
@@ -48,7 +43,8 @@ void pool_expect_calm(void) {
     pool.retaken = smaller_of(pool.retaken, smaller_of(pool.peak, MAX_RETAKEN));
 }
 
-/* A program that has retaken more than it ever held swings as a habit, and may keep it all. */
+/* A program that has retaken more than it ever held grows and shrinks over and over, so it may
+ * keep its whole peak. */
 static size_t budget(void) {
     const size_t most =
         pool.retaken > pool.peak ? pool.peak + pool.peak / GAPS_DIVISOR : MAX_RETAKEN;
@@ -56,23 +52,26 @@ static size_t budget(void) {
 }
 
 size_t pool_over_budget(void) {
-    return excess_of(kept_pages(), budget());
+    return larger_of(pool.owed, excess_of(kept_pages(), budget()));
 }
 
-/* Blocks of mixed sizes leave gaps between them. Below the peak those are allowed, once giving them
- * back has proved a waste. */
+/* Blocks of mixed sizes leave gaps between them. Below the peak we allow for those, as far as pages
+ * that we gave back have had to be retaken. */
 size_t pool_in_the_way(size_t pages) {
     const size_t gaps =
         used_pages() + pages > pool.peak ? 0 : smaller_of(pool.retaken, pool.peak / GAPS_DIVISOR);
-    const size_t below_peak = pages > MAX_KEPT_PAGES
-                                  ? excess_of(kept_pages(), pages) /* a giant is in no count */
-                                  : excess_of(pool.peak + gaps, used_pages() + pages);
+    const size_t below_peak = excess_of(pool.peak + gaps, used_pages() + pages);
     const size_t asked_for = excess_of(PEEK(pool.base_budget), BASE_BUDGET);
     const size_t in_the_way = excess_of(kept_pages(), below_peak + asked_for);
     return in_the_way > LEEWAY ? in_the_way : 0;
 }
 
 /* ---- Giving back ---------------------------------------------------------------------------- */
+
+static void unmap_run(Run *run) {
+    pages_unmap(run->start, bytes_of(run));
+    run_drop(run);
+}
 
 static void release(Run *run) {
     char *const start = run->start;
@@ -81,7 +80,7 @@ static void release(Run *run) {
     if (joined->pages < MIN_UNMAPPED) {
         pages_discard(start, size);
     } else {
-        run_unmap(runs_remove(joined));
+        unmap_run(runs_remove(joined));
     }
 }
 
@@ -101,117 +100,128 @@ static void shed(size_t pages) {
     }
 }
 
-/* Going a quarter below the budget makes the next time wait. */
-void pool_shed(void) {
+/* It goes a quarter below the budget, so that the next free need not shed again. */
+void pool_keep_budget(void) {
     shed(pool_over_budget() == 0 ? 0 : pool_over_budget() + budget() / 4);
+    pool.owed = 0;
 }
 
 bool pool_trim(bool unmap) {
-    const bool any = tier_pages[TIER_KEPT] + tier_pages[TIER_HUGE] != 0;
-    for (Tier tier = TIER_KEPT; tier < (unmap ? TIERS : TIER_CLEAN); tier++) {
-        for (Run *run; (run = runs_longest(tier)) != NULL;) {
-            (unmap ? run_unmap : release)(runs_remove(run));
-        }
+    const bool any = tier_pages[TIER_KEPT] != 0;
+    for (Run *run; (run = runs_longest(TIER_KEPT)) != NULL;) {
+        release(runs_remove(run));
+    }
+    for (Run *run; unmap && (run = runs_longest(TIER_CLEAN)) != NULL;) {
+        unmap_run(runs_remove(run));
     }
     pool.peak = used_pages();
-    pool.given = pool.retaken = pool.dense = 0;
+    pool.giant_peak = pool.giant;
+    pool.given = pool.retaken = 0;
     return any;
 }
 
 bool pool_has_hope(size_t pages) {
-    const size_t held = pool.lent + pool.giant + tier_pages[TIER_KEPT] + tier_pages[TIER_HUGE] +
-                        tier_pages[TIER_CLEAN];
+    const size_t held = pool.lent + pool.giant + tier_pages[TIER_KEPT] + tier_pages[TIER_CLEAN];
     const size_t missing_bytes = excess_of(pages, held) * PAGE_BYTES;
     void *const trial = pages_map(missing_bytes);
-    pages_unmap(trial, trial == NULL ? 0 : missing_bytes);
+    pages_unmap(trial, missing_bytes);
     return missing_bytes == 0 || trial != NULL;
 }
 
 void pool_give(Run *run) {
-    count_loan(run, false);
-    if (run->pages > MAX_KEPT_PAGES) {
-        release(run);
-    } else {
+    count_loan(run->pages, false);
+    if (!is_giant(run->pages)) {
         runs_add(TIER_KEPT, run);
+        return;
     }
+    lock_release();
+    pages_unmap(run->start, bytes_of(run));
+    lock_take();
+    run_drop(run);
 }
 
 /* ---- Lending -------------------------------------------------------------------------------- */
 
-/* Small runs share a mapping, which must not get huge pages unasked: the kernel would fill up the
- * holes that we make in it. */
-static Run *take_clean(Demand demand) {
-    Run *run = runs_take(TIER_CLEAN, demand.pages, demand.alignment);
-    if (run != NULL) {
-        return run;
+/* For the fresh pages of a run that is no giant, before they are counted as lent. Those that
+ * replace given ones show that we kept too few; any beyond show that the program has moved on. */
+static void make_way(size_t pages) {
+    shed(pool_in_the_way(pages));
+    const size_t retaken = smaller_of(pages, pool.given);
+    pool.given -= retaken;
+    pool.retaken = excess_of(pool.retaken + retaken, pages - retaken);
+}
+
+/* A shared mapping must not get huge pages: the kernel would fill up the holes that we make. */
+static Run *take_mapped(Demand demand, size_t pages) {
+    lock_release();
+    char *const start = pages_map(pages * PAGE_BYTES);
+    if (start != NULL && demand.pages <= MAX_SHARING) {
+        pages_advise(start, pages * PAGE_BYTES, MADV_NOHUGEPAGE);
     }
-    const size_t least =
-        demand.pages + excess_of(demand.alignment, system_page_bytes()) / PAGE_BYTES;
-    const size_t step = smaller_of(round_up(pool.lent / 4 + 1, MIN_STEP), MAX_STEP);
-    const bool shares = demand.pages <= HUGE_PAGES;
-    if (!shares || step <= least || (run = run_map(step)) == NULL) {
-        run = run_map(least);
-    }
-    if (run == NULL) {
+    lock_take();
+    if (start == NULL || !runs_ready()) {
+        pages_unmap(start, pages * PAGE_BYTES);
         return NULL;
     }
-    if (shares) {
-        pages_advise(run->start, bytes_of(run), MADV_NOHUGEPAGE);
-    }
-    runs_add(TIER_CLEAN, run);
+    runs_add(TIER_CLEAN, run_describe(start, pages));
     return runs_take(TIER_CLEAN, demand.pages, demand.alignment);
 }
 
-/* A huge page saves 511 page faults, but counts in full at once. So only dense slabs get one, and
- * only after they have filled as much. It is allowed just for the moment of its first touch. */
+/* Short runs share a mapping, whose length grows with the heap's. */
 static Run *take_fresh(Demand demand) {
-    shed(pool_in_the_way(demand.pages));
-    pool.dense += demand.dense ? demand.pages : 0;
-    const Demand whole = {HUGE_PAGES, (size_t)HUGE_PAGES * PAGE_BYTES, true, true};
-    Run *const huge = demand.dense && pool.dense > HUGE_PAGES ? take_clean(whole) : NULL;
-    Run *const run = huge != NULL ? huge : take_clean(demand);
-    if (run != NULL) {
-        count_fresh(run, run->pages);
+    const size_t least =
+        demand.pages + excess_of(demand.alignment, system_page_bytes()) / PAGE_BYTES;
+    const size_t step = smaller_of(round_up(pool.lent / 4 + 1, MIN_STEP), MAX_STEP);
+    Run *run = runs_take(TIER_CLEAN, demand.pages, demand.alignment);
+    if (run == NULL && demand.pages <= MAX_SHARING && step > least) {
+        run = take_mapped(demand, step);
     }
-    if (huge == NULL) {
-        return run;
-    }
-    pages_advise(huge->start, bytes_of(huge), MADV_HUGEPAGE);
-    *(volatile char *)huge->start = 0;
-    pages_advise(huge->start, bytes_of(huge), MADV_NOHUGEPAGE);
-    runs_add(TIER_HUGE, huge);
-    return runs_take(TIER_HUGE, demand.pages, demand.alignment);
+    return run != NULL ? run : take_mapped(demand, least);
 }
 
-Run *pool_take(Demand demand, bool fresh) {
+Run *pool_take(Demand demand, bool may_be_fresh) {
+    ASSERT(lock_is_held);
     if (!runs_ready()) {
         return NULL;
     }
-    Run *const kept = runs_take(TIER_KEPT, demand.pages, demand.alignment);
-    Run *run = kept == NULL && demand.dense ? runs_take(TIER_HUGE, demand.pages, PAGE_BYTES) : kept;
-    if (run != NULL || (fresh && (run = take_fresh(demand)) != NULL)) {
+    const bool giant = is_giant(demand.pages);
+    Run *const kept = giant ? NULL : runs_take(TIER_KEPT, demand.pages, demand.alignment);
+    Run *const run = kept == NULL && may_be_fresh ? take_fresh(demand) : kept;
+    if (run != NULL) {
         run->zeroed = run != kept;
-        count_loan(run, true);
+        if (run != kept && !giant) {
+            make_way(run->pages);
+        }
+        count_loan(run->pages, true);
     }
     return run;
 }
 
-bool pool_resize(Run *run, size_t pages, bool fresh) {
+bool pool_resize(Run *run, size_t pages) {
     if (pages == run->pages || !runs_ready()) {
-        return pages <= run->pages;
+        return pages == run->pages;
     }
-    const size_t more = excess_of(pages, run->pages);
-    const size_t in_the_way = pool_in_the_way(pages > MAX_KEPT_PAGES ? pages : more);
-    count_loan(run, false);
-    if (more == 0) {
-        Run *const rest = run_split(run, pages);
-        count_loan(rest, true);
-        pool_give(rest);
-    } else if (run_extend(run, pages) != TIER_KEPT &&
-               (run->pages == pages || (fresh && run_remap(run, pages)))) {
-        shed(in_the_way);
-        count_fresh(run, more);
+    const size_t old_pages = run->pages;
+    if (pages < run->pages) {
+        runs_add(TIER_KEPT, run_split(run, pages));
+    } else if (run_extend(run, pages) == TIER_CLEAN) {
+        make_way(pages - old_pages);
     }
-    count_loan(run, true);
+    count_loan(old_pages, false);
+    count_loan(run->pages, true);
     return run->pages == pages;
+}
+
+/* A move cannot be undone, so we first take the leaf that its new address may need. */
+void pool_remap(Run *run, size_t pages) {
+    Leaf *const leaf = directory_take_leaf();
+    lock_release();
+    char *start = leaf == NULL ? NULL : pages_remap(run->start, bytes_of(run), pages * PAGE_BYTES);
+    lock_take();
+    directory_keep_leaf(leaf);
+    if (start != NULL) {
+        make_way(is_giant(pages) ? 0 : excess_of(pages, run->pages));
+        count_loan(run->pages, false);
+        count_loan(run_move(run, start, pages)->pages, true);
+    }
 }

@@ -1,23 +1,30 @@
-/* The process's pages: lending them out, and deciding how many free ones to keep. All of it is
- * under the lock. Taking "fresh" pages adds to the process's size, and taking kept ones does not.
- */
+/* The process's pages: lending them out, and deciding how many free ones to keep. All of it needs
+ * the lock, which is released for a moment to map pages, or to move or unmap a giant.
+ *
+ * A freed run is **kept** for reuse. Pages that the process has not touched yet are **fresh**, and
+ * taking them makes it larger. Two rules bound the kept pages: they stay within a budget, and they
+ * go back to the system before fresh ones would raise the process's peak. */
 #ifndef PRELOAD_POOL_H
 #define PRELOAD_POOL_H
 
 #include "preload/runs.h"
 
-/* A longer block is a giant, which is unmapped when it is freed, as programs expect from glibc. */
-enum { MAX_KEPT_PAGES = 32 * MIB_PAGES };
+/* A giant gets only fresh pages, and is unmapped when it is freed, as programs expect. */
+enum { MAX_POOLED_PAGES = 32 * MIB_PAGES };
+
+static inline bool is_giant(size_t pages) {
+    return pages > MAX_POOLED_PAGES;
+}
 
 /* Counts of pages. Only pool.c writes them, but for `spare` and `base_budget`. */
 typedef struct Pool {
     size_t lent;    /* but not to giants */
-    size_t spare;   /* of those, as the heaps have reported; they count as kept */
+    size_t spare;   /* of those, the ones that heaps have reported as spare; they count as kept */
     size_t peak;    /* the most that were in use at once */
-    size_t given;   /* given back, and not yet taken again... */
+    size_t given;   /* given back to the system, and not yet taken again... */
     size_t retaken; /* ...and those that were */
-    size_t dense;   /* fresh ones taken for dense slabs */
-    size_t giant, giant_count;
+    size_t owed;    /* to be given back, to make way for a giant */
+    size_t giant, giant_count, giant_peak;
     _Atomic size_t base_budget; /* what is kept before the program has shown a need for more */
 } Pool;
 
@@ -26,24 +33,23 @@ extern Pool pool;
 typedef struct Demand {
     size_t pages, alignment;
     bool is_slab;
-    bool dense; /* all of its pages are likely to be touched */
 } Demand;
 
-/* NULL if there are no such pages. */
-Run *pool_take(Demand demand, bool fresh);
+/* Lends kept pages, or else fresh ones if it may. NULL if there are none. */
+Run *pool_take(Demand demand, bool may_be_fresh);
 void pool_give(Run *run);
 
-/* Resizes a run without copying it, or returns false. It moves only if `fresh`. */
-bool pool_resize(Run *run, size_t pages, bool fresh);
+bool pool_resize(Run *run, size_t pages); /* where it lies; false if it cannot */
+void pool_remap(Run *run, size_t pages);  /* the kernel may move it, or leave it as it was */
 
 /* How many of the kept pages would add to the peak, if `pages` fresh ones were taken. */
 size_t pool_in_the_way(size_t pages);
 
 size_t pool_over_budget(void);
-void pool_shed(void);        /* gives that many pages back to the system, and some more */
+void pool_keep_budget(void);
 void pool_expect_calm(void); /* takes the program's large swings to be over */
 
-/* Gives back all free pages, and with `unmap` their addresses. Returns whether there were any. */
+/* Gives back all free pages, and with `unmap` their addresses. Returns whether any were kept. */
 bool pool_trim(bool unmap);
 
 /* False if the system would refuse so many pages even if we held none. */

@@ -1,12 +1,13 @@
-/* How a thread frees a piece of another heap's slab, without the lock. It sets the piece's bit in
- * `remote_frees`, and posts the slab to its heap. Whoever next works on that heap collects it. */
+/* Remote frees: how a thread frees a piece of another heap's slab, without the lock. It sets the
+ * piece's bit in `remote_frees`, and puts the slab in its heap's queue. Whoever next works on that
+ * heap moves the bits to `vacant`. A slab is in at most one queue, which `queued` ensures. */
 #include "preload/heaps.h"
 
-/* By now the run may be another heap's, or no slab at all. That costs its collector only a look. */
+/* The slab may change owners meanwhile, or cease to be a slab. remote_collect allows for both. */
 static void enqueue(Run *slab) {
     if (!slab->queued && !atomic_exchange(&slab->queued, true)) {
         Heap *const owner = slab->owner;
-        Heap *const heap = owner != NULL ? owner : common_heap;
+        Heap *const heap = owner != NULL ? owner : &common_heap;
         slab->next_queued = heap->queue;
         while (!atomic_compare_exchange_weak(&heap->queue, &slab->next_queued, slab)) {
         }
@@ -14,9 +15,9 @@ static void enqueue(Run *slab) {
 }
 
 void remote_free(Run *slab, size_t piece) {
-    const uint64_t bit = (uint64_t)1 << piece % WORD;
+    const uint64_t bit = bit_at(piece);
     if ((atomic_fetch_or(&slab->remote_frees[piece / WORD], bit) & bit) != 0) {
-        die("free", MISUSE_DOUBLE_FREE);
+        die("free", "double free");
     }
     enqueue(slab);
 }
@@ -27,7 +28,7 @@ static void collect_pieces(Heap *heap, Run *slab) {
             const uint64_t bits = atomic_exchange(&slab->remote_frees[index], 0);
             const uint64_t vacant = PEEK(slab->vacant[index]);
             if ((bits & vacant) != 0) { /* by two threads at the same moment */
-                die("free", MISUSE_DOUBLE_FREE);
+                die("free", "double free");
             }
             POKE(slab->vacant[index], vacant | bits);
             slab->countdown -= __builtin_popcountll(bits);
@@ -38,7 +39,7 @@ static void collect_pieces(Heap *heap, Run *slab) {
     }
 }
 
-/* The flag is lowered before the bits are read, so no piece is left without one. */
+/* `queued` is cleared before the bits are read, so a later remote free queues the slab again. */
 void remote_collect(Heap *heap) {
     if (PEEK(heap->queue) == NULL) {
         return;
@@ -48,9 +49,9 @@ void remote_collect(Heap *heap) {
         next = slab->next_queued;
         slab->queued = false;
         const Heap *const owner = slab->owner;
-        if (owner == heap) {
+        if (owner == heap && heap_has(heap, slab)) {
             collect_pieces(heap, slab);
-        } else if (owner != NULL) {
+        } else if (owner != heap && owner != NULL) {
             enqueue(slab);
         }
     }

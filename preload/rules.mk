@@ -9,4 +9,4 @@ $(BUILD)/libbuddy-malloc.so: $(wildcard preload/*.c)
 $(BUILD)/libbuddy-malloc.so $(BUILD)/libbuddy-record.so: harness/record/ring.h \
         $(wildcard preload/*.h) preload/exports.map $(BUILD)/flags
 	$(call step,CC,$@)$(COMPILER) $(LTO) -fPIC -fno-builtin-malloc -shared -o $@ $(filter %.c,$^) \
-	    $(LDFLAGS) $(LDLIBS) $(SYSTEM_LIBS) -Wl,--version-script=preload/exports.map,-z,now,-z,nodelete
+	    $(LDFLAGS) $(LDLIBS) $(SYSTEM_LIBS) -Wl,--version-script=preload/exports.map,-Bsymbolic,-z,now,-z,nodelete

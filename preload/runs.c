@@ -11,8 +11,7 @@ enum {
 
 static struct {
     Run *rings[TIERS][BINS];
-    uint64_t filled[TIERS][BINS / WORD]; /* a bit for each ring that has a run */
-    Run *unused;                         /* a stack of records that describe nothing */
+    Run *unused; /* a stack of records that describe nothing */
     size_t unused_count;
     char *chunk;
     size_t chunk_bytes;
@@ -37,7 +36,8 @@ void *record_alloc(size_t size) {
     return stock.chunk == NULL ? NULL : stock.chunk + (stock.chunk_bytes -= size);
 }
 
-static void drop(Run *run) {
+void run_drop(Run *run) {
+    ASSERT(run->tier == TIER_NONE && PEEK(run->owner) == NULL && PEEK(run->maker) == NULL);
     run->next = stock.unused;
     stock.unused = run;
     stock.unused_count++;
@@ -46,13 +46,15 @@ static void drop(Run *run) {
 bool runs_ready(void) {
     for (Run *run;
          stock.unused_count < RESERVED_RECORDS && (run = record_alloc(sizeof *run)) != NULL;) {
-        drop(run);
+        run_drop(run);
     }
-    return stock.unused_count >= RESERVED_RECORDS && directory_reserve();
+    return stock.unused_count >= RESERVED_RECORDS && directory_keep_leaf(directory_take_leaf());
 }
 
-/* A free run that cannot be entered is only not joined. */
-static Run *place(Run *run, char *start, size_t pages) {
+/* ---- One run -------------------------------------------------------------------------------- */
+
+/* If the directory has no room for a free run, the only harm is that its neighbours miss it. */
+Run *run_move(Run *run, char *start, size_t pages) {
     run->start = start;
     run->pages = pages;
     directory_enter(start, run);
@@ -60,39 +62,25 @@ static Run *place(Run *run, char *start, size_t pages) {
     return run;
 }
 
-static Run *describe(char *start, size_t pages) {
+Run *run_describe(char *start, size_t pages) {
+    ASSERT(stock.unused_count > 0 && pages > 0);
     Run *const run = stock.unused;
     stock.unused = run->next;
     stock.unused_count--;
-    return place(run, start, pages);
-}
-
-/* ---- One run -------------------------------------------------------------------------------- */
-
-Run *run_map(size_t pages) {
-    char *const start = pages_map(pages * PAGE_BYTES);
-    return start == NULL ? NULL : describe(start, pages);
-}
-
-void run_unmap(Run *run) {
-    pages_unmap(run->start, bytes_of(run));
-    drop(run);
-}
-
-bool run_remap(Run *run, size_t pages) {
-    char *const start = pages_remap(run->start, bytes_of(run), pages * PAGE_BYTES);
-    return start != NULL && place(run, start, pages) != NULL;
+    return run_move(run, start, pages);
 }
 
 Run *run_split(Run *run, size_t pages) {
-    Run *const rest = describe(run->start + pages * PAGE_BYTES, run->pages - pages);
-    place(run, run->start, pages);
+    ASSERT(pages < run->pages);
+    Run *const rest = run_describe(run->start + pages * PAGE_BYTES, run->pages - pages);
+    run_move(run, run->start, pages);
     return rest;
 }
 
 static Run *join(Run *run, Run *next) {
-    drop(next);
-    return place(run, run->start, run->pages + next->pages);
+    ASSERT(run->start + bytes_of(run) == next->start);
+    run_drop(next);
+    return run_move(run, run->start, run->pages + next->pages);
 }
 
 /* The free run whose first or last page is at an address, or NULL. */
@@ -126,9 +114,8 @@ static size_t bin_for(size_t pages) {
 }
 
 Run *runs_remove(Run *run) {
-    const size_t bin = bin_for(run->pages);
-    ring_remove(&stock.rings[run->tier][bin], run);
-    stock.filled[run->tier][bin / WORD] ^= stock.rings[run->tier][bin] == NULL ? bit_at(bin) : 0;
+    ASSERT(run->tier != TIER_NONE && run->generation == fork_generation);
+    ring_remove(&stock.rings[run->tier][bin_for(run->pages)], run);
     tier_pages[run->tier] -= run->pages;
     run->tier = TIER_NONE;
     return run;
@@ -136,6 +123,7 @@ Run *runs_remove(Run *run) {
 
 /* It goes to the front of its ring, since it is the likeliest to be in the cache. */
 Run *runs_add(Tier tier, Run *run) {
+    ASSERT(run->tier == TIER_NONE && run->piece_count == 0);
     Run *const before = free_run_at(run->start - 1);
     Run *const next = free_run_at(run->start + bytes_of(run));
     run = before != NULL && before->tier == tier ? join(runs_remove(before), run) : run;
@@ -143,19 +131,10 @@ Run *runs_add(Tier tier, Run *run) {
     const size_t bin = bin_for(run->pages);
     ring_append(&stock.rings[tier][bin], run);
     stock.rings[tier][bin] = run;
-    stock.filled[tier][bin / WORD] |= bit_at(bin);
     tier_pages[tier] += run->pages;
     run->tier = tier;
     run->generation = fork_generation;
     return run;
-}
-
-/* The first bin from `bin` up that has a run, or BINS. */
-static size_t next_filled(Tier tier, size_t bin) {
-    while (bin < BINS && stock.filled[tier][bin / WORD] >> bin % WORD == 0) {
-        bin = round_up(bin + 1, WORD);
-    }
-    return bin == BINS ? BINS : bin + lowest_set(stock.filled[tier][bin / WORD] >> bin % WORD);
 }
 
 static size_t pages_before_aligned(const Run *run, size_t alignment) {
@@ -163,7 +142,7 @@ static size_t pages_before_aligned(const Run *run, size_t alignment) {
 }
 
 Run *runs_find(Tier tier, size_t pages, size_t alignment) {
-    for (size_t bin = bin_for(pages); (bin = next_filled(tier, bin)) < BINS; bin++) {
+    for (size_t bin = bin_for(pages); tier_pages[tier] >= pages && bin < BINS; bin++) {
         Run *run = stock.rings[tier][bin];
         for (size_t tries = 0; run != NULL && tries < TRIES_A_BIN; tries++) {
             if (run->pages >= pages_before_aligned(run, alignment) + pages) {
@@ -189,9 +168,9 @@ Run *runs_take(Tier tier, size_t pages, size_t alignment) {
 }
 
 Run *runs_longest(Tier tier) {
-    size_t longest = 0;
-    for (size_t bin = 0; (bin = next_filled(tier, bin)) < BINS; bin++) {
-        longest = bin;
+    size_t bin = bin_for(tier_pages[tier]);
+    while (bin > 0 && stock.rings[tier][bin] == NULL) {
+        bin--;
     }
-    return stock.rings[tier][longest];
+    return stock.rings[tier][bin];
 }

@@ -1,5 +1,7 @@
-/* Cutting and joining runs, and finding them by length or by address. Changing takes the lock.
- * Lengths are multiples of the system's page. */
+/* Cutting and joining runs, and finding them by length or by address. Changes need the lock.
+ *
+ * A run's length is a multiple of the system's page. A free run is in the ring of its tier and its
+ * bin, and in no other. */
 #ifndef PRELOAD_RUNS_H
 #define PRELOAD_RUNS_H
 
@@ -21,22 +23,28 @@ static inline Run *_Atomic *directory_guess(const void *address) {
 
 Run *directory_find(const void *address);
 bool directory_enter(const void *address, Run *run); /* false if the system has no memory */
-bool directory_reserve(void);                        /* if true, the next entry cannot fail */
+
+/* Entering may need a new leaf. While a spare one is kept, the next entry cannot fail. */
+typedef struct Leaf Leaf;
+Leaf *directory_take_leaf(void);      /* a spare or a new one, or NULL */
+bool directory_keep_leaf(Leaf *leaf); /* false for NULL */
 
 /* ---- Runs ----------------------------------------------------------------------------------- */
 
 extern size_t tier_pages[TIERS];
-extern unsigned fork_generation; /* see runs_forget */
+
+/* How often the pool has started afresh, because the lock was held at a fork. */
+extern unsigned fork_generation;
 
 /* Zeroed memory for a Run or a Heap, which is never freed. NULL if the system has none. */
 void *record_alloc(size_t size);
 
-/* Sets aside the records for all the runs that one request can make. False if it cannot. */
+/* Sets aside the records and the leaf that one request can need. False if it cannot. */
 bool runs_ready(void);
 
-Run *run_map(size_t pages); /* NULL if the system has no memory */
-void run_unmap(Run *run);
-bool run_remap(Run *run, size_t pages); /* the kernel may move its pages */
+Run *run_describe(char *start, size_t pages); /* needs runs_ready, as run_split does */
+Run *run_move(Run *run, char *start, size_t pages);
+void run_drop(Run *run); /* its record is used again, and its pages are the caller's to unmap */
 Run *run_split(Run *run, size_t pages); /* returns what follows its first `pages` */
 
 /* Makes a run longer if the free run after it is long enough. Returns that one's tier. */
@@ -51,7 +59,7 @@ Run *runs_find(Tier tier, size_t pages, size_t alignment);
 Run *runs_take(Tier tier, size_t pages, size_t alignment); /* cuts such pages from it */
 Run *runs_longest(Tier tier);
 
-/* Starts a new era, in which the runs that are free now are never used or looked into. */
+/* Starts a new fork generation. The runs that are free now are never used again. */
 void runs_forget(void);
 
 #endif

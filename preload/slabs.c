@@ -1,9 +1,10 @@
 #include "preload/slabs.h"
 
+#include <string.h>
+
 enum {
     FINE_LIMIT = 256,       /* up to here the classes are 16 bytes apart */
     CLASSES_A_DOUBLING = 8, /* so a piece wastes a ninth at most */
-    MAX_DENSE_PIECE = 5120, /* any malloc touches nearly every page under blocks of up to this */
     MAX_SLAB = 64 << 10,
     WASTE_DIVISOR = 16, /* at most this share of a slab is too short for a piece */
     RELIST_DIVISOR = 16 /* a full slab is worth a turn once this share of it is vacant */
@@ -29,7 +30,11 @@ void classes_start(void) {
     }
 }
 
-void cursors_start(Heap *heap) {
+void slabs_clear(Heap *heap) {
+    memset(heap->rings, 0, sizeof heap->rings);
+    memset(heap->spares, 0, sizeof heap->spares);
+    heap->spare_pages = 0;
+    POKE(heap->reported_pages, 0);
     for (size_t index = 0; index < CLASSES; index++) {
         heap->cursors[index] = (Cursor){.word = &no_pieces, .piece_bytes = class_bytes[index]};
     }
@@ -61,8 +66,9 @@ static Run **ring_of(Heap *heap, const Run *slab) {
 
 /* For a slab that is not current, and in no ring. */
 static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
+    ASSERT(slab->owner == heap && vacant_count == count_vacant(slab));
     if (vacant_count == slab->piece_count) {
-        slab->countdown = ENDLESS; /* since late mail may still come */
+        slab->countdown = ENDLESS; /* a slow thread may still queue it, with nothing to collect */
         spare_push(heap, slab);
         return;
     }
@@ -102,12 +108,13 @@ void slab_transfer(Heap *heap, Run *slab) {
     }
     ring_remove(ring_of(from, slab), slab);
     ring_append(ring_of(heap, slab), slab);
+    slab->generation = fork_generation;
     slab->owner = heap;
 }
 
 /* ---- Cursors -------------------------------------------------------------------------------- */
 
-/* Never going back gives the frees in each word time to add up. */
+/* It never goes back to an earlier word, where it would find just one vacant piece at a time. */
 bool cursor_next_word(Cursor *cursor) {
     Run *const slab = cursor->slab;
     for (; slab != NULL && cursor->word != slab->vacant + word_count(slab); cursor->word++) {
@@ -146,8 +153,7 @@ Demand slab_demand(size_t size_class, size_t last_bytes) {
     while (bytes % piece_bytes > bytes / WASTE_DIVISOR) {
         bytes += page_bytes;
     }
-    return (Demand){bytes / PAGE_BYTES, PAGE_BYTES, true,
-                    wanted >= longest && piece_bytes <= MAX_DENSE_PIECE};
+    return (Demand){bytes / PAGE_BYTES, PAGE_BYTES, true};
 }
 
 /* Modulo 2^64, by Newton's method: 3 bits are right at first, and each step doubles that. */
@@ -162,7 +168,7 @@ static uint64_t inverse_of(uint64_t odd) {
 void slab_make(Heap *heap, size_t size_class, Run *run) {
     const uint16_t piece_bytes = class_bytes[size_class];
     const size_t count = smaller_of(bytes_of(run) / piece_bytes, NO_PIECE);
-    run->shift = (uint8_t)lowest_set(piece_bytes);
+    run->shift = (uint8_t)__builtin_ctz(piece_bytes);
     run->inverse = inverse_of((uint64_t)piece_bytes >> run->shift);
     run->piece_bytes = piece_bytes;
     run->piece_count = (uint16_t)count;
@@ -171,6 +177,7 @@ void slab_make(Heap *heap, size_t size_class, Run *run) {
         POKE(run->vacant[first / WORD], count - first < WORD ? bit_at(count) - 1 : UINT64_MAX);
     }
     atomic_store_explicit(&run->owner, heap, memory_order_release);
+    run->generation = fork_generation;
     run->state = SLAB_LISTED;
     run->countdown = ENDLESS;
     ring_append(ring_of(heap, run), run);

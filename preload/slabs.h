@@ -1,4 +1,9 @@
-/* What a thread does in its heap without the lock: the pieces of slabs, and the spare runs. */
+/* What a thread does in its heap without the lock: the pieces of slabs, and the spare runs.
+ *
+ * A slab is in one of four places. The **current** slab of a size class is under that class's
+ * cursor, and serves its requests. A **listed** slab has vacant pieces, and waits in its class's
+ * ring. A **full** one is in the ring of full slabs, and an empty one is a **spare**. Each free
+ * lowers the slab's countdown, and at 0 the slab moves on: from full to listed, or to spare. */
 #ifndef PRELOAD_SLABS_H
 #define PRELOAD_SLABS_H
 
@@ -50,8 +55,8 @@ static inline Run *spare_pop(Heap *heap, size_t size_class) {
     return run;
 }
 
-void classes_start(void);       /* call it once, before the others */
-void cursors_start(Heap *heap); /* sets a zeroed heap up */
+void classes_start(void);     /* call it once, before the others */
+void slabs_clear(Heap *heap); /* sets a heap up with no slabs and no spares */
 
 /* Moves the cursor on to a word with a vacant piece. If false, it must go on to another slab. */
 bool cursor_next_word(Cursor *cursor);
@@ -71,7 +76,7 @@ void slab_review(Heap *heap, Run *slab);
 /* Leaves every class without a current slab. */
 void slabs_retire(Heap *heap);
 
-/* Moves a slab that has a live piece from its heap to another. */
+/* Under the lock: moves a slab that has a live piece from its heap to another. */
 void slab_transfer(Heap *heap, Run *slab);
 
 /* Gives back the pages of listed slabs that have no live piece. Returns whether there were any. */

@@ -1,7 +1,6 @@
 /* glibc's functions for looking at the heap and tuning it. Without ours, a program would get those
  * of glibc's unused heap. */
 #include "preload/heaps.h"
-#include "preload/mallinfo2.h"
 
 #include <limits.h>
 #include <malloc.h>
@@ -10,22 +9,28 @@
 
 #ifdef __GLIBC__
 
+#if !__GLIBC_PREREQ(2, 33)
+struct mallinfo2 {
+    size_t arena, ordblks, smblks, hblks, hblkhd, usmblks, fsmblks, uordblks, fordblks, keepcost;
+};
+struct mallinfo2 mallinfo2(void);
+#endif
+
 /* In the heap of another thread that is awake, the vacant pieces of a slab count as used. */
-static struct mallinfo2 take_stock(void) {
+struct mallinfo2 mallinfo2(void) {
     Heap *const heap = heap_open(false);
     remote_collect(heap);
     heap_lock(heap);
-    const size_t kept = tier_pages[TIER_KEPT] + tier_pages[TIER_HUGE];
-    const size_t arena = (pool.lent + kept + tier_pages[TIER_CLEAN]) * PAGE_BYTES;
+    const size_t arena = (pool.lent + tier_pages[TIER_KEPT] + tier_pages[TIER_CLEAN]) * PAGE_BYTES;
     const size_t used = excess_of(pool.lent * PAGE_BYTES,
-                                  pool.spare * PAGE_BYTES + slabs_unused_bytes(common_heap) +
-                                      (heap == common_heap ? 0 : slabs_unused_bytes(heap)));
+                                  pool.spare * PAGE_BYTES + slabs_unused_bytes(&common_heap) +
+                                      (heap == &common_heap ? 0 : slabs_unused_bytes(heap)));
     const struct mallinfo2 stock = {.arena = arena,
                                     .hblks = pool.giant_count,
                                     .hblkhd = pool.giant * PAGE_BYTES,
                                     .uordblks = used,
                                     .fordblks = arena - used,
-                                    .keepcost = (kept + pool.spare) * PAGE_BYTES};
+                                    .keepcost = (tier_pages[TIER_KEPT] + pool.spare) * PAGE_BYTES};
     heap_unlock(heap);
     heap_close(heap);
     return stock;
@@ -37,12 +42,8 @@ static int as_int(size_t value) {
 
 /* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): libc's are reserved names */
 
-struct mallinfo2 mallinfo2(void) {
-    return take_stock();
-}
-
 struct mallinfo mallinfo(void) {
-    const struct mallinfo2 stock = take_stock();
+    const struct mallinfo2 stock = mallinfo2();
     return (struct mallinfo){.arena = as_int(stock.arena),
                              .hblks = as_int(stock.hblks),
                              .hblkhd = as_int(stock.hblkhd),
@@ -53,7 +54,7 @@ struct mallinfo mallinfo(void) {
 
 /* Writing is a point at which a thread can be cancelled, and malloc_stats must not be one. */
 void malloc_stats(void) {
-    const struct mallinfo2 stock = take_stock();
+    const struct mallinfo2 stock = mallinfo2();
     int state;
     pthread_setcancelstate(PTHREAD_CANCEL_DISABLE, &state);
     fprintf(stderr,

@@ -35,8 +35,9 @@ static void *trade(void *seed) {
     return NULL;
 }
 
-/* A sender that is slow to post may find that its slab has been collected, and is a spare. */
-static void post_late(void) {
+/* A thread that is slow to queue a remote free may find that its slab has been collected, and is a
+ * spare. */
+static void queue_late(void) {
     void *const blocks[] = {block_alloc(MAX_PIECE), block_alloc(MAX_PIECE)};
     Run *const slab = directory_find(blocks[0]);
     block_free(blocks[0]);
@@ -50,7 +51,7 @@ static void post_late(void) {
 }
 
 int main(void) {
-    post_late();
+    queue_late();
     pthread_t threads[THREADS];
     uint64_t seeds[THREADS];
     for (unsigned turn = 0; turn < THREADS * (GENERATIONS + 1); turn++) {
