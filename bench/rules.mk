@@ -11,7 +11,8 @@ $(BUILD)/benchmark: $(call objects,bench/*.c) $(CORE)
 BENCH_PROGRAMS := $(BUILD)/bench-threads $(BUILD)/bench-habits
 $(call objects,bench/*/*.c): WARNINGS += -fno-builtin-malloc -fno-builtin-calloc -fno-builtin-free
 $(BUILD)/bench-threads: $(call objects,bench/threads/*.c)
-$(BUILD)/bench-habits: $(call objects,bench/habits/*.c)
+HABITS := $(filter-out %/main.o,$(call objects,bench/habits/*.c))
+$(BUILD)/bench-habits: $(BUILD)/bench/habits/main.o $(HABITS)
 $(BENCH_PROGRAMS):
 	$(LINK)
 

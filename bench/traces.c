@@ -144,6 +144,8 @@ static void judge(const Race *race, const Results *results) {
     if (replacement != race->count) {
         at_most("real traces: time of buddy-malloc / mimalloc",
                 geometric_mean(results->to_mimalloc[replacement], results->count), 1);
+        at_most("real traces: time of buddy-malloc / mimalloc on the worst",
+                worst_of(results->to_mimalloc[replacement], results->count), 1.25);
     }
 }
 

@@ -37,7 +37,7 @@ $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) | $(MEMTEST)
 
 # This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
 $(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
-$(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
+$(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(HABITS) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
 	$(LINK) -Wl,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
 
 $(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)

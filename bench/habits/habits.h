@@ -1,4 +1,5 @@
-/* Habits of ordinary programs that can cost a malloc dearly. */
+/* Habits of ordinary programs that can cost a malloc dearly. The benchmark compares them with
+ * glibc, and tests/preload/habits.c bounds their memory and their page faults. */
 #ifndef BENCH_HABITS_HABITS_H
 #define BENCH_HABITS_HABITS_H
 
@@ -19,6 +20,12 @@ typedef struct Habit {
 /* Each list ends with a NULL name. */
 extern const Habit one_thread_habits[], many_thread_habits[];
 
+const Habit *habit_at(size_t index); /* NULL after the last */
+const Habit *habit_named(const char *name);
+double read_figure(Figure figure);
+
+/* ---- What the habits are made of ------------------------------------------------------------ */
+
 enum { BLOCKS = 1000000 };
 
 extern void *blocks[BLOCKS];
@@ -29,5 +36,15 @@ void *written(void *block, size_t size);
 /* Allocate and write to, or free, the first of `blocks`. */
 void fill(size_t count, size_t size);
 void empty(size_t count);
+
+/* Three times fills 100 MiB with small blocks, and frees them. */
+void run_phases(void);
+
+/* One after another, each thread does the job and goes to sleep, until end_threads. */
+void start_threads(size_t count, void (*job)(void));
+void end_threads(void);
+
+/* From now on this system call does nothing, and gives `error`. With 0 it seems to succeed. */
+void disable_call(int number, int error);
 
 #endif

@@ -1,10 +1,13 @@
 #include "bench/habits/habits.h"
 
+#include <errno.h>
+#include <limits.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdbool.h>
 #include <stdlib.h>
+#include <sys/syscall.h>
 
 enum { MAX_THREADS = 6000 };
 
@@ -22,8 +25,7 @@ static void *work_and_wait(void *unused) {
     return unused;
 }
 
-/* One after another, each thread does the job and goes to sleep. */
-static void start_threads(size_t count, Job *job) {
+void start_threads(size_t count, Job *job) {
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, 128 * KIB);
@@ -39,7 +41,7 @@ static void start_threads(size_t count, Job *job) {
     }
 }
 
-static void end_threads(void) {
+void end_threads(void) {
     for (size_t index = 0; index < thread_count; index++) {
         sem_post(&may_end);
     }
@@ -97,6 +99,28 @@ static void set_key(void) {
     pthread_setspecific(key, written(malloc(1), 1));
 }
 
+/* Setting the key again brings the next round of destructors about. */
+static void allocate_in_last_round(void *value) {
+    static _Thread_local int rounds;
+    if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
+        pthread_setspecific(key, value);
+    } else {
+        free(written(malloc(100), 100));
+    }
+}
+
+/* Every other thread has never allocated before that round. */
+static void set_key_and_maybe_allocate(void) {
+    static int turn;
+    free(turn++ % 2 == 0 ? malloc(1) : NULL);
+    pthread_setspecific(key, &key);
+}
+
+static void use_a_few_buffers(void) {
+    fill(6, 100000);
+    empty(6);
+}
+
 /* ---- Habits --------------------------------------------------------------------------------- */
 
 static void many_threads(void) {
@@ -117,6 +141,25 @@ static void key_destructor(void) {
     pthread_key_create(&key, log_at_exit);
     start_threads(10, set_key);
     end_threads();
+}
+
+static void late_threads(void) {
+    free(malloc(1));
+    pthread_key_create(&key, allocate_in_last_round);
+    for (int round = 0; round < 4000; round++) {
+        start_threads(1, set_key_and_maybe_allocate);
+        end_threads();
+    }
+}
+
+static void sandboxed_worker(void) {
+    disable_call(SYS_membarrier, EPERM);
+    mallopt(M_TRIM_THRESHOLD, 1 << 30); /* so that each idle thread keeps its buffers */
+    start_threads(200, use_a_few_buffers);
+    mallopt(M_TRIM_THRESHOLD, 4 << 20);
+    for (int round = 0; round < 20000; round++) {
+        free(realloc(written(malloc(60000), 60000), 100000));
+    }
 }
 
 static void idle_pool(void) {
@@ -150,6 +193,8 @@ const Habit many_thread_habits[] = {
     {"many_threads", many_threads, SECONDS},
     {"after_a_crowd", after_a_crowd, SECONDS},
     {"key_destructor", key_destructor, SECONDS},
+    {"sandboxed_worker", sandboxed_worker, SECONDS},
+    {"late_threads", late_threads, RESIDENT_MIB},
     {"idle_pool", idle_pool, PEAK_MIB},
     {"trimmed_pool", trimmed_pool, RESIDENT_MIB},
     {"idle_producers", idle_producers, RESIDENT_MIB},

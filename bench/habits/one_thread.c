@@ -70,6 +70,17 @@ static void hopeless_requests(void) {
     }
 }
 
+/* Each round takes a buffer that it hardly touches, as a read of up to 64 MiB does. */
+static void oversized_buffer(void) {
+    for (int round = 0; round < 100; round++) {
+        void *const buffer = written(malloc(64 * MIB), 1);
+        fill(400, 100000);
+        blocks[400 + round] = malloc(100000); /* or glibc would give its heap back each time */
+        empty(400);
+        free(buffer);
+    }
+}
+
 /* ---- Memory --------------------------------------------------------------------------------- */
 
 static void sparse_buffers(void) {
@@ -98,11 +109,15 @@ static void trim(void) {
     malloc_trim(0);
 }
 
-static void phases_then_array(void) {
+void run_phases(void) {
     for (int phase = 0; phase < 3; phase++) {
         fill(120000, 900);
         empty(120000);
     }
+}
+
+static void phases_then_array(void) {
+    run_phases();
     fill(1, 120 * MIB);
 }
 
@@ -122,6 +137,7 @@ const Habit one_thread_habits[] = {
     {"append", append, SECONDS},
     {"trim_often", trim_often, SECONDS},
     {"hopeless_requests", hopeless_requests, SECONDS},
+    {"oversized_buffer", oversized_buffer, SECONDS},
     {"sparse_buffers", sparse_buffers, RESIDENT_MIB},
     {"just_over_a_power", just_over_a_power, RESIDENT_MIB},
     {"shuffled_free", shuffled_free, RESIDENT_MIB},

@@ -66,18 +66,23 @@ static bool is_stopped(pid_t child) {
 }
 
 /* The witness may have stopped with the group, and memtest alone been continued. */
-static bool witness_got(const Relay *relay, int number) {
+static bool ask_witness(const Relay *relay, int number, bool *continued) {
     bool came = false;
-    bool continued = false;
     if (send(relay->socket, &number, sizeof number, MSG_NOSIGNAL) <= 0) {
         return false;
     }
     while (poll(&(struct pollfd){relay->socket, POLLIN, 0}, 1, ANSWER_MS) == 0) {
-        continued |= is_stopped(relay->witness) && kill(relay->witness, SIGCONT) == 0;
+        *continued |= is_stopped(relay->witness) && kill(relay->witness, SIGCONT) == 0;
     }
-    recv(relay->socket, &came, sizeof came, 0);
+    return recv(relay->socket, &came, sizeof came, 0) > 0 && came;
+}
+
+static bool witness_got(const Relay *relay, int number) {
+    bool continued = false;
+    const bool came = ask_witness(relay, number, &continued);
     if (continued && number != SIGCONT) {
-        witness_got(relay, SIGCONT); /* left pending, ours would hide the group's next one */
+        ask_witness(relay, SIGCONT,
+                    &continued); /* left pending, ours would hide the group's next */
     }
     return came;
 }

@@ -1,16 +1,15 @@
 /* How the heap takes memory from the system, and gives it back. */
+#include "bench/habits/habits.h"
 #include "tests/preload/replacement.h"
-#include "workloads/random.h"
 
-#include <pthread.h>
 #include <sys/mman.h>
 
 TEST(the_heap_grows_past_4_gib_and_shrinks_again) {
     const Footprint start = footprint();
     size_t got;
-    void *const blocks = chain(2 * MIB, 5120 * MIB, false, &got);
+    void *const chained = chain(2 * MIB, 5120 * MIB, false, &got);
     ck_assert_uint_eq(got, 5120 * MIB);
-    free_chain(blocks);
+    free_chain(chained);
     ck_assert_uint_lt(footprint().mapped, start.mapped + 80 * MIB);
 }
 
@@ -19,10 +18,10 @@ static const size_t sizes[] = {64, 4368, 256 * KIB, 16 * MIB};
 LOOP_TEST(freed_memory_goes_back_even_below_a_live_block, COUNT(sizes)) {
     const Footprint start = footprint();
     size_t got;
-    void *const blocks = chain(sizes[_i], 128 * MIB, true, &got);
+    void *const chained = chain(sizes[_i], 128 * MIB, true, &got);
     unsigned char *const pin = memset(malloc(sizes[_i]), 5, 64);
     ck_assert_uint_gt(footprint().resident, start.resident + 120 * MIB);
-    free_chain(blocks);
+    free_chain(chained);
     ck_assert_uint_lt(footprint().resident, start.resident + 20 * MIB);
     free_chain(chain(sizes[_i], 128 * MIB, true, &got));
     ck_assert(holds_only(pin, 64, 5));
@@ -30,7 +29,6 @@ LOOP_TEST(freed_memory_goes_back_even_below_a_live_block, COUNT(sizes)) {
 }
 
 LOOP_TEST(calloc_leaves_fresh_pages_untouched, 2) {
-    static void *blocks[512];
     const size_t size = _i == 0 ? MIB : 512 * MIB;
     const Footprint start = footprint();
     for (size_t index = 0; index < 512 * MIB / size; index++) {
@@ -77,13 +75,6 @@ LOOP_TEST(pages_that_were_never_touched_cost_nothing, COUNT(large_sizes)) {
     ck_assert_uint_lt(footprint().resident, start + 1000 * (size_t)getpagesize() + 16 * MIB);
 }
 
-LOOP_TEST(a_block_just_over_a_power_of_two_costs_only_its_pages, 5) {
-    const size_t start = footprint().resident;
-    size_t got;
-    chain((16 * KIB << 2 * _i) + 16, 64 * MIB, true, &got);
-    ck_assert_uint_lt(footprint().resident, start + got + got / 4 + 4 * MIB);
-}
-
 TEST(a_block_that_grows_by_small_steps_is_seldom_copied) {
     char *block = NULL;
     size_t copied = 0;
@@ -95,42 +86,18 @@ TEST(a_block_that_grows_by_small_steps_is_seldom_copied) {
     ck_assert_uint_lt(copied, 4 * MIB);
 }
 
-static void *scattered[200000];
-
-static void *fill_scattered(void *size) {
-    for (int index = 0; index < COUNT(scattered); index++) {
-        scattered[index] = memset(malloc(*(size_t *)size), 1, *(size_t *)size);
-    }
-    return NULL;
+static void fill_with_small_blocks(void) {
+    fill(200000, 400);
 }
 
-LOOP_TEST(memory_goes_back_in_any_order_also_from_an_ended_thread, 2) {
-    memset(scattered, 1, sizeof scattered);
+TEST(an_ended_threads_memory_goes_back_in_any_order) {
     const size_t start = footprint().resident;
-    size_t size = 700;
-    pthread_t thread;
-    if (_i == 0) {
-        fill_scattered(&size);
-    } else {
-        pthread_create(&thread, NULL, fill_scattered, &size);
-        pthread_join(thread, NULL);
-    }
-    for (long index = 0; index < COUNT(scattered); index++) {
-        free(scattered[index * 7919 % COUNT(scattered)]);
+    start_threads(1, fill_with_small_blocks);
+    end_threads();
+    for (long index = 0; index < 200000; index++) {
+        free(blocks[index * 7919 % 200000]);
     }
     ck_assert_uint_lt(footprint().resident, start + 20 * MIB);
-}
-
-TEST(malloc_trim_gives_back_the_pages_between_live_blocks) {
-    const size_t start = footprint().resident;
-    fill_scattered(&(size_t){400});
-    for (int index = 0; index < COUNT(scattered); index++) {
-        free(index % 150 == 0 ? NULL : scattered[index]);
-    }
-    ck_assert_uint_gt(footprint().resident, start + 70 * MIB);
-    ck_assert_int_eq(malloc_trim(0), 1);
-    ck_assert_uint_lt(footprint().resident, start + 12 * MIB);
-    ck_assert(holds_only(scattered[1500], 400, 1));
 }
 
 TEST(a_heap_that_keeps_swinging_keeps_its_pages_until_it_is_trimmed) {
@@ -151,16 +118,14 @@ TEST(mallopt_can_keep_freed_memory) {
     ck_assert_uint_ge(mallinfo2().keepcost, 60 * MIB);
 }
 
-/* Holes between live blocks can serve no array, so they have to go. */
 LOOP_TEST(kept_pages_go_before_fresh_ones_are_taken, 4) {
     const size_t start = footprint().resident;
-    for (int round = 0; round < 4; round++) {
-        fill_scattered(&(size_t){400});
-        for (int index = 0; index < COUNT(scattered); index++) {
-            free(round == 3 && index % 2000 == 0 ? NULL : scattered[index]);
-        }
+    run_phases();
+    fill(120000, 900);
+    for (int index = 0; index < 120000; index++) {
+        free(index % 1000 == 0 ? NULL : blocks[index]); /* holes that can serve no array */
     }
-    ck_assert_uint_gt(footprint().resident, start + 70 * MIB);
+    ck_assert_uint_gt(footprint().resident, start + 100 * MIB);
     const size_t size = _i % 2 == 0 ? 120 * MIB : 20 * MIB;
     for (size_t taken = 0; taken < 120 * MIB; taken += size) {
         memset(_i < 2 ? malloc(size) : realloc(malloc(2 * MIB), size), 1, size);
@@ -169,63 +134,27 @@ LOOP_TEST(kept_pages_go_before_fresh_ones_are_taken, 4) {
 }
 
 TEST(the_kernel_may_not_refill_the_holes_of_a_trim) {
-    fill_scattered(&(size_t){400});
+    fill_with_small_blocks();
     sh_ok("! grep 'VmFlags.* hg' /proc/%d/smaps", (int)getpid());
 }
 
-LOOP_TEST(a_large_block_that_shrinks_gives_its_tail_back, COUNT(large_sizes) - 1) {
-    const size_t size = large_sizes[_i + 1];
-    const size_t start = footprint().resident;
-    for (size_t taken = 0; taken < 200 * MIB; taken += size) {
-        scattered[taken / size] = realloc(memset(malloc(size), 7, size), size / 10 * 6);
-        REQUIRE(holds_only(scattered[taken / size], size / 10 * 6, 7));
-    }
-    ck_assert_uint_lt(footprint().resident, start + 150 * MIB);
-}
-
-static void use_large_buffers(int way, Random *random) {
-    static void *held[4];
-    if (way == 0) {
-        void *buffer = NULL;
-        for (size_t size = KIB; size <= 8 * MIB; size *= 2) {
-            buffer = memset(realloc(buffer, size), 1, size);
-        }
-        free(buffer);
-        return;
-    }
-    const size_t size = 1 + random_below(random, 8 * MIB);
-    void **const slot = &held[way == 1 ? 0 : random_below(random, COUNT(held))];
-    free(*slot);
-    *slot = memset(malloc(size), 1, size);
-}
-
-/* Touching each buffer anew would take 100,000 faults. */
-LOOP_TEST(buffers_that_double_or_have_mixed_sizes_are_seldom_faulted_in_again, 3) {
-    Random random = {1};
-    long before = 0;
-    for (int round = 0; round < 200; round++) {
-        before = round == 100 ? page_faults() : before;
-        use_large_buffers(_i, &random);
-    }
-    ck_assert_int_lt(page_faults() - before, 20000);
-}
-
 TEST(a_trim_finds_nothing_new_in_slabs_that_have_not_changed) {
-    fill_scattered(&(size_t){400});
-    for (int index = 0; index < COUNT(scattered); index++) {
-        free(index % 50 == 0 ? NULL : scattered[index]);
+    fill_with_small_blocks();
+    for (int index = 0; index < 200000; index++) {
+        free(index % 50 == 0 ? NULL : blocks[index]);
     }
     const int found[] = {malloc_trim(0), malloc_trim(0)};
     ck_assert(found[0] == 1 && found[1] == 0);
+    ck_assert(holds_only(blocks[1500], 400, 1));
 }
 
 TEST(pages_that_share_a_guess_in_the_directory_are_told_apart) {
     for (int index = 0; index < 100000; index++) {
-        REQUIRE((scattered[index] = malloc(index % 50 == 0 ? 20 * KIB : 12 * KIB)) != NULL);
+        REQUIRE((blocks[index] = malloc(index % 50 == 0 ? 20 * KIB : 12 * KIB)) != NULL);
     }
     free(NULL);
     for (long index = 0; index < 100000; index++) {
-        free(scattered[index * 7919 % 100000]);
+        free(blocks[index * 7919 % 100000]);
     }
     ck_assert_uint_lt(mallinfo2().uordblks, MIB);
 }

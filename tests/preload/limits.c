@@ -1,8 +1,10 @@
 /* When the system has little to give. */
+#include "bench/habits/habits.h"
 #include "tests/preload/replacement.h"
 
 #include <errno.h>
 #include <sys/mman.h>
+#include <sys/syscall.h>
 
 static const size_t sizes[] = {64, 4368, 65 * KIB, 257 * KIB, MIB + 1, 16 * MIB};
 
@@ -15,9 +17,9 @@ TEST(a_limit_on_address_space_is_used_well_and_survived) {
     allow_only(100 * MIB);
     for (int round = 0; round < 2 * COUNT(sizes); round++) {
         size_t got;
-        void *const blocks = chain(sizes[round % COUNT(sizes)], SIZE_MAX, false, &got);
+        void *const chained = chain(sizes[round % COUNT(sizes)], SIZE_MAX, false, &got);
         const int error = errno;
-        free_chain(blocks);
+        free_chain(chained);
         ck_assert_int_eq(error, ENOMEM);
         ck_assert_uint_ge(got, 80 * MIB);
     }
@@ -70,4 +72,15 @@ LOOP_TEST(a_hopeless_request_costs_no_kept_pages, 2) {
     ck_assert_ptr_null(hopeless);
     ck_assert_uint_gt(kept, 2 * MIB);
     ck_assert_uint_eq(kept_after, kept);
+}
+
+TEST(calloc_gives_zeros_where_madvise_only_pretends) {
+    disable_call(SYS_madvise, 0);
+    fill(2000, 40000);
+    for (int index = 0; index < 2000; index += 2) {
+        free(blocks[index]);
+    }
+    for (int index = 0; index < 1000; index++) {
+        REQUIRE(holds_only(calloc(1, 40000), 40000, 0));
+    }
 }

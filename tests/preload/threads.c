@@ -1,7 +1,9 @@
 /* Threads and fork. */
+#include "bench/habits/habits.h"
 #include "tests/preload/replacement.h"
 #include "workloads/random.h"
 
+#include <limits.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/syscall.h>
@@ -92,6 +94,58 @@ LOOP_TEST(thousands_of_short_lived_threads_leave_no_growth, 2) {
     ck_assert_uint_le(footprint().mapped, start.mapped);
 }
 
+/* In the last round, another thread's frees bring a sweep about between each two requests. */
+static void allocate_beside_sweeps(void *value) {
+    static int rounds;
+    free(malloc(1));
+    if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
+        pthread_setspecific(key, value);
+        return;
+    }
+    pthread_barrier_wait(&barrier);
+    for (size_t index = 0; index < 14; index++) {
+        pthread_barrier_wait(&barrier);
+        pthread_barrier_wait(&barrier);
+        REQUIRE(malloc_usable_size(malloc(48 + 16 * index)) >= 48 + 16 * index);
+    }
+}
+
+static pthread_barrier_t crowd;
+
+static void *leave_spares(void *unused) {
+    size_t got;
+    void *const spares = chain(160 * KIB, 800 * KIB, false, &got);
+    pthread_barrier_wait(&crowd);
+    free_chain(spares);
+    pthread_barrier_wait(&crowd);
+    pause();
+    return unused;
+}
+
+TEST(the_last_round_of_destructors_gets_real_blocks) {
+    pthread_t thread;
+    free(malloc(1));
+    pthread_key_create(&key, allocate_beside_sweeps);
+    pthread_barrier_init(&barrier, NULL, 2);
+    for (int index = 0; index < 14; index++) {
+        blocks[index] = malloc(30 * MIB);
+    }
+    pthread_barrier_init(&crowd, NULL, 25);
+    for (int index = 0; index < 24; index++) {
+        pthread_create(&thread, NULL, leave_spares, NULL);
+    }
+    pthread_barrier_wait(&crowd);
+    pthread_barrier_wait(&crowd);
+    pthread_create(&thread, NULL, short_life, NULL);
+    pthread_barrier_wait(&barrier);
+    for (int index = 0; index < 14; index++) {
+        pthread_barrier_wait(&barrier);
+        free(blocks[index]);
+        pthread_barrier_wait(&barrier);
+    }
+    pthread_join(thread, NULL);
+}
+
 static void *report_while_cancelled(void *returned) {
     pthread_cancel(pthread_self());
     malloc_stats();
@@ -106,27 +160,9 @@ TEST(malloc_stats_is_no_cancellation_point) {
     ck_assert(returned);
 }
 
-static void *use_and_wait(void *unused) {
-    void *blocks[20];
-    for (int index = 0; index < COUNT(blocks); index++) {
-        blocks[index] = memset(malloc(200 * KIB), 1, 200 * KIB);
-    }
-    pthread_barrier_wait(&barrier);
-    for (int index = 0; index < COUNT(blocks); index++) {
-        free(blocks[index]);
-    }
-    return unused;
-}
-
-TEST(ended_threads_keep_little_memory) {
-    const size_t start = footprint().resident;
-    pthread_barrier_init(&barrier, NULL, 30);
-    run_threads(30, use_and_wait, NULL);
-    ck_assert_uint_lt(footprint().resident, start + 12 * MIB);
-}
-
 TEST(threads_are_clean_under_thread_sanitizer) {
-    sh_ok("(cd \"$ROOT\" && gcc -std=c11 -D_GNU_SOURCE -I. -O1 -g -fsanitize=thread -pthread -o "
+    sh_ok("(cd \"$ROOT\" && gcc -std=c11 -D_GNU_SOURCE -I. -DMALLOC_DEBUG -O1 -g -fsanitize=thread "
+          "-pthread -o "
           "\"$OLDPWD/races\" "
           "tests/preload/races/main.c $(ls preload/*.c | grep -v -e /malloc -e "
           "/tuning))");
@@ -215,7 +251,6 @@ TEST(a_child_can_free_and_allocate_whatever_locks_the_threads_held) {
 
 static _Thread_local bool stalls;
 
-/* The replacement calls this with its lock held. */
 int munmap(void *start, size_t size) {
     if (stalls) {
         stalls = false;
@@ -231,24 +266,67 @@ static void *stall_in_free(void *block) {
     return NULL;
 }
 
-TEST(a_child_trusts_no_free_pages_if_the_lock_was_held_at_the_fork) {
+TEST(other_threads_go_on_while_a_giant_is_unmapped) {
     pthread_t thread;
-    int status = -1;
-    void *const giant = malloc(40 * MIB);
+    pthread_barrier_init(&barrier, NULL, 2);
+    pthread_create(&thread, NULL, stall_in_free, malloc(40 * MIB));
+    pthread_barrier_wait(&barrier);
     trader(&(int){2000});
-    malloc_trim(0);
-    free(malloc(2 * MIB));
+    free(malloc(50 * MIB));
+    pthread_barrier_wait(&barrier);
+    pthread_join(thread, NULL);
+    ck_assert_uint_eq(mallinfo2().hblks, 0);
+}
+
+/* Freeing so much at once gives pages back, which is done under the lock. */
+static void stall_a_thread_in_the_lock(void) {
+    pthread_t thread;
     pthread_barrier_init(&barrier, NULL, 2);
     handlers_allocate = false;
-    pthread_create(&thread, NULL, stall_in_free, giant);
+    pthread_create(&thread, NULL, stall_in_free, malloc(30 * MIB));
     pthread_barrier_wait(&barrier);
+}
+
+static void expect_of_a_child(bool (*check)(void)) {
+    int status = -1;
     if (fork() == 0) {
-        const bool forgot = mallinfo2().keepcost < 2 * MIB;
-        trader(&(int){2000});
-        run_threads(2, trader, &(int){2000});
-        _exit(forgot ? 0 : 1);
+        _exit(check() ? 0 : 1);
     }
     wait(&status);
     pthread_barrier_wait(&barrier);
     ck_assert_int_eq(status, 0);
+}
+
+static bool keeps_no_pages_and_works(void) {
+    const bool forgot = mallinfo2().keepcost < 2 * MIB;
+    trader(&(int){2000});
+    run_threads(2, trader, &(int){2000});
+    return forgot;
+}
+
+TEST(a_child_trusts_no_free_pages_if_the_lock_was_held_at_the_fork) {
+    run_threads(2, trader, &(int){2000});
+    trader(&(int){2000});
+    malloc_trim(0);
+    free(malloc(2 * MIB));
+    stall_a_thread_in_the_lock();
+    expect_of_a_child(keeps_no_pages_and_works);
+}
+
+static void *inherited;
+
+static bool frees_with_no_room_to_map(void) {
+    setrlimit(RLIMIT_AS, &(struct rlimit){0, RLIM_INFINITY});
+    free(inherited);
+    for (int slot = 0; slot < SLOTS; slot++) {
+        free(shared[slot]);
+    }
+    return true;
+}
+
+TEST(such_a_child_needs_no_new_mapping_to_free) {
+    run_threads(2, trader, &(int){2000});
+    inherited = malloc(3 * MIB);
+    stall_a_thread_in_the_lock();
+    expect_of_a_child(frees_with_no_room_to_map);
 }
