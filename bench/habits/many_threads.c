@@ -116,9 +116,19 @@ static void set_key_and_maybe_allocate(void) {
     pthread_setspecific(key, &key);
 }
 
-static void use_a_few_buffers(void) {
-    fill(6, 100000);
-    empty(6);
+static sem_t may_free;
+
+/* It reports once with its buffers, and again without them. */
+static void hold_a_few_buffers(void) {
+    void *buffers[6];
+    for (size_t index = 0; index < 6; index++) {
+        buffers[index] = written(malloc(100000), 100000);
+    }
+    sem_post(&job_done);
+    sem_wait(&may_free);
+    for (size_t index = 0; index < 6; index++) {
+        free(buffers[index]);
+    }
 }
 
 /* ---- Habits --------------------------------------------------------------------------------- */
@@ -154,8 +164,13 @@ static void late_threads(void) {
 
 static void sandboxed_worker(void) {
     disable_call(SYS_membarrier, EPERM);
+    sem_init(&may_free, 0, 0);
     mallopt(M_TRIM_THRESHOLD, 1 << 30); /* so that each idle thread keeps its buffers */
-    start_threads(200, use_a_few_buffers);
+    start_threads(200, hold_a_few_buffers);
+    for (int index = 0; index < 200; index++) {
+        sem_post(&may_free);
+        sem_wait(&job_done);
+    }
     mallopt(M_TRIM_THRESHOLD, 4 << 20);
     for (int round = 0; round < 20000; round++) {
         free(realloc(written(malloc(60000), 60000), 100000));
