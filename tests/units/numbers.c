@@ -98,3 +98,12 @@ TEST(percentiles_are_exact_when_small_and_close_when_large) {
     ck_assert_double_eq_tol((double)histogram_percentile(&histogram, 99), 1e6, 1.6e4);
     ck_assert_uint_eq(histogram.max, UINT64_MAX);
 }
+
+TEST(a_percentiles_rank_is_rounded_up) {
+    static Histogram histogram;
+    for (uint64_t value = 1; value <= 3; value++) {
+        histogram_add(&histogram, value);
+    }
+    ck_assert_uint_eq(histogram_percentile(&histogram, 50), 2);
+    ck_assert_uint_eq(histogram_percentile(&histogram, 99), 3);
+}
