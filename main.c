@@ -3,6 +3,7 @@
  * The steps are the assignment's: parse the options, plan the runs, run each, report it, and clean
  * up. Start at main, at the end of this file. */
 #include "BuddyAllocator.h"
+#include "harness/base/output.h"
 #include "harness/base/signals.h"
 #include "harness/cli/help.h"
 #include "harness/cli/lineup.h"
@@ -73,7 +74,7 @@ static bool plan_run_and_report(Call *call, Grid grid) {
         refusals_warn(&call->report.refusals);
     }
     if (ok && engines_are_sound(&call->options)) {
-        refusals_advise(&call->report.refusals);
+        refusals_advise(&call->report.refusals, plan.jobs, plan.count);
     }
     plan_free(&plan);
     return ok;
@@ -101,6 +102,7 @@ int main(int argc, char **argv) {
     if (is_worker(argv[0])) {
         return (int)worker_main((const Engine *[]){NULL});
     }
+    hold_closed_streams();
     Call call = {0};
     const Options *const options = &call.options;
     if (!options_parse(&call.options, argc, argv)) {

@@ -137,6 +137,10 @@ static size_t choose_cap(Scale scale, Grid grid, size_t header_bytes) {
     return ackerman_cap_with_header(scale, ackerman_depth(grid.last_n, grid.last_m), header_bytes);
 }
 
+static bool fits(Scale scale, Grid grid, size_t cap, size_t header_bytes) {
+    return carries(scale, ackerman_depth(grid.last_n, grid.last_m), cap, header_bytes);
+}
+
 const Sweep ackerman_sweep = {
     .title = "Ackerman",
     .symbol = "A",
@@ -147,4 +151,5 @@ const Sweep ackerman_sweep = {
     .cap_rule = "a power of two and 512K at most",
     .round_cap = round_cap,
     .choose_cap = choose_cap,
+    .fits = fits,
 };

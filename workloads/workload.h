@@ -65,6 +65,9 @@ typedef struct Sweep {
     const char *cap_rule;            /* which caps it takes, in words */
     size_t (*round_cap)(size_t cap); /* down, for one that was given... */
     size_t (*choose_cap)(Scale scale, Grid grid, size_t header_bytes); /* ...and if none was */
+
+    /* Whether a buddy arena is all but sure to hold the grid's deepest run under that cap. */
+    bool (*fits)(Scale scale, Grid grid, size_t cap, size_t header_bytes);
 } Sweep;
 
 typedef struct Workload {

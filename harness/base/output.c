@@ -4,6 +4,7 @@
 #include "harness/base/signals.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -14,6 +15,16 @@ static bool fail(Output *output) {
     }
     output->failed = true;
     return false;
+}
+
+/* It is opened the wrong way round, so that using it still fails. A recorded command does not
+ * inherit it. */
+void hold_closed_streams(void) {
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        if (fcntl(descriptor, F_GETFD) < 0) {
+            open("/dev/null", (descriptor == STDIN_FILENO ? O_WRONLY : O_RDONLY) | O_CLOEXEC);
+        }
+    }
 }
 
 bool output_open(Output *output, const char *path) {

@@ -12,6 +12,10 @@ typedef struct Output {
     bool failed;
 } Output;
 
+/* Puts a placeholder in each standard stream that is closed. Otherwise the next file that we open
+ * would take its number, and get what is written to that stream. */
+void hold_closed_streams(void);
+
 /* Opens `path`, or standard output for "-", or nothing for NULL. What a file holds stays until
  * output_begin, so that a run that never gives a result loses nothing. False, reported, on error.
  */

@@ -27,6 +27,18 @@ static size_t header_to_allow_for(const Options *options) {
     return bytes;
 }
 
+static bool sweep_fits(const Options *options, Grid grid, size_t cap) {
+    bool fits = true;
+    for (size_t index = 0; index < options->engine_count; index++) {
+        const Engine *const engine = options->engines[index];
+        const Geometry geometry = geometry_for(engine, options->geometry);
+        const Scale arena = {geometry.block_size, options->scale};
+        const size_t header_bytes = engine->header_bytes + engine->allowed_header_bytes;
+        fits &= !engine->has_arena || options->sweep->fits(arena, grid, cap, header_bytes);
+    }
+    return fits;
+}
+
 static Settings settings_for(const Options *options, Grid grid) {
     Settings settings = {.geometry = options->geometry,
                          .fitted = options->fit,
@@ -40,6 +52,7 @@ static Settings settings_for(const Options *options, Grid grid) {
             options->max_request != 0
                 ? options->sweep->round_cap(options->max_request)
                 : options->sweep->choose_cap(scale, grid, header_to_allow_for(options));
+        settings.sweep_fits = sweep_fits(options, grid, settings.sweep_cap);
     }
     for (size_t index = 0; index < options->engine_count; index++) {
         settings.longest_engine_name =

@@ -33,14 +33,18 @@ Name job_block_name(const Job *job, uint64_t id) {
     return name_of(job->params.trace != NULL ? &job->params.trace->names : NULL, id);
 }
 
+JobLabel job_scale_option(const Job *job) {
+    JobLabel option;
+    snprintf(option.text, sizeof option.text, " --scale %s",
+             size_exact(job->params.scale.memory_size).text);
+    return option;
+}
+
 JobLabel job_pinning_options(const Job *job) {
     JobLabel options = {""};
     if (job->workload->sweep != NULL) {
         snprintf(options.text, sizeof options.text, " --max-request %s",
                  size_exact(job->params.max_request).text);
-    } else if (job->workload->scales) {
-        snprintf(options.text, sizeof options.text, " --scale %s",
-                 size_exact(job->params.scale.memory_size).text);
     }
-    return options;
+    return job->workload->scales ? job_scale_option(job) : options;
 }

@@ -68,5 +68,6 @@ Name job_block_name(const Job *job, uint64_t id);
 
 /* The options that keep the job's requests as they are under another -s, after a space; or "". */
 JobLabel job_pinning_options(const Job *job);
+JobLabel job_scale_option(const Job *job); /* --scale, whether or not this job needs it */
 
 #endif

@@ -68,14 +68,21 @@ static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
     }
 }
 
-/* --scale also settles a sweep's cap, so where it is needed it is enough. */
-static JobLabel pinning_options(const Refusals *refusals) {
-    const Job *chosen = &refusals->jobs[0];
-    for (size_t index = 0; index < refusals->count && !chosen->workload->scales; index++) {
-        const Job *const job = &refusals->jobs[index];
-        chosen = job->workload->scales || job->workload->sweep != NULL ? job : chosen;
+/* The options that keep every job's requests as they are under another -s. --max-request would cap
+ * the other generated workloads too, so it is for a sweep alone. --scale also settles a sweep's cap. */
+static JobLabel pinning_options(const Job *jobs, size_t count) {
+    const Job *sweep = NULL;
+    const Job *other = NULL;
+    bool scales = false;
+    for (const Job *job = jobs; job != jobs + count; job++) {
+        sweep = job->workload->sweep != NULL ? job : sweep;
+        other = job->workload->sweep == NULL && job->params.trace == NULL ? job : other;
+        scales |= job->workload->scales;
     }
-    return job_pinning_options(chosen);
+    if (other != NULL && (scales || sweep != NULL)) {
+        return job_scale_option(other);
+    }
+    return sweep != NULL ? job_pinning_options(sweep) : (JobLabel){""};
 }
 
 void refusals_warn(const Refusals *refusals) {
@@ -92,15 +99,15 @@ void refusals_warn(const Refusals *refusals) {
     }
 }
 
-void refusals_advise(const Refusals *refusals) {
+void refusals_advise(const Refusals *refusals, const Job *jobs, size_t count) {
     if (refusals->count == 0) {
         return;
     }
-    const size_t size = size_for_all(refusals->jobs, refusals->count);
+    const size_t size = size_for_all(jobs, count);
     progress_clear();
     if (size != 0) {
         message("the same requests fit with -s %s%s", size_exact(size).text,
-                pinning_options(refusals).text);
+                pinning_options(jobs, count).text);
     } else if (!interrupted()) {
         message("no memory size that can be had here serves them all");
     }

@@ -17,8 +17,9 @@ bool refusals_add(Refusals *refusals, const Job *job, const Measures *measures);
 /* Says what each engine refused. */
 void refusals_warn(const Refusals *refusals);
 
-/* Finds a -s that serves the same requests on all the engines, and says so. */
-void refusals_advise(const Refusals *refusals);
+/* If there were refusals, finds a -s that serves the same requests in all the jobs of the call,
+ * those without refusals too, and says so. */
+void refusals_advise(const Refusals *refusals, const Job *jobs, size_t count);
 
 void refusals_clear(Refusals *refusals);
 

@@ -12,6 +12,7 @@ typedef struct Settings {
     size_t max_request; /* as given, or 0 */
     const Sweep *sweep; /* of the workload that has one, if that runs... */
     size_t sweep_cap;   /* ...and its max_request */
+    bool sweep_fits;    /* in each engine's arena, as far as can be foreseen */
     size_t longest_engine_name, longest_trace_name;
 } Settings;
 

@@ -57,7 +57,9 @@ void table_header(FILE *out, const Settings *settings) {
         fprintf(out, "\n%s makes requests of up to %s", settings->sweep->title,
                 size_exact(settings->sweep_cap).text);
         if (settings->max_request == 0) {
-            fprintf(out, ", so that they fit in %s", size_exact(settings->scale).text);
+            fprintf(out, ", %s in %s",
+                    settings->sweep_fits ? "so that they fit" : "and even those may not fit",
+                    size_exact(settings->scale).text);
         }
     }
     if (settings->fitted) {

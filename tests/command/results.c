@@ -126,3 +126,41 @@ LOOP_TEST(valgrind_finds_nothing, !UNDER_ASAN) {
     sh_ok("valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all "
           "memtest -n 2-3 -m 2 -e all --max-request 512K --latency --steps -o out.csv");
 }
+
+TEST(the_heading_promises_no_fit_where_even_one_block_a_call_is_too_much) {
+    const Run run = sh_ok("memtest -b 1K -s 64K -n 3 -m 4 --repeat 1");
+    assert_has(run.out, "requests of up to 1K, and even those may not fit in 64K\n");
+    assert_has(run.err, "refused");
+}
+
+/* In each, some workloads have refusals and others have none. */
+static const char *const mixed_calls[] = {
+    "-w all -s 96K -n 2 -m 2",
+    "-w ackerman,churn -b 1K -s 64K -n 3 -m 4",
+    "-w ackerman,lifetimes -b 1K -s 512K -n 3 -m 7",
+    "-w lifetimes,fill -s 96K",
+};
+
+LOOP_TEST(the_advice_serves_the_same_requests_in_every_row, COUNT(mixed_calls)) {
+    const Run before = sh_ok("memtest %s --repeat 1 -o -", mixed_calls[_i]);
+    assert_has(before.err, "the same requests fit with -s");
+    const Run after =
+        sh_ok("memtest %s --repeat 1 -o - %s", mixed_calls[_i], strstr(before.err, "-s "));
+    ck_assert_str_eq(after.err, "");
+    for (int row = 0; row < line_count(before.out) - 1; row++) {
+        const bool was_served = number(before.out, row, "refused") == 0;
+        ck_assert_str_eq(cell(after.out, row, "allocations"), cell(before.out, row, "allocations"));
+        ck_assert_str_eq(cell(after.out, row, "max_request"), cell(before.out, row, "max_request"));
+        ck_assert(!was_served || number(after.out, row, "peak_requested_bytes") ==
+                                     number(before.out, row, "peak_requested_bytes"));
+    }
+}
+
+TEST(a_closed_stream_is_an_error_and_its_text_does_not_reach_the_csv) {
+    const Run run = sh("memtest -n 1 -m 1 -o out.csv >&-");
+    ck_assert_int_eq(run.status, 1);
+    assert_has(run.err, "cannot write standard output");
+    ck_assert_int_eq(line_count(read_file("out.csv")), 2);
+    sh_ok("memtest -w lifetimes -s 16K --repeat 1 -o out.csv 2>&-");
+    ck_assert_int_eq(line_count(read_file("out.csv")), 2);
+}
