@@ -29,7 +29,7 @@ static unsigned ackerman(Recursion *recursion, unsigned n, unsigned m, uint32_t 
         value = ackerman(recursion, n - 1, inner, depth + 1);
     }
 
-    request_free(sink, depth); /* after checking every byte */
+    request_free(sink, depth); /* the harness first checks every byte of the block */
     return value;
 }
 

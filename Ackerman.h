@@ -1,4 +1,4 @@
-/* The course's workload: Ackermann's function, with a block of random size live in every call. */
+/* The course's workload: Ackermann's function, where each call holds a block of random size. */
 #ifndef ACKERMAN_H
 #define ACKERMAN_H
 
@@ -6,10 +6,10 @@
 
 enum {
     ACKERMAN_MAX_N = 3,             /* A(4,1) alone takes 2.9 billion calls */
-    ACKERMAN_MIN_REQUEST = 4,       /* the course's smallest size... */
-    ACKERMAN_MAX_REQUEST = 1 << 19, /* ...and its cap, 512 KiB */
+    ACKERMAN_MIN_REQUEST = 4,       /* the course's smallest request, in bytes */
+    ACKERMAN_MAX_REQUEST = 1 << 19, /* the course's largest request, 512 KiB */
     ACKERMAN_PERCENTAGES = 100,     /* a size is 0% to 99% of a power of two */
-    ACKERMAN_MAX_DEPTH = 1 << 15    /* fits an 8 MiB stack, with a sanitizer's larger frames too */
+    ACKERMAN_MAX_DEPTH = 1 << 15    /* this many nested calls fit an 8 MiB stack, even with ASan */
 };
 
 /* Needs 1 <= n <= ACKERMAN_MAX_N, a depth within ACKERMAN_MAX_DEPTH, and a max_request that is a
@@ -30,8 +30,9 @@ uint64_t ackerman_depth(unsigned n, unsigned m);
 /* The number of calls in A(n,m), for a depth within ACKERMAN_MAX_DEPTH. */
 uint64_t ackerman_calls(unsigned n, unsigned m);
 
-/* The largest max_request that a buddy arena can carry with `depth` blocks live. If none can be
- * carried, the largest that takes just one basic block a call. */
+/* Returns the largest max_request for which `depth` live blocks almost surely fit in a buddy arena.
+ * If even small requests do not fit, it returns the largest max_request that fits one basic
+ * block. */
 size_t ackerman_largest_cap(Scale scale, uint64_t depth);
 
 /* The same for an allocator that puts a header in each block. */

@@ -72,8 +72,8 @@ typedef enum Source { FROM_SYSTEM, ONE_BUFFER, TWO_BUFFERS } Source; /* see part
 /* The freed blocks that wait unmerged, for the next request of their size. See part 4. */
 typedef struct Deferring {
     unsigned limit;              /* of each stack; 0 in eager mode, and during a pause */
-    unsigned pause;              /* the frees until deferring goes on; 0 if it is not paused */
-    Links *stack[WORD_BITS + 1]; /* for each order that a request can round up to */
+    unsigned pause;              /* frees left until deferring resumes; 0 if it is not paused */
+    Links *stack[WORD_BITS + 1]; /* one for each order that a request can round up to */
     size_t room[MAX_ORDER + 1];  /* how many more blocks each stack may take */
     struct Bitmap *bitmap;       /* NULL if this allocator has none */
 } Deferring;
@@ -81,13 +81,15 @@ typedef struct Deferring {
 struct BuddyAllocator {
     unsigned char *arena;
     size_t memory_size;
-    size_t skew;        /* offset + skew is aligned as the real address is; 0 in an aligned arena */
-    size_t block_mask;  /* the basic block size - 1 */
-    unsigned min_order; /* of a basic block */
+    /* Adding skew to an offset gives a number with the same alignment as the real address. It is 0
+     * if the arena starts at a multiple of BUDDY_MAX_ALIGNMENT. */
+    size_t skew;
+    size_t block_mask;    /* the basic block size - 1 */
+    unsigned min_order;   /* of a basic block */
     unsigned order_limit; /* the first order whose blocks are larger than the arena */
 
-    /* The table has a tag for each basic block: the state and the order of the block that starts
-     * there. It does the job of a header in each block, but a request of 2^k bytes still fits. */
+    /* The table has a one-byte tag for each basic block: the state and the order of the block that
+     * starts there. It replaces block headers, so a request of 2^k bytes fits a block of 2^k. */
     uint8_t *tags;
     size_t tag_count;
 
@@ -103,7 +105,7 @@ struct BuddyAllocator {
     /* For parts 5 and 6. */
     size_t reserved_bytes;
     size_t lead_bytes;   /* from the start of the buffer to the arena */
-    size_t tag_capacity; /* how many tags a table that cannot move has room for */
+    size_t tag_capacity; /* the most tags that the table can grow to; unused for ONE_BUFFER */
 };
 
 /* ---- What this part takes from the later ones ------------------------------------------------ */
@@ -137,11 +139,12 @@ static unsigned basic_order(size_t basic_block_size);
 static size_t padding(uintptr_t address, size_t alignment);
 static size_t metadata_size_for(size_t blocks, unsigned min_order);
 
-/* Part 9. For a memory checker, `hide` forbids access, `expose` allows it again to the bytes as
- * they are, and `hand_out` allows it to bytes that count as uninitialised. */
-static inline unsigned highest_bit(size_t word); /* the number of a bit that is set, from 0 */
+/* Part 9. The last three functions talk to a memory checker such as Valgrind. `hide` forbids access
+ * to some bytes, `expose` allows it again, and `hand_out` allows it but marks the bytes as
+ * uninitialised. */
+static inline unsigned highest_bit(size_t word); /* the position of the highest 1 bit, from 0 */
 static inline unsigned lowest_bit(size_t word);
-static inline void *load_link(void *const *link); /* *link, though it lies in free memory */
+static inline void *load_link(void *const *link); /* reads a link inside a hidden free block */
 static inline void store_link(void **link, void *value);
 static inline void hide(const void *start, size_t size);
 static inline void expose(const void *start, size_t size);
@@ -157,13 +160,15 @@ static inline void split(BuddyAllocator *self, size_t offset, unsigned order, un
     }
 }
 
-/* The tag has the order too, so a buddy that is split does not count, even if its start is free. */
+/* The tag must match in order as well as in state. A buddy that has been split has a smaller order,
+ * so it does not count as free even if its first piece is. */
 static inline bool buddy_is_free(const BuddyAllocator *self, size_t offset, unsigned order) {
     const size_t buddy = buddy_of(self, offset, order);
     return buddy < self->memory_size && *tag_at(self, buddy) == make_tag(BUDDY_BLOCK_FREE, order);
 }
 
-/* Joins a block with its buddy for as long as that is free, and lists the result. */
+/* Merges a block with its buddy for as long as the buddy is free, and puts the result on its free
+ * list. */
 static void merge(BuddyAllocator *self, size_t offset, unsigned order) {
     for (; buddy_is_free(self, offset, order); order++) {
         const size_t buddy = buddy_of(self, offset, order);
@@ -248,7 +253,7 @@ BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     const size_t size = memory_size + padding(memory_size, size_of(order));
     const size_t alignment = smaller(size_of(highest_bit(size)), BUDDY_MAX_ALIGNMENT);
     unsigned char *const memory = malloc(size + alignment - 1);
-    /* calloc gets a large table as untouched pages. */
+    /* calloc can zero a large table without touching its pages, which memset cannot. */
     void *const place = memory == NULL ? NULL : calloc(1, metadata_size_for(size >> order, order));
     if (place == NULL) {
         free(memory);
@@ -257,7 +262,7 @@ BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size) {
     unsigned char *const arena = memory + padding((uintptr_t)memory, alignment);
     BuddyAllocator *const self = start_in_system_memory(place, arena, size >> order, order);
     self->lead_bytes = (size_t)(arena - memory);
-    donate(self, 0, size); /* which puts it on the free lists */
+    donate(self, 0, size); /* puts the whole arena on the free lists */
     return self;
 }
 
@@ -285,7 +290,8 @@ static inline size_t smaller(size_t a, size_t b) {
     return a < b ? a : b;
 }
 
-/* The order that holds `size` bytes in blocks larger than `mask`. It can exceed MAX_ORDER. */
+/* Returns the order of the smallest block that holds `size` bytes. `mask` is the basic block size
+ * minus 1, and sets the lowest result. The result can exceed MAX_ORDER. */
 static inline unsigned order_for(size_t size, size_t mask) {
     return highest_bit((size - (size != 0)) | mask) + 1;
 }
@@ -298,12 +304,12 @@ static inline Links *links_at(const BuddyAllocator *self, size_t offset) {
     return (Links *)(void *)(self->arena + offset);
 }
 
-/* The same address with the bit of the block's size flipped. It may lie outside the arena. */
+/* Finds the buddy by flipping bit `order` of the block's address. It may lie outside the arena. */
 static inline size_t buddy_of(const BuddyAllocator *self, size_t offset, unsigned order) {
     return ((offset + self->skew) ^ size_of(order)) - self->skew;
 }
 
-/* The start of the block of `order` that would hold this byte. It too may lie outside. */
+/* Rounds an offset down to the start of a block of `order`, which may lie outside the arena. */
 static inline size_t align_down(const BuddyAllocator *self, size_t offset, unsigned order) {
     return ((offset + self->skew) & (0 - size_of(order))) - self->skew;
 }
@@ -315,8 +321,8 @@ static inline uint8_t make_tag(BuddyBlockState state, unsigned order) {
     return (uint8_t)((unsigned)state << STATE_SHIFT | order);
 }
 
-/* offset / basic block size, but as a rotation: a remainder lands in the top bits, and so puts a
- * misaligned offset past the end of the table. */
+/* Divides the offset by the basic block size, by rotating instead of shifting. Any remainder lands
+ * in the top bits, so one bounds check on the index also rejects a misaligned offset. */
 static inline size_t tag_index(const BuddyAllocator *self, size_t offset) {
     return offset >> self->min_order | offset << ((0 - self->min_order) % WORD_BITS);
 }
@@ -332,7 +338,8 @@ static inline uint8_t checked_tag(const BuddyAllocator *self, size_t offset) {
 }
 
 static inline bool is_live(uint8_t tag) {
-    return tag - 1U < (1U << STATE_SHIFT) - 1; /* just an order, and not NO_BLOCK: one comparison */
+    /* Live tags are 1 to 63. NO_BLOCK - 1 wraps around, so one comparison checks both ends. */
+    return tag - 1U < (1U << STATE_SHIFT) - 1;
 }
 
 static inline bool is_deferred(const BuddyAllocator *self, size_t offset, unsigned order) {
@@ -356,8 +363,8 @@ static inline void push_free(BuddyAllocator *self, size_t offset, unsigned order
     *tag_at(self, offset) = make_tag(BUDDY_BLOCK_FREE, order);
 }
 
-/* A program may write to freed memory by mistake, so the table is the truth: a link counts only if
- * it leads to a block with the tag of its list. Otherwise the list ends there. */
+/* A write after free can damage a link, so each link is checked against the table. If it does not
+ * lead to a block with the expected tag, the list is treated as ending there. */
 static inline Links *follow(BuddyAllocator *self, void *const *link, uint8_t tag) {
     Links *const block = load_link(link);
     if (block != NULL && RARELY(checked_tag(self, offset_of(self, block)) != tag)) {
@@ -370,7 +377,8 @@ static inline Links *follow(BuddyAllocator *self, void *const *link, uint8_t tag
 static inline void unlink_free(BuddyAllocator *self, size_t offset, unsigned order) {
     const uint8_t tag = make_tag(BUDDY_BLOCK_FREE, order);
     BUDDY_ASSERT(*tag_at(self, offset) == tag && self->free_count[order] > 0);
-    *tag_at(self, offset) = NO_BLOCK; /* first, so that a link to this block itself is bad */
+    /* The tag is cleared first, so that `follow` rejects a damaged link back to this same block. */
+    *tag_at(self, offset) = NO_BLOCK;
     Links *const block = links_at(self, offset);
     Links *const next = follow(self, &block->next, tag);
     Links *const prev = follow(self, &block->prev, tag);
@@ -400,24 +408,25 @@ static inline unsigned smallest_free(const BuddyAllocator *self, unsigned order)
 
 /* ==== 3. The bitmap ==========================================================================
  *
- * A set of blocks for each order, from which the lowest can be taken at once. A block in the set is
- * called a mark. Marks are the deferred blocks that no stack has room for.
+ * The bitmap records deferred blocks (see part 4) that are not on a stack. For each order it has
+ * one bit per block, and a bit that is set is called a mark. The lowest mark is quick to find.
  */
 
 /* The marks of one order. The block at `offset` has bit number offset >> order. */
 typedef struct Marks {
     size_t *words;
-    size_t words_in_use; /* those that are not 0 */
-    size_t *current;     /* the lowest of those, or NULL... */
-    size_t start;        /* ...and the offset of the block that its first bit stands for */
+    size_t words_in_use; /* how many of the words are not 0 */
+    size_t *current;     /* the lowest word that is not 0, or NULL if there is none */
+    size_t start;        /* the offset of the block that bit 0 of `current` stands for */
 } Marks;
 
-/* A bit of `groups` says that a word is in use, and a bit of `top` says that of a word of `groups`.
- * So a search skips 262,144 blocks at a step. */
+/* Two levels of summaries speed up searches. `groups` has a 1 bit for each nonzero entry of
+ * `words`, and `top` has one for each nonzero entry of `groups`. So with 64-bit words, one entry of
+ * `top` covers 64 * 64 * 64 = 262,144 blocks. */
 typedef struct Bitmap {
     size_t *words, *groups, *top;
     size_t marked_bytes;
-    size_t allowance; /* see merge_before_growing */
+    size_t allowance; /* merge_before_growing lets the used part grow to this many bytes */
     size_t blocks;    /* the basic blocks that it has bits for */
     Marks marks[];    /* by order */
 } Bitmap;
@@ -455,7 +464,7 @@ SLOW_PATH static void open_word(BuddyAllocator *self, size_t *word, unsigned ord
     }
 }
 
-/* The first word after number `index` that is in use. There must be one. */
+/* Returns the first nonzero word after words[index]. The caller knows that there is one. */
 static size_t *next_word(const Bitmap *bitmap, size_t index) {
     size_t group = index / WORD_BITS;
     size_t words = bitmap->groups[group] & (0 - bit_for(index));
@@ -496,7 +505,7 @@ static inline void mark(BuddyAllocator *self, size_t offset, unsigned order, siz
     }
 }
 
-/* Takes `count` marks away, by leaving only `rest` in their word. */
+/* Clears `count` marks in one word. `rest` is the value of the word without them. */
 static inline void unmark(BuddyAllocator *self, size_t *word, size_t rest, size_t count,
                           unsigned order) {
     BUDDY_ASSERT((*word & rest) == rest && self->deferring.bitmap->marked_bytes >= count << order);
@@ -507,7 +516,8 @@ static inline void unmark(BuddyAllocator *self, size_t *word, size_t rest, size_
     }
 }
 
-/* False if a marked block has gone, as it can after a bad link on a stack. */
+/* Checks that a marked block is still tagged as deferred. It may not be, if a damaged stack link
+ * led to the block and it was handed out from there. */
 static inline bool is_still_marked(BuddyAllocator *self, size_t offset, unsigned order) {
     if (RARELY(!is_deferred(self, offset, order))) {
         self->damaged = true;
@@ -516,7 +526,8 @@ static inline bool is_still_marked(BuddyAllocator *self, size_t offset, unsigned
     return true;
 }
 
-/* Takes the lowest mark. False if its block has gone. */
+/* Clears the lowest mark and stores its block's offset. Returns false if that block is no longer
+ * deferred. */
 static inline bool take_mark(BuddyAllocator *self, unsigned order, size_t *offset) {
     const Marks *const marks = &self->deferring.bitmap->marks[order];
     const size_t bits = *marks->current;
@@ -532,23 +543,23 @@ static inline bool take_mark(BuddyAllocator *self, unsigned order, size_t *offse
  * in one of two places:
  *   - on the stack of its order. The block that was freed last is reused first, while it is still
  *     in the cache. Nearly every call is one push or one pop;
- *   - if that stack is full, as a mark in the bitmap. So a mass free touches no block, and its
- *     blocks come back in address order, which is how the processor reads memory fastest.
+ *   - if that stack is full, as a mark in the bitmap. Marking does not write to the block, and
+ *     marked blocks are reused in address order, which is how the processor reads memory fastest.
  */
 
 enum {
     BATCH_SHARE = 64,  /* a batch is at most 1/64 of the bytes in use, and of the bytes free */
-    WAITING_SHARE = 8, /* marks may hold 1/8 of the used part... */
-    MOST_SPREAD = 2,   /* ...until that is twice the peak bytes in use */
+    WAITING_SHARE = 8, /* marks are merged when they exceed 1/8 of the used part of the arena */
+    MOST_SPREAD = 2,   /* they are also merged when the used part is over twice the peak in use */
     ROOMY_SHARE = 4,   /* an arena is roomy while less than 1/4 of it is used */
-    TIGHT_BLOCKS = 32, /* with room for fewer of a size, deferring causes refusals... */
-    TIGHT_SHARE = 16,  /* ...and so it does with less than 1/16 of the arena free */
-    PAUSE_FREES = 1024 /* enough to spread the cost of merging everything */
+    TIGHT_BLOCKS = 32, /* deferring pauses when fewer than 32 blocks of the wanted size would fit */
+    TIGHT_SHARE = 16,  /* it also pauses when less than 1/16 of the arena is free */
+    PAUSE_FREES = 1024 /* a pause lasts this many frees, since starting one merges everything */
 };
 
 /* ---- The stacks ----------------------------------------------------------------------------- */
 
-/* One test finds both an empty stack and a bad link. */
+/* Checks the tag of the top block. That fails both for an empty stack (NULL) and for a bad link. */
 static inline bool can_pop(const BuddyAllocator *self, unsigned order) {
     return is_deferred(self, offset_of(self, self->deferring.stack[order]), order);
 }
@@ -573,7 +584,7 @@ static inline size_t pop_stack(BuddyAllocator *self, unsigned order) {
 
 /* ---- Merging what waits --------------------------------------------------------------------- */
 
-/* Lays an untagged range out as the fewest blocks, either free or reserved. */
+/* Divides a range that has no tags into as few blocks as possible, all free or all reserved. */
 static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
     while (start < end) {
         /* The largest block that both fits the range and is aligned where it starts. */
@@ -588,7 +599,8 @@ static void lay_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
     }
 }
 
-/* Marks come in address order, so each stretch of neighbours merges as one range. */
+/* Merges all marked blocks of one order. They are visited in address order, so each run of adjacent
+ * blocks is freed as one range. */
 static void merge_marks(BuddyAllocator *self, unsigned order) {
     size_t start = 0;
     size_t end = 0;
@@ -644,16 +656,18 @@ void buddy_set_merge_mode(BuddyAllocator *allocator, BuddyMergeMode mode) {
     }
 }
 
-/* Memory that waits for one size is of no use to the others. So before the used part of the arena
- * grows, we merge the marks if they are a good share of it, or if it has become far larger than the
- * live blocks ever were.
+/* Deferred blocks are of no use to larger requests, so they can make the used part of the arena
+ * grow for no reason. Before a split, we therefore merge the marked blocks if they are over 1/8 of
+ * the used part, or if the used part is over twice the peak bytes in use.
  *
- * In a roomy arena it may then grow a little unasked, so that a program that goes round and round
- * does not pay for a merge in each round. In any other that could pin one of the few large blocks.
- * So there it may not, and the stacks merge too. */
+ * In a roomy arena the used part may then grow by 1/8 before the next merge, so that a program that
+ * repeats the same work does not pay for a merge in every round. In a fuller arena that growth
+ * could break up one of the last large blocks, so too many marks make everything merge, stacks
+ * included. */
 static void merge_before_growing(BuddyAllocator *self, unsigned order) {
     Bitmap *const bitmap = self->deferring.bitmap;
-    size_t used = self->memory_size - self->reserved_bytes; /* all but what could serve `order` */
+    /* The used part is all unreserved memory except the free blocks that could serve `order`. */
+    size_t used = self->memory_size - self->reserved_bytes;
     for (size_t lists = self->nonempty >> order << order; lists != 0; lists &= lists - 1) {
         used -= self->free_count[lowest_bit(lists)] << lowest_bit(lists);
     }
@@ -675,7 +689,8 @@ static inline size_t vacant_bytes(const BuddyAllocator *self) {
     return self->memory_size - self->reserved_bytes - self->bytes_in_use;
 }
 
-/* When memory is tight, where each block goes matters more than speed. */
+/* Switches to eager merging for a while if memory is nearly full. Deferring scatters the blocks,
+ * and in a nearly full arena that causes refusals. */
 static void pause_if_tight(BuddyAllocator *self, unsigned order) {
     const size_t vacant = vacant_bytes(self);
     if (vacant / TIGHT_BLOCKS < size_of(order) ||
@@ -704,8 +719,8 @@ static unsigned take_smallest(BuddyAllocator *self, unsigned order, size_t *offs
     return listed;
 }
 
-/* A size that needs a split will likely need more. So one split makes a batch of blocks, of which
- * all but the first wait. */
+/* A program that asks for one block of a size usually asks for more. So this cuts a batch of blocks
+ * at once, returns the first, and leaves the others deferred for the next requests. */
 static void *cut_batch(BuddyAllocator *self, unsigned order) {
     if (self->deferring.bitmap != NULL) {
         merge_before_growing(self, order);
@@ -746,7 +761,7 @@ SLOW_PATH static void *alloc_by_splitting(BuddyAllocator *self, unsigned order) 
     return block == NULL ? NULL : hand_out(block, size_of(order));
 }
 
-/* The stack is empty, as it always is in eager mode. */
+/* Serves a request whose stack is empty. In eager mode that is every request. */
 SLOW_PATH static void *alloc_slow(BuddyAllocator *self, unsigned order) {
     size_t offset;
     if (RARELY(order >= self->order_limit)) {
@@ -766,7 +781,7 @@ SLOW_PATH static BuddyStatus free_by_merging(BuddyAllocator *self, size_t offset
     return BUDDY_OK;
 }
 
-/* The stack has no room: it is full, or this is eager mode. */
+/* Frees a block whose stack has no room, because it is full or because this is eager mode. */
 SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsigned order) {
     if (self->deferring.limit == 0 || self->deferring.bitmap == NULL) {
         return free_by_merging(self, offset, order);
@@ -778,8 +793,9 @@ SLOW_PATH static BuddyStatus free_slow(BuddyAllocator *self, size_t offset, unsi
 
 /* ==== 5. Ranges, and the rest of the malloc family ===========================================
  *
- * Taking any range of the arena, whatever blocks it is in, lets realloc grow a block where it
- * stands, and lets a kernel keep the holes of a memory map out of use.
+ * `claim` takes any unused range out of the arena, even one that cuts across blocks. realloc uses
+ * it to grow a block in place, and buddy_reserve to keep a range out of use.
+ * In this part, a block is called vacant if it is free or deferred.
  */
 
 static inline bool is_power_of_two(size_t value) {
@@ -822,7 +838,9 @@ SLOW_PATH static BuddyStatus name_misuse(const BuddyAllocator *self, const void 
     return state == BUDDY_BLOCK_RESERVED ? BUDDY_FOREIGN_POINTER : BUDDY_DOUBLE_FREE;
 }
 
-/* Untags a range of vacant blocks, or of reserved ones. Their parts outside it get `state`. */
+/* Removes a range from the blocks that it overlaps, which are all vacant or all reserved, and
+ * leaves it with no tags. The parts of those blocks outside the range become new blocks in
+ * `state`. */
 static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockState state) {
     if (start == end) {
         return;
@@ -845,22 +863,23 @@ static void cut_out(BuddyAllocator *self, size_t start, size_t end, BuddyBlockSt
     lay_out(self, end, at, state);
 }
 
-/* The vacant blocks from some offset on. */
+/* Describes a run of adjacent vacant blocks. */
 typedef struct Vacancy {
     size_t end;      /* at the first block that is live or reserved, or where the search ended */
-    size_t deferred; /* how many of them wait */
-    size_t stacked;  /* a bit for each order of which one waits on a stack */
+    size_t deferred; /* how many of the blocks are deferred */
+    size_t stacked;  /* bit k is set if one of the blocks is on the stack of order k */
 } Vacancy;
 
 static void cut_out_vacant(BuddyAllocator *self, size_t start, Vacancy vacancy) {
-    /* No block can leave the middle of a stack. */
+    /* A stack is singly linked, so we empty all of it to get at a block in its middle. */
     for (size_t orders = vacancy.stacked; orders != 0; orders &= orders - 1) {
         empty_stack(self, lowest_bit(orders));
     }
     cut_out(self, start, vacancy.end, BUDDY_BLOCK_FREE);
 }
 
-/* If it passes many deferred blocks it merges them, so that no later call walks over them again. */
+/* Finds how far the vacant blocks reach from `start`, up to `end`. If many of them are deferred, it
+ * merges them, so that later calls need not walk over them again. */
 static Vacancy find_vacancy(BuddyAllocator *self, size_t start, size_t end) {
     Vacancy vacancy = {start, 0, 0};
     while (vacancy.end < end) {
@@ -910,7 +929,8 @@ void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size) {
 }
 
 void *buddy_aligned_alloc(BuddyAllocator *allocator, size_t alignment, size_t size) {
-    /* Every block lies at a multiple of its size from this address. */
+    /* A block's distance from `origin` is a multiple of its size. So if `origin` has the alignment,
+     * every block of at least `alignment` bytes has it too. */
     const uintptr_t origin = (uintptr_t)allocator->arena - allocator->skew;
     if (!is_power_of_two(alignment) || (origin & (alignment - 1)) != 0) {
         return NULL;
@@ -933,7 +953,8 @@ static void *absorb_buddies(BuddyAllocator *self, size_t offset, size_t old_size
     }
     claim(self, offset + old_size, end);
     if (start != offset) {
-        memcpy(self->arena + start, self->arena + offset, old_size); /* old_size apart, or more */
+        /* The two places are at least old_size apart, so they do not overlap and memcpy is safe. */
+        memcpy(self->arena + start, self->arena + offset, old_size);
     }
     *tag_at(self, offset) = NO_BLOCK;
     self->bytes_in_use -= old_size;
@@ -1030,8 +1051,8 @@ static size_t block_padding(uintptr_t address, unsigned order) {
     return padding(address, smaller(size_of(order), BUDDY_MAX_ALIGNMENT));
 }
 
-/* The basic blocks in a buffer of `size` bytes at `start`, when each takes `stride` bytes and
- * `overhead` bytes hold none. 0 if there are none, or if no such buffer can exist. */
+/* Returns how many basic blocks fit in a buffer, if each costs `stride` bytes and `overhead` bytes
+ * are set aside. Returns 0 if the buffer is too large to exist at `start`. */
 static size_t blocks_in(uintptr_t start, size_t size, size_t overhead, size_t stride) {
     const bool possible = size <= PTRDIFF_MAX && size <= UINTPTR_MAX - start;
     return possible && size > overhead ? (size - overhead) / stride : 0;
@@ -1042,7 +1063,8 @@ static size_t bitmap_words(size_t blocks) {
     return 2 * (blocks / WORD_BITS) + highest_bit(blocks) + 1;
 }
 
-/* With its padding. 0 for an arena of so few blocks that a stack can take them all. */
+/* Returns the bytes that a bitmap needs, padding included. Returns 0 if the arena has so few blocks
+ * that they all fit on a stack, since it then needs no bitmap. */
 static size_t bitmap_size(size_t blocks, unsigned min_order) {
     if (blocks <= BUDDY_DEFER_LIMIT) {
         return 0;
@@ -1057,7 +1079,8 @@ static size_t metadata_size_for(size_t blocks, unsigned min_order) {
     return STATE_ALIGNMENT - 1 + sizeof(BuddyAllocator) + blocks + bitmap_size(blocks, min_order);
 }
 
-/* Sets a bitmap for so many basic blocks up after as many tags, in memory that holds zeros. */
+/* Sets up a bitmap for `blocks` basic blocks, just after a table of `blocks` tags. That memory must
+ * already be zeroed. */
 static void start_bitmap(BuddyAllocator *self, size_t blocks) {
     uint8_t *const place = self->tags + blocks;
     Bitmap *const bitmap = (void *)(place + padding((uintptr_t)place, STATE_ALIGNMENT));
@@ -1073,8 +1096,8 @@ static void start_bitmap(BuddyAllocator *self, size_t blocks) {
     self->deferring.bitmap = bitmap;
 }
 
-/* Adds a bitmap if the caller's `room`, which starts at the table, holds one. If it can, it also
- * serves for `spare` more basic blocks, or else for as large a part of those as fits. */
+/* Adds a bitmap if it fits, along with the table, in `room` bytes. Both are sized for up to `spare`
+ * extra basic blocks, so that the arena can grow. `spare` is halved until they fit. */
 static void add_bitmap(BuddyAllocator *self, size_t room, size_t spare) {
     size_t blocks = self->tag_count + smaller(spare, room - self->tag_count);
     while (blocks > self->tag_count && bitmap_size(blocks, self->min_order) > room - blocks) {
@@ -1112,12 +1135,14 @@ static BuddyAllocator *start_up(void *place, void *arena, size_t blocks, unsigne
 #define ADVISE_HUGE_PAGES(start, size) ((void)(start), (void)(size))
 #endif
 
-/* Huge pages spare a large arena most of its page faults and TLB misses. The first split writes
- * links at each power of two, so those places keep small pages: an arena that is hardly used stays
- * small. */
+/* Huge pages save a large arena most of its page faults and TLB misses. But the first split writes
+ * links at every offset that is a power of two, and each write would make the system supply a whole
+ * huge page. So those places keep small pages, and an arena that is hardly used takes little
+ * RAM. */
 static void ask_for_huge_pages(unsigned char *arena, size_t size) {
     const size_t huge_page = BUDDY_MAX_ALIGNMENT;
-    const bool large = size / huge_page >= 32; /* mapped on its own, so the advice ends with it */
+    /* malloc gives 64 MiB or more a mapping of its own, so the advice ends when it is freed. */
+    const bool large = size / huge_page >= 32;
     for (size_t at = 2 * huge_page; large && at + huge_page < size; at *= 2) {
         ADVISE_HUGE_PAGES(arena + at + huge_page, smaller(at, size - at) - huge_page);
     }
@@ -1208,7 +1233,7 @@ BuddyAllocator *buddy_init_split(void *metadata, size_t metadata_size, void *mem
     return self;
 }
 
-/* A memmove of the table, since a freestanding build is promised to need none. */
+/* Moves the table as memmove would. A freestanding build may use only memset and memcpy. */
 static void move_table(BuddyAllocator *self, uint8_t *destination, size_t count) {
     const uint8_t *const source = self->tags;
     for (size_t done = 0; done < count; done++) {
@@ -1235,7 +1260,8 @@ BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
     }
     if (allocator->deferring.bitmap != NULL &&
         (table_moves || blocks > allocator->deferring.bitmap->blocks)) {
-        buddy_merge_deferred(allocator); /* the bitmap is in the table's way */
+        /* The table is about to overwrite the bitmap, so merge the marked blocks and drop it. */
+        buddy_merge_deferred(allocator);
         allocator->deferring.bitmap = NULL;
     }
     const size_t kept = smaller(new_end, old_end) >> order;
@@ -1256,7 +1282,8 @@ BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size) {
 
 /* ==== 7. Looking inside ======================================================================
  *
- * The figures are those of the plain buddy system, so what waits is merged first.
+ * Functions that report on free blocks by size merge the deferred blocks first. Their figures then
+ * describe a plain buddy system.
  */
 
 BuddyLayout buddy_layout(const BuddyAllocator *allocator) {
@@ -1356,7 +1383,7 @@ static bool list_is_sound(const BuddyAllocator *self, Links *block, size_t count
 
 BuddyStatus buddy_check(const BuddyAllocator *allocator) {
     size_t live_bytes = 0;
-    size_t unmarked_bytes = 0; /* of vacant blocks */
+    size_t unmarked_bytes = 0; /* of free and deferred blocks that are not in the bitmap */
     size_t marked_bytes = 0;
     for (size_t at = 0; at < allocator->memory_size; at = block_end(allocator, at)) {
         if (!block_is_sound(allocator, at)) {
@@ -1414,8 +1441,8 @@ static inline unsigned HIGHEST_BIT(size_t word) {
     return (unsigned)bit;
 }
 #else
-/* Halves the word down to its top four bits. A constant holds the answers for those, in two bits
- * each. */
+/* A binary search narrows the highest 1 bit down to a group of four bits. The constant 0xffffaa50
+ * is a lookup table for that group: 16 answers of two bits each. */
 static inline unsigned HIGHEST_BIT(uint64_t word) {
     unsigned bit = (unsigned)(word > 0xffffffff) << 5;
     bit += (unsigned)(word >> bit > 0xffff) << 4;
@@ -1467,7 +1494,8 @@ static inline void *hand_out(void *start, size_t size) {
     return start;
 }
 
-/* The program may have used a link's bytes as any type. */
+/* The program may have stored any type in the bytes that now hold a link. may_alias stops the
+ * compiler from assuming that those stores and ours are to different memory. */
 #ifdef __GNUC__
 typedef void *__attribute__((may_alias)) Link;
 #else

@@ -7,8 +7,8 @@
  *
  * Rounding up to a power of two wastes up to half of each block, and about a quarter on average.
  *
- * Free blocks hold the links of the free lists, so a write after free can damage a list. No link
- * is followed unchecked: no call crashes, and no live block is changed or handed out again. Free
+ * Free blocks hold the links of the free lists, so a write after free can damage a list. Every link
+ * is checked before use, so no call crashes, and no live block is changed or handed out again. Free
  * blocks behind a bad link may be lost, and from then on buddy_check reports BUDDY_CORRUPT.
  *
  * An allocator is for one thread at a time. Separate allocators share nothing.
@@ -16,10 +16,10 @@
  *
  * Costs are worst cases, in steps of constant time, with
  *     L  the number of block sizes: log2(memory size / basic block size) + 1;
- *     D  the number of deferred blocks. Each free adds one at most, and each split a batch; a merge
- *        takes them away. So one call can be long, but all calls together do no more merging than
- *        that. Without a bitmap, D is at most BUDDY_DEFER_LIMIT * L.
- * So each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER. Finding the
+ *     D  the number of deferred blocks, which are free but not merged yet (see BuddyMergeMode).
+ *        A free adds at most one, and a split at most BUDDY_BATCH. One call may have to merge them
+ *        all, but each is merged only once. Without a bitmap, D is at most BUDDY_DEFER_LIMIT * L.
+ * Each cost holds for both merge modes: read it with D = 0 for BUDDY_MERGE_EAGER. Finding the
  * next block in the bitmap also takes a step for each 262,144 basic blocks that it skips.
  *
  * It is C99, for any machine with 8-bit bytes and with sizes of 16, 32 or 64 bits.
@@ -46,7 +46,8 @@ extern "C" {
 
 #define BUDDY_VERSION "1.1.0"
 
-/* A huge page; more would waste address space. With 16-bit sizes, the largest block there is. */
+/* Blocks are aligned to at most 2 MiB, the size of a huge page, since more would waste address
+ * space. With a 16-bit size_t, the limit is the size of the largest possible block. */
 #if SIZE_MAX > 0xffff
 #define BUDDY_MAX_ALIGNMENT 2097152
 #else
@@ -81,7 +82,8 @@ typedef enum BuddyStatus {
  * as a sequence of power-of-two blocks with the largest first. On Linux, an arena of 64 MiB or more
  * asks for transparent huge pages.
  * Fails: NULL if memory_size is 0, if a size is too large, or if the system has no such memory.
- * Cost: L. The arena and the table stay untouched, but for the start of each of those blocks. */
+ * Cost: L. It writes only the links and the table entry of each of those blocks, so the rest of the
+ * arena and of the table stays untouched. */
 BuddyAllocator *buddy_create(size_t basic_block_size, size_t memory_size);
 
 /* Gives the arena back to the system, with any blocks still live. NULL is fine.
@@ -99,8 +101,8 @@ void *buddy_alloc(BuddyAllocator *allocator, size_t size);
 
 /* Frees a block. NULL is fine.
  * Fails: BUDDY_FOREIGN_POINTER, BUDDY_INTERIOR_POINTER or BUDDY_DOUBLE_FREE, in every build. One
- * table read catches the misuse, and at most L more name it. A stale pointer to a block that has
- * been handed out again looks like the new owner's, and frees it.
+ * table read detects a misuse, and at most L more tell which kind it is. A stale pointer to a block
+ * that has been handed out again cannot be detected: it frees the new owner's block.
  * Cost: eager, L. Deferred, 1; without a bitmap, L when that size is at BUDDY_DEFER_LIMIT. */
 BuddyStatus buddy_free(BuddyAllocator *allocator, void *block);
 
@@ -117,7 +119,7 @@ void *buddy_calloc(BuddyAllocator *allocator, size_t count, size_t size);
  * it. The result is aligned for the new size only, so a block from buddy_aligned_alloc can lose its
  * alignment once it has been shrunk. A NULL block makes this buddy_alloc. Size 0 keeps a basic
  * block: it never frees.
- * Fails: NULL if there is no room or `block` is not a live block. The old block stands.
+ * Fails: NULL if there is no room or `block` is not a live block. The old block is left as it was.
  * Cost: L to shrink; (D + 1) * L to grow, plus the copy if it moves. */
 void *buddy_realloc(BuddyAllocator *allocator, void *block, size_t size);
 
@@ -135,16 +137,21 @@ size_t buddy_usable_size(const BuddyAllocator *allocator, const void *block);
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
-/* A freed block waits on the stack of its size or, if that is full, in the bitmap. Those in the
- * bitmap are merged before the used part of the arena grows, if they are over an eighth of it.
- * While that part is under a quarter of the arena, it may grow by an eighth between two such
- * merges. All deferred blocks are merged before a request is refused. But while they wait, other
- * blocks are put elsewhere than eager mode would put them, and that can cost a later request its
- * room. So deferring pauses when memory is tight: when a request finds no deferred block of its
- * size, and the free bytes are less than 32 such blocks or 1/16 of the arena. The allocator then
- * works in eager mode, until 1024 frees have passed without such a request. Blocks that were placed
- * before a pause stay where they are. So either mode can refuse a request that the other serves; on
- * random requests they refuse about equally often. */
+/* In deferred mode a freed block is not merged at once. It waits for a request of the same size, on
+ * a stack for that size or, if the stack is full, in a bitmap.
+ *
+ * Blocks in the bitmap are merged before the used part of the arena grows, if they make up over an
+ * eighth of that part. While less than a quarter of the arena is used, the used part may grow by an
+ * eighth between two such merges. All deferred blocks are merged before a request is refused.
+ *
+ * While blocks wait, new blocks land in other places than in eager mode, which can leave a later
+ * request without room. So deferring pauses when memory is tight. Memory is tight when a request
+ * finds no deferred block of its size, and the free bytes are less than 32 blocks of that size or
+ * less than 1/16 of the arena. The allocator then works in eager mode, until 1024 frees have passed
+ * without such a request.
+ *
+ * A pause does not move the blocks that are already placed, so either mode can refuse a request
+ * that the other would serve. On random requests they refuse about equally often. */
 typedef enum BuddyMergeMode {
     BUDDY_MERGE_DEFERRED, /* the default: freed blocks wait for reuse; the best mean time */
     BUDDY_MERGE_EAGER     /* every free merges at once; the best worst case */
@@ -162,13 +169,13 @@ void buddy_merge_deferred(BuddyAllocator *allocator);
  * out of the buffer, and the arena is the whole basic blocks that are left. Blocks are aligned by
  * real address and the metadata takes both ends, so the largest block may be only a quarter of the
  * buffer, or a little less. For one block of a whole aligned buffer, use buddy_init_split.
- * A buffer of less than 4 MiB does without the bitmap, and so does one after buddy_resize.
+ * A buffer of less than 4 MiB gets no bitmap, and buddy_resize drops the bitmap of a larger one.
  * Fails: NULL if `buffer` is NULL or has no room for one basic block.
  * Cost: L, plus zeroing the table. */
 BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_size);
 
 /* Returns the bytes of metadata, at any address, that an arena of up to `memory_size` needs.
- * A buffer that lacks only the bitmap's share works too, but is slower after a mass free.
+ * A smaller buffer with no room for the bitmap works too, but is slower after many frees in a row.
  * Fails: 0 if the basic block size is too large to round up.
  * Cost: 1. */
 size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size);
@@ -183,7 +190,7 @@ size_t buddy_metadata_size(size_t basic_block_size, size_t memory_size);
      ((blocks) > BUDDY_DEFER_LIMIT) *                                                              \
          ((40 * sizeof(size_t) + 16) * sizeof(void *) + (blocks) / 4 + (blocks) / 64))
 
-/* As buddy_init, with the metadata in a second buffer, which has no byte of `memory`. Metadata
+/* As buddy_init, with the metadata in a second buffer, which must not overlap `memory`. Metadata
  * beyond what `memory_size` needs stays untouched until buddy_resize grows the arena.
  * Fails: NULL if a buffer is NULL, they overlap, `memory` holds no aligned basic block, or
  * `metadata` is too small.
@@ -201,7 +208,8 @@ BuddyAllocator *buddy_init_reserved(void *metadata, size_t metadata_size, void *
  * buffer_size or memory_size that the allocator was set up with, and is rounded down to whole
  * basic blocks. The caller must own the memory that it grows into.
  * Fails: BUDDY_BUSY if a live or reserved block would be cut off. BUDDY_BAD_RANGE if no basic block
- * would be left, if a separate metadata buffer is too small, or past buddy_create's first size.
+ * would be left, if a separate metadata buffer is too small, or if an arena from buddy_create would
+ * grow past its original size.
  * Cost: (D + 1) * L, plus zeroing the table's new part, and a new bitmap each time that the arena
  * has doubled. After buddy_init, plus moving the whole table: grow such an arena in large steps. */
 BuddyStatus buddy_resize(BuddyAllocator *allocator, size_t size);

@@ -21,7 +21,7 @@ typedef struct BitTree {
     unsigned char *base;
     unsigned top_order; /* the memory has 2^top_order bytes */
     unsigned leaf_bucket, root_bucket;
-    size_t break_offset; /* no byte from here on has been needed */
+    size_t break_offset; /* the break: no byte from here on has been used yet */
     Link buckets[MAX_LEVELS];
     unsigned char bits[];
 } BitTree;
@@ -78,7 +78,7 @@ static bool has_block(const BitTree *self, unsigned bucket) {
     return self->buckets[bucket].next != &self->buckets[bucket];
 }
 
-/* Only the links of a free block are needed, so the break may lie inside it. */
+/* Adds a block to its free list. Only its links are written, so the break moves just past them. */
 static void push(BitTree *self, size_t node, unsigned bucket) {
     Link *const head = &self->buckets[bucket];
     Link *const block = block_of(self, node, bucket);
@@ -224,7 +224,7 @@ static void visit_free(const void *state, ExtentVisitor *visit, void *context) {
                   VACANT_FREE);
         }
     }
-    /* What each doubling of the root would add. */
+    /* Report the memory beyond the root as the blocks that doubling the root would add. */
     for (unsigned bucket = self->root_bucket; bucket > 0; bucket--) {
         const size_t size = bucket_bytes(self, bucket);
         visit(context, (Extent){size, size}, VACANT_UNTOUCHED);

@@ -10,8 +10,9 @@ static size_t level_length(size_t chunks, unsigned level) {
     return chunks >> level;
 }
 
-/* Inverts the bits of a block, and lets the gates settle. A gate wholly above the block follows it.
- * The block is aligned, so only its last gate in each level can have an input outside it. */
+/* Marks k chunks as used or free, and updates the gates above them. A gate whose inputs are all in
+ * the block takes the block's value. The block is aligned, so in each level only its last gate can
+ * have an input outside it. */
 static void invert(Chunks *tree, size_t first, size_t k, bool used) {
     bits_fill(&tree->levels[0], first, first + k, used);
     for (unsigned i = 1; i < tree->level_count; i++) {

@@ -87,7 +87,7 @@ size_t chunks_tree_level_length(size_t chunks, unsigned level) {
     return two_to(level);
 }
 
-/* A free block is an unmarked node whose father, if it has one, is marked. */
+/* A free block is an unmarked node that is the root or has a marked parent. */
 void chunks_visit_tree(const void *state, ExtentVisitor *visit, void *context) {
     const Chunks *const self = state;
     for (size_t leaf = 0;

@@ -7,8 +7,9 @@
 
 typedef struct Ema {
     Chunks circuit;
-    /* Hardware evaluates all gates at once. We evaluate only the levels up to `top`, and stop
-     * following a high one when that has cost more than evaluating it afresh would. */
+    /* Hardware updates all gates at once, but software pays for each. So only the levels up to
+     * `top` are kept up to date. The top level is dropped when it has gone unused for so long that
+     * rebuilding it would be cheaper. */
     unsigned top;
     uint64_t now;                      /* counts the changes of the bit vector */
     uint64_t asked_at[MAX_LEVELS / 2]; /* when each level was last selected */
@@ -65,8 +66,9 @@ static Span settle(Chunks *circuit, unsigned i, Span inputs) {
     return changed;
 }
 
-/* Step 3, the binary countdown. Address bits are tried from the highest down: if an enabled
- * register has the bit set, all that lack it are disabled. A word of registers settles six bits. */
+/* Step 3, the binary countdown, finds the highest gate that is 0. It decides the address one bit at
+ * a time, from the top: if any candidate has that bit set, the candidates without it drop out. Each
+ * 64-bit word decides six bits. */
 static size_t count_down(const Bits *gates) {
     static const uint64_t has_bit[] = {0xffffffff00000000, 0xffff0000ffff0000, 0xff00ff00ff00ff00,
                                        0xf0f0f0f0f0f0f0f0, 0xcccccccccccccccc, 0xaaaaaaaaaaaaaaaa};
@@ -82,7 +84,7 @@ static size_t count_down(const Bits *gates) {
     return address;
 }
 
-/* Steps 4 and 5. */
+/* Steps 4 and 5 mark k chunks as used or free, and update the gates above them. */
 static void invert(Ema *self, size_t first, size_t k, bool used) {
     bits_fill(&self->circuit.levels[0], first, first + k, used);
     self->now++;

@@ -19,7 +19,7 @@ typedef struct Extent {
     size_t size;
 } Extent;
 
-/* A figure that only one engine has. It gets a column of the CSV, and a line of the table. */
+/* A statistic that only one engine reports. It gets a CSV column and a line in the table. */
 typedef struct Gauge {
     const char *column;
     const char *before, *after; /* the table's words around the figure */
@@ -27,11 +27,11 @@ typedef struct Gauge {
     uint64_t (*read)(const void *state);
 } Gauge;
 
-/* The ways in which a part of an arena can be out of use. */
+/* The states of a part of the arena that no live block occupies. */
 typedef enum Vacancy {
     VACANT_FREE,
     VACANT_DEFERRED, /* free, but not merged yet: it waits for a request of its size */
-    VACANT_UNTOUCHED /* in no list yet: an engine that grows has not come this far */
+    VACANT_UNTOUCHED /* in no list yet, because a growing engine has not reached it */
 } Vacancy;
 
 typedef void ExtentVisitor(void *context, Extent extent, Vacancy vacancy);
@@ -39,8 +39,8 @@ typedef void ExtentVisitor(void *context, Extent extent, Vacancy vacancy);
 /* A malloc that is put in place of the C library's, in a process of its own. */
 typedef struct Preload {
     const char *library;
-    const char *other_names[2]; /* that other releases of it have */
-    const char *package;        /* NULL if the library is ours */
+    const char *other_names[2]; /* the library's file names in other releases */
+    const char *package;        /* the Debian package; NULL if the library is ours */
 } Preload;
 
 /* Whether the benchmark, `-e all` and a run without -e include an engine. */
@@ -51,28 +51,29 @@ enum { DESCRIPTION_BYTES = 2048 };
 typedef struct Engine {
     const char *name;
     bool has_arena;    /* false for a malloc, which ignores the geometry */
-    bool takes_chunks; /* reserves any number of basic blocks, and so has no buddies */
+    bool takes_chunks; /* a block can be any number of basic blocks, so there are no buddies */
     Inclusion inclusion;
-    const char *absence; /* for an engine that this build knows only by name: how to get it */
+    const char *absence; /* if the engine is not in this build, tells the user how to get it */
 
     size_t header_bytes; /* in each block */
     Preload preload;
 
-    /* For an engine that is driven from outside, through create, destroy, alloc and free. */
-    bool hides_sizes;                /* `locate` gives the pointer's offset, and no size... */
-    bool (*knows_sizes)(void);       /* ...unless this says that it has found out how to */
+    /* These are for a student's allocator, whose insides the harness may not be able to see. */
+    bool hides_sizes;                /* `locate` gives only the pointer's offset, and no size */
+    bool (*knows_sizes)(void);       /* true once the engine can report sizes after all */
     size_t allowed_header_bytes;     /* requests should leave room for so large a header */
     const struct Observer *observer; /* see harness/measure/observer.h */
 
-    /* Optional. Makes a geometry one that `create` takes, with no less memory, or says why not. */
+    /* Optional. Changes a geometry into one that `create` accepts, with no less memory. Returns
+     * NULL, or the reason why that is impossible. */
     const char *(*adjust)(Geometry *geometry);
 
     /* Returns the engine's state, or NULL if the system has no memory for it. */
     void *(*create)(Geometry geometry);
     void (*destroy)(void *state);
 
-    /* Sizes are 1 or more and blocks are live. NULL is a refusal. Without `realloc`, the harness
-     * allocates, copies and frees. */
+    /* The harness passes only sizes of 1 or more, and only live blocks. Returning NULL refuses a
+     * request. If `realloc` is NULL, the harness allocates, copies and frees instead. */
     void *(*alloc)(void *state, size_t size);
     void (*free)(void *state, void *block);
     void *(*realloc)(void *state, void *block, size_t size);
@@ -82,14 +83,14 @@ typedef struct Engine {
     size_t (*arena_bytes)(const void *state);
 
     /* The rest is for engines that show their arena. */
-    bool (*is_empty)(const void *state);         /* sound, with every block back and none lost */
+    bool (*is_empty)(const void *state);         /* undamaged, with all memory free again */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
     const Gauge *gauge;                          /* optional */
     void (*visit_free)(const void *state, ExtentVisitor *visit, void *context); /* in any order */
     void (*describe)(const void *state, char text[DESCRIPTION_BYTES]); /* optional, for --steps */
 } Engine;
 
-/* Whether it says what is free in its arena, and how much it keeps outside. */
+/* Whether the engine can list its free blocks and report the size of its metadata. */
 static inline bool shows_arena(const Engine *engine) {
     return engine->visit_free != NULL && !engine->hides_sizes;
 }
@@ -119,7 +120,7 @@ const char *geometry_adjust(const Engine *engine, Geometry *geometry);
 /* Sets the memory size as the engine rounds it. False, with no change, if it cannot be used. */
 bool geometry_resize(const Engine *engine, Geometry *geometry, size_t memory_size);
 
-/* The geometry that an engine uses, for one that it can use. */
+/* Returns the geometry as the engine rounds it. The engine must be able to use that geometry. */
 Geometry geometry_for(const Engine *engine, Geometry geometry);
 
 #endif

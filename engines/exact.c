@@ -1,5 +1,5 @@
-/* Our exact-fit library as an engine. Its buffer holds an arena of the size that was asked for, so
- * that its metadata counts on top of that, as every other engine's does. */
+/* Our exact-fit library as an engine. Its buffer is large enough for the metadata plus an arena of
+ * the requested size, so it gets as large an arena as the other engines do. */
 #include "engines/arena.h"
 #include "exact/ExactAllocator.h"
 
@@ -11,7 +11,7 @@ static const char *adjust(Geometry *geometry) {
                                                          : NULL;
 }
 
-/* The allocator lies at the start of an aligned buffer, so it is the buffer too. */
+/* The allocator lies at the start of its buffer, so `destroy` can pass the same pointer to free. */
 static void *create(Geometry geometry) {
     const size_t size = exact_buffer_size(geometry.memory_size);
     return exact_init(arena_create(size), size);

@@ -50,20 +50,21 @@ typedef struct Allocator {
     unsigned min_order; /* of the basic block, which is the smallest */
     unsigned max_order; /* of the whole arena */
 
-    /* The free blocks of each order form a ring, with a dummy header that is no block. So every
-     * block has a neighbour on both sides, and no code needs a special case for a list's ends. */
+    /* The free blocks of each order form a circular list. Its head is a dummy header, not a real
+     * block, so every block has a neighbour on both sides and the ends need no special case. */
     Header free_lists[MAX_LEVELS];
 } Allocator;
 
 /* ---- Offsets ----------------------------------------------------------------------------------
  */
 
-/* Only an offset is a multiple of the block's size. The arena itself may lie at any address. */
+/* Buddies are found from offsets, not from addresses. A block's offset is always a multiple of its
+ * size, but its address need not be, since the arena can start anywhere. */
 static size_t offset_of(const Allocator *self, const Header *block) {
     return (size_t)((const unsigned char *)block - self->arena);
 }
 
-/* The sum is made in bytes. Adding to a Header * would move it by whole headers. */
+/* The offset is added to a byte pointer. Adding it to a Header * would count in whole headers. */
 static Header *block_at(const Allocator *self, size_t offset) {
     return (Header *)(void *)(self->arena + offset);
 }
@@ -87,8 +88,8 @@ static void put_on_list(Allocator *self, Header *block, unsigned order) {
     dummy->next = block;
 }
 
-/* A buddy can stand anywhere in its list. With two links it leaves at once. With one, this would
- * walk the list, and free would get slower as the list grows. */
+/* A buddy can be anywhere in its list. The `previous` link lets us remove it in constant time. With
+ * a singly linked list, every merge would have to search the list. */
 static void take_off_list(Header *block) {
     block->previous->next = block->next;
     block->next->previous = block->previous;
@@ -136,7 +137,8 @@ static void *allocate(void *state, size_t size) {
     Header *const block = self->free_lists[order].next;
     take_off_list(block);
 
-    /* R3 and R4. While it is too large, keep the lower half and list the upper one. */
+    /* R3 and R4. While the block is too large, split it: keep the lower half, and put the upper
+     * half on its free list. */
     while (order > wanted) {
         order--;
         put_on_list(self, buddy_of(self, block, order), order);
@@ -153,16 +155,19 @@ static void release(void *state, void *address) {
 
     /* The whole arena has no buddy. */
     while (order < self->max_order) {
-        /* S1. The buddy must be free, and whole. If it has been split, this header belongs to its
-         * first part, which may be free while the rest is in use. The order tells the two apart.
-         * There is always a header here, and never a caller's data: a block that covered this
-         * place without starting at it would cover ours too. */
+        /* S1. Merge only if the buddy is free and has our order. If the buddy has been split, the
+         * header at its address belongs to its first piece, which may be free while the rest is in
+         * use. That piece has a smaller order.
+         *
+         * This address always holds a header, never a caller's data: any block that contained the
+         * address without starting at it would contain our block too. */
         Header *const buddy = buddy_of(self, block, order);
         if (buddy->state != FREE || buddy->order != order) {
             break;
         }
 
-        /* S2. Merge. The pair starts where its lower half does, and may have a free buddy too. */
+        /* S2. Merge. The merged block starts at the lower of the two addresses. The next turn of
+         * the loop checks whether its own buddy is free. */
         take_off_list(buddy);
         block = buddy < block ? buddy : block;
         order++;

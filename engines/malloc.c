@@ -43,7 +43,7 @@ static Extent locate(const void *state, const void *block) {
 const Engine buddy_malloc_engine = MALLOC_ENGINE("buddy-malloc", .library = "libbuddy-malloc.so");
 const Engine libc_engine = MALLOC_ENGINE("libc", .library = NULL);
 
-/* Debian numbers mimalloc's package by its release. Only the -dev package keeps its name. */
+/* The name of Debian's mimalloc package changes with each release, so we name the -dev package. */
 const Engine mimalloc_engine =
     MALLOC_ENGINE("mimalloc", .library = "libmimalloc.so", .package = "libmimalloc-dev",
                   .other_names = {"libmimalloc.so.3", "libmimalloc.so.2"});

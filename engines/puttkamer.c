@@ -4,15 +4,15 @@
  * The tree has levels 0 to n. Node T(h,j) is the j-th block of 2^(n-h) chunks, and is 1 if any part
  * of that block is in use.
  *
- * Step B changes the node's descendants, one level at a time. MARK's listing counts h - n levels
- * below the node, which is a slip for the n - h of UNMARK. */
+ * Step B changes the node's descendants, one level at a time. The paper's MARK says that there are
+ * h - n levels below the node. That is a misprint for n - h, which UNMARK has and we use. */
 #include "engines/chunks.h"
 
 static unsigned leaf_level(const Chunks *tree) {
     return tree->level_count - 1;
 }
 
-/* Steps A and B of both programs: a node, and all its progeny. */
+/* Steps A and B of both programs set a node and all its descendants to `value`. */
 static void set_with_progeny(Chunks *tree, unsigned h, size_t j, bool value) {
     for (unsigned i = 0; i <= leaf_level(tree) - h; i++) {
         bits_fill(&tree->levels[h + i], j << i, (j + 1) << i, value);
@@ -21,7 +21,7 @@ static void set_with_progeny(Chunks *tree, unsigned h, size_t j, bool value) {
 
 static void mark(Chunks *tree, unsigned h, size_t j) {
     set_with_progeny(tree, h, j, true);
-    /* Step C: the predecessors. Above one that is marked, all are. */
+    /* Step C marks the ancestors. It stops at a marked one, since all above that are marked too. */
     for (unsigned i = h; i > 0 && !bits_get(&tree->levels[i - 1], j / 2); i--) {
         j /= 2;
         bits_fill(&tree->levels[i - 1], j, j + 1, true);
@@ -30,7 +30,7 @@ static void mark(Chunks *tree, unsigned h, size_t j) {
 
 static void unmark(Chunks *tree, unsigned h, size_t j) {
     set_with_progeny(tree, h, j, false);
-    /* Step C: the father too, as long as the buddy is free. */
+    /* Step C unmarks the parent too, and goes on upwards as long as the buddy is free. */
     for (unsigned i = h; i > 0 && !bits_get(&tree->levels[i], j ^ 1); i--) {
         j /= 2;
         bits_fill(&tree->levels[i - 1], j, j + 1, false);

@@ -25,9 +25,9 @@ enum {
 typedef enum Step { IDLE, C1, C2, C3, C4, C5, C6, C7, C8, C9 } Step;
 
 typedef struct Level {
-    size_t exit;  /* where in the ring of SR_k the exit V_k is: shifting moves this, not the bits */
-    bool w;       /* W_k: the bit that was last shifted out, and in again */
-    size_t index; /* C_k: the first free node; 2^k, its overflow bit, if there is none */
+    size_t exit;   /* the position of the exit V_k in SR_k; a shift moves this, not the bits */
+    bool w;        /* W_k: the bit that was last shifted out, and in again */
+    size_t index;  /* C_k: the first free node; 2^k, its overflow bit, if there is none */
     bool counting; /* C_k has seen no 0 yet in this turn */
 } Level;
 
@@ -43,7 +43,7 @@ typedef struct Device {
     bool to_tree; /* the switch that directs the pulses */
     bool req, free, busy, ready, error;
 
-    /* What an observer notes. */
+    /* Counters for memtest's reports. They are not part of the device. */
     uint64_t clocks;
     uint64_t command_pulses, answer_pulses;
     size_t answer;
@@ -74,8 +74,8 @@ static void shift_tree(Device *self) {
     self->pc = count % two_to(self->n);
 }
 
-/* Where PC shows an odd node at V_k, its buddy is in W_k. If both are free, so is their father. The
- * gates settle within one pulse, from the leaves up. */
+/* If the node at V_k has an odd number, its buddy has just been shifted into W_k. If both are free,
+ * their parent is freed too. All levels are updated within one pulse, from the leaves up. */
 static void check_buddies(Device *self) {
     for (unsigned k = self->n; k > 0; k--) {
         if ((self->pc >> (self->n - k) & 1) != 0 && !self->levels[k].w && !v(self, k)) {
@@ -86,7 +86,7 @@ static void check_buddies(Device *self) {
 
 /* A pulse for the tree. Returns whether the step wants another. */
 static bool pulse_tree(Device *self) {
-    if (self->step == C5) { /* all of the path for MARK; the node's progeny for UNMARK */
+    if (self->step == C5) { /* MARK sets the whole path; UNMARK clears from level lr down */
         for (unsigned k = self->req ? 0 : self->lr; k <= self->n; k++) {
             drive(self, k, self->req);
         }
@@ -156,7 +156,7 @@ static bool pulse_control(Device *self) {
     case C4: /* mark or unmark it */
         drive(self, self->lr, self->req);
         return false;
-    case C5: /* pass over its progeny */
+    case C5: /* shift past its descendants */
         return true;
     case C6: /* finish the turn, checking the buddies */
         return self->pc != 0;

@@ -9,7 +9,7 @@ void *subject_create(size_t basic_block_size, size_t memory_size) {
     return new BuddyAllocator(basic_block_size, memory_size); // NOLINT(*-narrowing-conversions)
 }
 
-#ifndef subject_destroy /* which the grader renames, to do without the clean-up */
+#ifndef subject_destroy /* the grader defines this macro to build without the clean-up */
 void subject_destroy(void *allocator) {
     delete static_cast<BuddyAllocator *>(allocator);
 }

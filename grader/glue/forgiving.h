@@ -1,5 +1,6 @@
-/* Goes before a source that did not compile. It gives what other compilers, and other releases of
- * this one, give without being asked. */
+/* The grader includes this first when it retries a source file that did not compile. It supplies
+ * the headers and keywords that the student's own compiler may have provided without an
+ * #include. */
 #include <assert.h>
 #include <limits.h>
 #include <stddef.h>
@@ -20,7 +21,7 @@
 #if __cplusplus >= 201103L
 #include <cstdint>
 #endif
-#elif __STDC_VERSION__ < 202311L /* in which these became keywords */
+#elif __STDC_VERSION__ < 202311L /* C23 made these keywords */
 #include <stdalign.h>
 #include <stdbool.h>
 #define nullptr ((void *)0)

@@ -4,13 +4,14 @@
 
 #include "BuddyAllocator.h"
 
-typedef __typeof__(buddy_create(0, 0)) Allocator; /* under whatever name it has */
+/* This is the pointer type that buddy_create returns, whatever the submission calls it. */
+typedef __typeof__(buddy_create(0, 0)) Allocator;
 
 void *subject_create(size_t basic_block_size, size_t memory_size) {
     return buddy_create(basic_block_size, memory_size);
 }
 
-#ifndef subject_destroy /* which the grader renames, to do without the clean-up */
+#ifndef subject_destroy /* the grader defines this macro to build without the clean-up */
 void subject_destroy(void *allocator) {
     buddy_destroy((Allocator)allocator);
 }

@@ -1,5 +1,5 @@
-/* What a submission calls before each load and store, if it was compiled as for ThreadSanitizer.
- * That needs no runtime but these functions. */
+/* Code compiled with -fsanitize=thread calls a __tsan_ function before each load and store. This
+ * file defines those functions in place of ThreadSanitizer, so that the grader sees each access. */
 #include "grader/glue/system.h"
 
 #include <stdint.h>
@@ -38,9 +38,11 @@ HOOK(void, __tsan_func_entry, (void *caller), (void)caller)
 HOOK(void, __tsan_func_exit, (void), (void)0)
 HOOK(void, __tsan_vptr_read, (void *start), (void)start)
 HOOK(void, __tsan_vptr_update, (void *start, void *value), ((void)start, (void)value))
-HOOK(uint8_t, __tsan_atomic8_load, (const uint8_t *guard), return *guard) /* of a static local */
+/* C++ uses this load to check whether a static local variable has been initialised. */
+HOOK(uint8_t, __tsan_atomic8_load, (const uint8_t *guard), return *guard)
 
-/* The linker's --wrap sends libc's memset, memcpy and memmove here, and clang does so itself. */
+/* The linker's --wrap option redirects memset, memcpy and memmove here. clang calls the __tsan_
+ * names instead, so those are aliases. */
 void *__real_memset(void *to, int byte, size_t size);
 void *__real_memmove(void *to, const void *from, size_t size);
 void *__wrap_memset(void *to, int byte, size_t size);

@@ -10,14 +10,15 @@ void *my_malloc(unsigned int length);
 int my_free(void *block);
 #endif
 
-/* Solutions disagree on what init_allocator returns. One that failed refuses the first request. */
+/* Submissions disagree on what init_allocator returns, so its result is ignored. If it failed, the
+ * first request will be refused. */
 void *subject_create(size_t basic_block_size, size_t memory_size) {
     static char no_state;
     init_allocator((unsigned int)basic_block_size, (unsigned int)memory_size);
     return &no_state;
 }
 
-#ifndef subject_destroy /* which the grader renames, to do without the clean-up */
+#ifndef subject_destroy /* the grader defines this macro to build without the clean-up */
 void subject_destroy(void *allocator) {
     (void)allocator;
     release_allocator();

@@ -1,4 +1,5 @@
-/* Follows a teacher's adapter, and exports the sizes that it declares. */
+/* The grader appends this to a teacher's adapter, to export the fixed sizes that the adapter
+ * defines. */
 #include <stddef.h>
 
 #ifdef __cplusplus

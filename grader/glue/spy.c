@@ -1,9 +1,11 @@
-/* Preloaded into a student's own program, to see which sizes reach the allocator. MEMTEST_SPY has
- * the addresses of the functions that create it, where this sets a trap as a debugger does.
+/* This library is preloaded into a student's own program, to see which sizes the program passes to
+ * its allocator. Like a debugger, it sets a breakpoint (a trap) on each function that creates the
+ * allocator. MEMTEST_SPY lists their addresses.
  *
- * Each call writes its first three arguments to the file MEMTEST_SPY_REPORT, and each malloc that
- * fails writes zeros. MEMTEST_SPY_ENDS ends the program at the first call. MEMTEST_SPY_SIZES has an
- * argument's index and two sizes, which the calls get in place of their own. */
+ * Each trapped call writes its first three arguments to the file MEMTEST_SPY_REPORT, and each
+ * failed malloc writes three zeros. If MEMTEST_SPY_ENDS is set, the program ends at the first call.
+ * MEMTEST_SPY_SIZES holds the index of the first size argument, and two sizes that replace the
+ * program's own. */
 #include <fcntl.h>
 #include <link.h>
 #include <signal.h>
@@ -28,7 +30,7 @@ static const unsigned char trap[] = {0xcc};
 static const unsigned char trap[] = {0x00, 0x00, 0x20, 0xd4};
 #define ARGUMENT(context, index) ((context)->uc_mcontext.regs[index])
 #define STEP_BACK(context) ((void)(context))
-#define TOGGLE_STEPPING(context) ((void)(context)) /* so only the first call is seen */
+#define TOGGLE_STEPPING(context) ((void)(context)) /* no stepping: only one call is seen */
 #else
 #error "the spy does not know this processor"
 #endif
@@ -64,7 +66,8 @@ static void see_call(ucontext_t *context) {
     STEP_BACK(context);
 }
 
-/* The traps are taken out for one instruction, the one that a trap stood on. */
+/* Runs twice per call. At the trap, it restores the original code and turns on single-stepping. One
+ * instruction later, it puts the traps back. */
 static void on_trap(int number, siginfo_t *info, void *state) {
     ucontext_t *const context = state;
     (void)number, (void)info;
@@ -79,12 +82,13 @@ static void on_trap(int number, siginfo_t *info, void *state) {
 }
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*): glibc's names */
-#ifndef LEAVES_MALLOC /* to a sanitizer */
+#ifndef LEAVES_MALLOC /* defined when a sanitizer needs to supply malloc itself */
 void *__libc_malloc(size_t size);
 void *__libc_calloc(size_t count, size_t size);
 
 static void *note_failure(void *block, size_t size) {
-    const bool is_plausible = size < (size_t)1 << 40; /* and no negative int */
+    /* A size of 2^40 or more is probably a negative int, and not a real shortage of memory. */
+    const bool is_plausible = size < (size_t)1 << 40;
     if (block == NULL && is_plausible &&
         write(report, (uint32_t[3]){0}, 3 * sizeof(uint32_t)) < 0) {
         report = -1;
@@ -102,7 +106,8 @@ void *calloc(size_t count, size_t size) {
 #endif
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl*,readability-inconsistent-*) */
 
-/* The program itself comes first. */
+/* Notes the program's load address. dl_iterate_phdr visits the program first, and returning 1 stops
+ * it there. */
 static int note_base(struct dl_phdr_info *object, size_t size, void *base) {
     (void)size;
     *(uintptr_t *)base = object->dlpi_addr;

@@ -14,13 +14,13 @@ enum { MALLOC_ALIGNMENT = 16, SMALL_SLACK_BYTES = 64, LARGE_REGION = 4096 };
 
 System subject_system;
 
-/* This stands in if the submission has no clean-up function. */
+/* This empty default is used if the submission has no clean-up function. */
 void subject_destroy(void *allocator);
 __attribute__((weak)) void subject_destroy(void *allocator) {
     (void)allocator;
 }
 
-/* The library exports none of its stand-ins, so a search by name finds the real ones. */
+/* The real libc functions. This library does not export its replacements, so dlsym finds libc's. */
 static struct {
     void *(*calloc)(size_t, size_t);
     void *(*realloc)(void *, size_t);
@@ -48,8 +48,9 @@ __attribute__((destructor(101))) static void unmap_leaked_arenas(void) {
 
 /* ---- Regions -------------------------------------------------------------------------------- */
 
-/* A design with list nodes from malloc has many small regions. When the table is full, a large one
- * still takes the place of the smallest. */
+/* Records a region that the submission took. The table can fill up if the submission mallocs its
+ * list nodes. A large region then replaces the smallest one, so that the arena is always
+ * recorded. */
 static void *note(Region region) {
     System *const system = &subject_system;
     region.phase = system->phase;
@@ -82,7 +83,7 @@ static Region *region_at(const void *start) {
     return NULL;
 }
 
-/* Returns what was known of it, which may be nothing. */
+/* Removes a region from the table and returns it. The result is all zeros if it was not there. */
 static Region forget(const void *start) {
     Region *const place = region_at(start);
     const Region region = place != NULL ? *place : (Region){0};
@@ -96,8 +97,8 @@ static size_t round_up(size_t value, size_t multiple) {
     return (value + multiple - 1) / multiple * multiple;
 }
 
-/* The address is the same in every run, so that a score cannot depend on it. It is as badly aligned
- * as malloc's would be. */
+/* Maps an arena between two inaccessible areas. Its address is the same in every run, so scores are
+ * repeatable. Like malloc's, it has only the alignment that was asked for. */
 static Region map_arena(size_t size, size_t alignment) {
     static uint64_t next_address = 0x2a5555555000;
     const size_t page = (size_t)sysconf(_SC_PAGESIZE);
@@ -116,7 +117,8 @@ static Region map_arena(size_t size, size_t alignment) {
                     .mapping_size = 3 * open};
 }
 
-/* Zeroed unless it is `dirty`, as the memory of a student's own short program would be. */
+/* Allocates memory for the submission. Unless `dirty` is set the memory is zeroed, as fresh memory
+ * from malloc usually is in a student's own short program. */
 static void *take(size_t size, size_t alignment, bool dirty) {
     System *const system = &subject_system;
     Witness *const witness = system->witness;
@@ -205,7 +207,8 @@ int munmap(void *start, size_t size) {
     return real.munmap(start, size);
 }
 
-/* A crash's trace shows this function by name, where libc's own may have left the stack. */
+/* guard.c recognises a failed assert by finding this function's name in the backtrace. libc's own
+ * function does not always appear there. */
 __attribute__((noinline)) _Noreturn void subject_failed_assert(const char *condition);
 void subject_failed_assert(const char *condition) {
     fprintf(stderr, "Assertion `%s' failed.\n", condition);
@@ -218,7 +221,8 @@ void __assert_fail(const char *condition, const char *file, unsigned line, const
     subject_failed_assert(condition);
 }
 
-/* Through exit, which can be caught and traced to its line. */
+/* _Exit and _exit call exit instead, so that guard.c's atexit handler can report the calling
+ * line. */
 void _Exit(int status) { /* NOLINT(bugprone-reserved-identifier,cert-dcl*) */
     exit(status);
 }

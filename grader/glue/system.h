@@ -1,5 +1,5 @@
-/* The system, as a submission sees it. system.c is linked into the submission's library, where it
- * stands in for malloc, new and mmap, and notes what is taken. */
+/* system.c is linked into the submission's library. There it replaces malloc, new and mmap, and
+ * records each piece of memory (a Region) that the submission takes. */
 #ifndef GRADER_GLUE_SYSTEM_H
 #define GRADER_GLUE_SYSTEM_H
 
@@ -16,20 +16,21 @@ typedef enum Deed { DEED_READ, DEED_WRITE, DEED_TAKE, DEED_GIVE } Deed;
 
 enum {
     MAX_REGIONS = 256,
-    SLACK_BYTES = 4096, /* of zeros after an arena: a real malloc forgives a short overrun too */
+    SLACK_BYTES = 4096, /* spare zeros around an arena, so that a short overrun does not crash */
     DIRT = 0xa5
 };
 
 typedef struct Region {
     unsigned char *start;
     size_t size;
-    Phase phase; /* in which it was taken */
+    Phase phase; /* the phase in which the region was taken */
 
-    /* An arena has a mapping of its own, in which all that lies beyond the slack faults. */
+    /* An arena gets its own mapping, where an access far beyond the slack crashes. For any other
+     * region, `mapping` is NULL. */
     unsigned char *mapping;
     size_t mapping_size;
 
-    size_t slack;  /* after any other region: bytes that are nobody's */
+    size_t slack;  /* the spare bytes after a region that is not an arena */
     bool is_dirty; /* it was filled with DIRT, and so was its slack */
     Family family;
 } Region;
@@ -38,14 +39,17 @@ typedef void Witness(Deed deed, const void *start, size_t size, const void *code
 
 typedef struct System {
     Phase phase;
-    size_t memory_size; /* the allocator's; half of it or more, taken on creation, is an arena */
-    bool dirty;         /* malloc and new return DIRT, and not zeros */
-    bool was_denied;    /* the real system has refused it memory */
+    /* The allocator's memory size. A region of at least half this size that is taken during
+     * creation counts as an arena. */
+    size_t memory_size;
+    bool dirty;      /* malloc and new return DIRT, and not zeros */
+    bool was_denied; /* the real system has refused it memory */
     size_t region_count;
     Region regions[MAX_REGIONS]; /* those that are still held */
-    Family family;               /* of the call that is running */
+    Family family;               /* whether malloc, new or new[] is being served now */
 
-    /* Optional. It hears of reads and writes only if the submission was built with hooks.c. */
+    /* An optional callback. It is told of reads and writes only if the submission was built with
+     * hooks.c. */
     Witness *witness;
 } System;
 

@@ -27,7 +27,7 @@ static void *or_throw(void *block) {
     return block;
 }
 
-// Defines one of the two families: that for objects, or that for arrays.
+// Defines the overloads of either new and delete, or new[] and delete[].
 #define OPERATORS(family, NEW, DELETE)                                                             \
     void *operator NEW(std::size_t size) {                                                         \
         return or_throw(take(family, size));                                                       \

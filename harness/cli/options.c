@@ -8,7 +8,7 @@
 #include <strings.h>
 
 typedef enum LongOption {
-    OPTION_MAX_REQUEST = 256, /* past every letter */
+    OPTION_MAX_REQUEST = 256, /* above every char, so it cannot clash with a short option */
     OPTION_SEED,
     OPTION_REPEAT,
     OPTION_LATENCY,
@@ -194,7 +194,8 @@ static bool read_names(Options *options, const char *option, const char *noun,
 static bool read_option(Options *options, int option) {
     switch (option) {
     case 'b':
-        options->exercise.smallest = optarg; /* an exercise reads these two in its own way */
+        /* -b and -s are kept as text for now, because --exercise parses them differently. */
+        options->exercise.smallest = optarg;
         break;
     case 's':
         options->exercise.memory = optarg;
@@ -320,11 +321,11 @@ static void round_sizes(Options *options) {
         message("--max-request %zu rounded down to %zu for %s, which takes %s",
                 options->max_request, cap, sweep->title, sweep->cap_rule);
     }
-    options->max_request =
-        options->workload_count == 1 ? cap : options->max_request; /* no other workload needs it */
+    /* With several workloads the value stays as given, since only the sweep needs it rounded. */
+    options->max_request = options->workload_count == 1 ? cap : options->max_request;
 }
 
-/* A range that was not given is still 0. */
+/* Fills in the default ranges for -n and -m. A range that was not given still starts at 0. */
 static void complete_grid(Options *options, bool workload_named) {
     const bool bare = !workload_named && options->n.first == 0 && options->m.first == 0;
     const Grid grid =
@@ -378,7 +379,7 @@ static bool check_recording(Options *options, int option_count, char *const *ope
     return true;
 }
 
-/* Which uses of the command take an option. */
+/* The modes in which memtest can run. uses_of returns the modes that accept an option. */
 typedef enum Use { USE_RUN = 1, USE_EXERCISE = 2, USE_QUIZ = 4 } Use;
 
 static unsigned uses_of(int option) {
@@ -402,7 +403,7 @@ static unsigned uses_of(int option) {
     }
 }
 
-/* `uses` are those that take all the options that were given. */
+/* `uses` has a bit for each mode that accepts all the options that were given. */
 static bool choose_action(Options *options, unsigned uses) {
     const char *problem = NULL;
     if (options->quiz) {

@@ -14,8 +14,9 @@ void fill_block(unsigned char *block, size_t size, unsigned char fill) {
     memset(block, fill, size);
 }
 
-/* At memcmp's speed: bytes that match their own shifted copy all repeat the start. Shifting long
- * blocks by a whole cache line keeps both sides aligned. */
+/* Uses memcmp for speed: if the block equals itself shifted by one byte, all its bytes are the
+ * same. A long block is shifted by a whole cache line instead, so that both pointers are aligned
+ * alike. */
 static bool is_filled(const unsigned char *bytes, size_t size, unsigned char fill) {
     if (size <= 4 * (size_t)CACHE_LINE) {
         return size == 0 || (bytes[0] == fill && memcmp(bytes, bytes + 1, size - 1) == 0);

@@ -6,8 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The byte for the n-th block: never 0, which fresh memory holds, and unlike those of the 254
- * blocks before it. */
+/* Returns the fill byte for block `number`. It is never 0, since fresh memory holds zeros, and it
+ * differs from the fill bytes of the previous 254 blocks. */
 unsigned char fill_for(uint64_t number);
 
 void fill_block(unsigned char *block, size_t size, unsigned char fill);

@@ -14,7 +14,8 @@ static bool has_freed;
 
 /* ---- Calls ---------------------------------------------------------------------------------- */
 
-/* A variable that the submission forgot to set then holds the same in every run. */
+/* Zeroes the stack that the next call will use, so that an uninitialised local variable in the
+ * submission has the same value in every run. */
 __attribute__((noinline)) static void scrub_stack(void) {
     char stack[SCRUBBED_BYTES];
     explicit_bzero(stack, sizeof stack);
@@ -79,7 +80,8 @@ _Noreturn static void blame(const Block *other, Verdict verdict) {
     conclude(verdict);
 }
 
-/* Blocks that overlap are equal, so a search for a new one finds what it clashes with. */
+/* Orders blocks by address. Overlapping blocks compare as equal, so searching the tree for a new
+ * block finds a live block that it overlaps. */
 static int by_place(const void *one, const void *other) {
     const Block *const first = one;
     const Block *const second = other;

@@ -1,5 +1,5 @@
-/* The four functions of a submission, with each call written to the watch and each result checked.
- * The first wrong one ends the process with its Verdict. Blocks are known by number. */
+/* Calls a submission's four functions, records each call in the watch, and checks each result. The
+ * first wrong result ends the process with a Verdict. A block's number is its index in `blocks`. */
 #ifndef GRADER_NATIVE_HOST_CHECKER_H
 #define GRADER_NATIVE_HOST_CHECKER_H
 
@@ -9,16 +9,17 @@
 /* If set, it is called as soon as create, alloc or free has returned, before any check. */
 extern void (*after_call)(void);
 
-/* A process has one allocator in its life, since the assignment lets it keep static data. */
+/* Creates the allocator. Call it only once per process, since a submission may keep static data. */
 void check_create(Sizes sizes, size_t most_blocks, unsigned allowances);
 
-/* Returns whether it was served. The model judges the answer, and the block is filled. */
+/* Allocates block `number`, checks the answer against the model, and fills the block with a known
+ * byte. Returns false if the request was refused. */
 bool check_alloc(size_t number, size_t size);
 
-/* Checks the block's fill, and frees it. Does nothing if it is not live. */
+/* Checks that the block's contents are unchanged, and frees it. Does nothing if it is not live. */
 void check_free(size_t number);
 
-/* Checks the fill of every live block. */
+/* Checks that the contents of every live block are unchanged. */
 void check_contents(void);
 
 /* These write the call to the watch, and check nothing. */

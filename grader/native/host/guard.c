@@ -11,7 +11,8 @@
 #include <sys/prctl.h>
 #include <unistd.h>
 
-enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 /* the last words may run a workload */ };
+/* The signal handler's stack is large because the last_words callback may run a whole workload. */
+enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 };
 
 Watch *watch;
 const char *library_path;
@@ -33,8 +34,9 @@ static bool is_in(const Dl_info *place, const char *function) {
     return place->dli_sname != NULL && strcmp(place->dli_sname, function) == 0;
 }
 
-/* A return address lies just after its call. Only the frame that a signal interrupted, which
- * follows the handler's own return address, is exact. */
+/* Records the stack frames that are in the submission's library. A return address points just past
+ * its call, so we subtract 1 to land on the calling line. The exception is the frame that a signal
+ * interrupted, which comes after `handler_return`: its address is already exact. */
 static void trace(uint64_t kept_frames[MAX_FRAMES], const void *handler_return) {
     void *frames[TRACED_FRAMES];
     const int count = backtrace(frames, TRACED_FRAMES);
@@ -68,7 +70,7 @@ static void on_signal(int number, siginfo_t *info, void *context) {
     (void)context;
     watch->fault = number == SIGXCPU ? FAULT_STOPPED : FAULT_SIGNAL;
     watch->signal = (uint32_t)number;
-    /* These come first, since tracing a smashed stack may crash. */
+    /* Report the fault before tracing, since tracing a corrupted stack may crash. */
     say_last_words(number == SIGSEGV ? info->si_addr : NULL);
     trace(watch->frames, __builtin_return_address(0));
     _exit(EXIT_FAILURE);
@@ -85,9 +87,11 @@ static void on_exit_call(void) {
 
 void guard_start(void (*last_words)(const void *address)) {
     static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGXCPU};
-    static char stack[HANDLER_STACK_BYTES]; /* endless recursion leaves none */
+    /* The handler needs its own stack, since endless recursion uses up the normal one. */
+    static char stack[HANDLER_STACK_BYTES];
     void *frame;
-    backtrace(&frame, 1); /* its first call loads a library, which a handler could not */
+    /* The first call of backtrace loads a library, which is unsafe in a signal handler. */
+    backtrace(&frame, 1);
     say_last_words = last_words;
     memset(watch, 0, offsetof(Watch, output));
     watch->pulse.process = (uint32_t)getpid();

@@ -1,5 +1,5 @@
-/* Keeps the watch, and writes to it how a submission crashed, hung or exited. It is
- * base/watchdog.py that decides when a call is stuck, and sends SIGXCPU. */
+/* Opens the watch file (see protocol.h), and records in it how a submission crashed, hung or
+ * exited. base/watchdog.py decides when a call is stuck, and sends SIGXCPU to stop it. */
 #ifndef GRADER_NATIVE_HOST_GUARD_H
 #define GRADER_NATIVE_HOST_GUARD_H
 
@@ -13,17 +13,19 @@ extern const char *library_path;
 /* Maps the file that the environment names. False if it names none. */
 bool guard_open(void);
 
-/* Clears the watch for this process. From now on a crash, a hang or an exit in a call is written
- * there. Then `last_words` gets the address that faulted or NULL, and the process ends. */
+/* Clears the watch and installs the handlers. If the submission then crashes, hangs or calls exit,
+ * they record that in the watch, call `last_words` with the faulting address or NULL, and end the
+ * process. */
 void guard_start(void (*last_words)(const void *address));
 
-/* Where the submission's code is now, as in Watch.frames. */
+/* Stores a backtrace of the submission's code, in the format of Watch.frames. */
 void guard_trace(uint64_t frames[MAX_FRAMES]);
 
-/* Ends the process, without the submission's static destructors. */
+/* Records the verdict and ends the process, without running the submission's static destructors. */
 _Noreturn void conclude(Verdict verdict);
 
-/* Goes before and after each call of the submission. */
+/* Call this before and after each call into the submission, so that the count is odd during a
+ * call. */
 static inline void guard_beat(void) {
     watch->pulse.beats++;
 }

@@ -18,7 +18,7 @@ static bool find(void *pointer, const char *name) {
 }
 
 const char *guest_load(void) {
-    guard_beat(); /* its static constructors run */
+    guard_beat(); /* dlopen runs the submission's static constructors */
     guest.library = dlopen(library_path, RTLD_NOW);
     guard_beat();
     const bool found = guest.library != NULL && find(&guest.system, "subject_system") &&
@@ -80,7 +80,8 @@ ptrdiff_t guest_offset(const void *block) {
     return (ptrdiff_t)((uintptr_t)block - (uintptr_t)guest.origin);
 }
 
-/* A static arena has no bounds to see, but its blocks can lie only so far apart. */
+/* We cannot see the bounds of an arena that is a static array. So we check only that all its blocks
+ * lie within the memory size, rounded up to a power of two, of each other. */
 static bool fits_static_arena(uintptr_t start, size_t size) {
     guest.lowest = start < guest.lowest ? start : guest.lowest;
     guest.highest = start + size > guest.highest ? start + size : guest.highest;
@@ -146,7 +147,8 @@ const Region *arena_near(const void *address) {
     return NULL;
 }
 
-/* Small regions lie so close that an index of -1 in one reaches the slack of another. */
+/* Picks the nearest region rather than the first match. Small regions lie so close together that
+ * index -1 of one array can fall in the slack after another. */
 const Region *region_near(const void *address) {
     enum { NEAR_BYTES = 64 };
     const Region *nearest = NULL;
@@ -165,7 +167,8 @@ const Region *region_near(const void *address) {
     return nearest != NULL ? nearest : arena_near(address);
 }
 
-/* In a tiny run the allocator's own struct may be larger than the arena. */
+/* The arena is probably the smallest region that holds the memory size, or else the largest region.
+ * With a tiny memory size, the allocator's own struct may be larger than its arena. */
 static bool is_likelier(const Region *one, const Region *other) {
     const size_t memory = guest.system->memory_size;
     const bool are_both_enough = one->size >= memory && other->size >= memory;

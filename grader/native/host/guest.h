@@ -10,10 +10,10 @@ typedef struct Guest {
     void *library;
     System *system;
     void *allocator;
-    Region
-        arena; /* its likeliest, until the first block shows which it is; size 0 if there is none */
-    const unsigned char *origin; /* of the offsets; NULL until there is a block */
-    uintptr_t lowest, highest;   /* of the blocks that lie in no region */
+    /* The arena is a guess until the first block is allocated. Its size is 0 if none was found. */
+    Region arena;
+    const unsigned char *origin; /* offsets count from here; NULL until the first block */
+    uintptr_t lowest, highest;   /* the address range of the blocks that lie in no region */
     void *(*alloc)(void *allocator, size_t size);
     void (*free)(void *allocator, void *block);
 } Guest;
@@ -24,7 +24,7 @@ extern Guest guest;
 const char *guest_load(void);
 void guest_unload(void);
 
-/* For a process with one allocator in its life. Fails the test if it cannot be loaded. */
+/* Loads the library unless it is already loaded. Fails the test if it cannot be loaded. */
 void guest_load_once(void);
 
 /* False if the submission returned NULL. */
@@ -44,7 +44,8 @@ static inline void guest_free(void *block) {
     guard_beat();
 }
 
-/* From the start of the arena, or else from the first block. */
+/* Returns a block's offset from the start of the arena or, if no arena was found, from the first
+ * block that was allocated. */
 ptrdiff_t guest_offset(const void *block);
 
 /* Whether a block lies where it may: VERDICT_SOUND, VERDICT_OUTSIDE or VERDICT_FROM_MALLOC. */
@@ -60,13 +61,14 @@ void *take_pages(size_t size);
 /* The region still held that contains `address`, or NULL. */
 const Region *region_around(const void *address);
 
-/* The arena that `address` lies in, or misses by less than the arena's size; or NULL. */
+/* Returns the arena that `address` lies in or near (within about the arena's size), or NULL. */
 const Region *arena_near(const void *address);
 
-/* As arena_near, or a smaller region that `address` lies in or close to; or NULL. */
+/* Returns the region that `address` lies in or just misses. If there is none, it returns what
+ * arena_near does. */
 const Region *region_near(const void *address);
 
-/* NULL if none is held. */
+/* Guesses from their sizes which region is the arena. Returns NULL if none is large enough. */
 const Region *likeliest_arena(void);
 
 bool region_holds(const Region *region, const void *start, size_t size);

@@ -20,7 +20,8 @@ bool inspection_open(void) {
     return questions >= 0 && answers >= 0;
 }
 
-/* Without the other side there is nobody to report to, so a failure ends the process. */
+/* Sends or receives exactly `size` bytes. A failure means that the Python side has gone, so the
+ * process exits. */
 static void transfer(int file, void *start, size_t size) {
     for (char *at = start, *const end = at + size; at != end;) {
         const size_t left = (size_t)(end - at);

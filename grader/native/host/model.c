@@ -6,24 +6,25 @@
 
 enum { ORDERS = 64 };
 
-/* Node 1 is all of the span, and node n has the halves 2n and 2n + 1. Zeros mean vacant. */
+/* A binary tree tracks the holes. Node 1 stands for the whole span, and the halves of node n are
+ * nodes 2n and 2n + 1. A node of all zeros is completely free. */
 typedef struct Node {
     uint32_t covers;  /* how many live blocks cover all of it */
-    size_t shortfall; /* its size, less that of the largest aligned hole in it */
+    size_t shortfall; /* its size minus the size of the largest aligned hole in it */
 } Node;
 
 static struct Model {
     Sizes sizes;
     unsigned allowances;
     size_t most_blocks;
-    size_t live[ORDERS]; /* by the largest order that they may have */
+    size_t live[ORDERS]; /* live blocks, counted by the largest order that each may have */
     size_t largest;      /* a block above this need not be served */
 
     /* The rest is 0 unless a survey has found the arena. */
     Survey arena;
     uintptr_t base; /* an aligned address at or before the arena */
-    size_t span;    /* a power of two, from there to its end or beyond */
-    Node *tree;     /* built at the first question that needs it, since most runs have none */
+    size_t span;    /* the bytes from base to the arena's end, rounded up to a power of two */
+    Node *tree;     /* built only when first needed, since most runs never need it */
 } model;
 
 Block *blocks;
@@ -38,8 +39,9 @@ static size_t most_for(size_t size) {
 
 /* ---- Counting, which holds wherever the blocks lie ------------------------------------------ */
 
-/* Cut the memory into places of one size. A smaller block spoils one of them at most, and a larger
- * one those that it covers. */
+/* Decides whether there must be room, without knowing where the blocks lie. Think of the memory as
+ * slots of `wanted` bytes. A smaller live block spoils at most one slot, and a larger one spoils
+ * the slots that it covers. There is room if a slot is left. */
 static bool has_room_by_count(size_t wanted) {
     const unsigned place = (unsigned)__builtin_ctzll(wanted); /* `wanted` is a power of two */
     size_t spoiled = 0;
@@ -81,7 +83,8 @@ static void cover(size_t index, size_t start, size_t size, Stretch stretch, bool
     }
 }
 
-/* A block can be no larger than its own alignment. */
+/* Marks a block as taken or free in the tree. Its real size is unknown, so we assume the largest
+ * possible: most_for(size), but no more than the alignment of its offset. */
 static void cover_block(const Block *block, bool is_taken) {
     const ptrdiff_t offset = (ptrdiff_t)((uintptr_t)block->start - model.base);
     const size_t alignment = (size_t)(offset & -offset) % model.largest;

@@ -1,8 +1,8 @@
-/* What every correct buddy system must do, given where this one has put its live blocks.
+/* A model of what any correct buddy system must do, given where the submission put its live blocks.
  *
- * A request must be served if a hole is vacant that is aligned, and holds the request beside the
- * largest header allowed. A block that is served must fill such a hole. So if there is none, even
- * without a header, the request must be refused. In between, either answer is right. */
+ * A request must be served if there is a free, aligned hole that fits it plus the largest header
+ * allowed. It must be refused if no such hole fits it even without a header. In between, either
+ * answer is right. */
 #ifndef GRADER_NATIVE_HOST_MODEL_H
 #define GRADER_NATIVE_HOST_MODEL_H
 
@@ -10,7 +10,7 @@
 
 typedef struct Block {
     unsigned char *start; /* NULL if it was never served */
-    size_t size;          /* that was asked for */
+    size_t size;          /* the bytes that were requested */
     unsigned char fill;
     bool is_live;
 } Block;
@@ -18,7 +18,7 @@ typedef struct Block {
 extern Block *blocks;      /* by number */
 extern size_t block_count; /* one more than the highest number so far */
 
-/* Follows the allocator that has just been created. `allowances` has bits of Allowance. */
+/* Starts a model of the allocator that has just been created. `allowances` holds Allowance bits. */
 void model_open(Sizes sizes, size_t most_blocks, unsigned allowances);
 
 void model_take(Block *block);
@@ -26,11 +26,12 @@ void model_give(Block *block);
 
 bool model_must_serve(size_t size);
 
-/* The bytes that a block reserves at the least, and whether it starts where such a block can. */
+/* model_extent returns the fewest bytes that a request of `size` can occupy. model_is_aligned says
+ * whether a block starts at a valid offset for a block of that extent. */
 size_t model_extent(size_t size);
 bool model_is_aligned(const Block *block);
 
-/* All that the allocator was seen to have, or else its memory size. */
+/* Returns the arena size that the survey measured, or the memory size if that is larger. */
 size_t model_arena_bytes(void);
 
 #endif

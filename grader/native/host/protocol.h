@@ -1,5 +1,5 @@
-/* All that the C side and the Python side tell each other. base/protocol.py has the same, and a
- * test holds the two together. */
+/* The data that the grader's C and Python sides exchange. base/protocol.py mirrors these
+ * definitions, and tests/parts/test_protocol.py checks that the two agree. */
 #ifndef GRADER_NATIVE_HOST_PROTOCOL_H
 #define GRADER_NATIVE_HOST_PROTOCOL_H
 
@@ -7,10 +7,10 @@
 #include <stdint.h>
 
 enum {
-    MAX_HEADER = 64, /* so size - MAX_HEADER takes a block of `size` in every sound design */
+    MAX_HEADER = 64, /* the largest block header that a submission may use, in bytes */
     MAX_FRAMES = 32,
     MAX_ACCESSES = 64,
-    MAX_BLOCKS = 1 << 23, /* and moves, of a script */
+    MAX_BLOCKS = 1 << 23, /* the most blocks, and the most moves, in a script */
     KEPT_CALLS = 1 << 15,
     MAX_SPANS = 256,
     TOUCH_FRAMES = 8,
@@ -37,7 +37,8 @@ typedef struct Move {
     uint32_t size;
 } Move;
 
-/* What the model overlooks. An item gets one if another has charged for that mistake already. */
+/* Mistakes that the checks can be told to overlook. An item gets an allowance when another item
+ * takes points off for that mistake, so that one mistake is not charged twice. */
 typedef enum Allowance {
     ALLOWANCE_ANY_PLACE = 1,      /* blocks need not lie as a buddy system's do */
     ALLOWANCE_WASTE = 2,          /* they may be twice as large as they need to be */
@@ -45,7 +46,7 @@ typedef enum Allowance {
     ALLOWANCE_LOSS = 8,           /* memory that was freed need not come back */
     ALLOWANCE_ANY_ALIGNMENT = 16, /* an address need not be a multiple of 8 */
     ALLOWANCE_ZEROS = 32,         /* malloc and new return zeros, and not junk */
-    ALLOWANCE_IN_ORDER = 64 /* blocks are freed from the lowest up, which meets no split buddy */
+    ALLOWANCE_IN_ORDER = 64       /* blocks are freed lowest first, which avoids split buddies */
 } Allowance;
 
 /* ---- The watch: a file that says what a submission is doing, and outlives a crash ------------ */
@@ -53,14 +54,14 @@ typedef enum Allowance {
 typedef enum Verdict {
     VERDICT_UNFINISHED, /* the Fault says why */
     VERDICT_SOUND,
-    VERDICT_SKIPPED, /* the course's own sizes leave nothing to test */
+    VERDICT_SKIPPED, /* the item cannot run with the sizes that the course fixes */
     VERDICT_OVERLAP,
     VERDICT_OUTSIDE,
     VERDICT_FROM_MALLOC, /* alloc took the block from the system */
     VERDICT_CHANGED,
     VERDICT_MISALIGNED,
-    VERDICT_MISPLACED, /* where no buddy system's block of its size can lie */
-    VERDICT_REFUSED,   /* though there was room */
+    VERDICT_MISPLACED, /* a block of this size cannot start there in a buddy system */
+    VERDICT_REFUSED,   /* the allocator returned NULL although there was room */
     VERDICT_OTHER      /* a test says what it expected, and what it got */
 } Verdict;
 
@@ -73,10 +74,10 @@ typedef enum Fault {
     FAULT_STOPPED /* by the watchdog */
 } Fault;
 
-/* What memtest saw at any time in a run of the engine `yours`. */
+/* Flags that memtest sets while it runs a submission as the engine `yours`. */
 typedef enum Sign {
-    SIGN_SUSPECT = 1, /* the script ends in an answer that the model doubts */
-    SIGN_FAILED = 2   /* `plan` says where the run stood */
+    SIGN_SUSPECT = 1, /* the last answer in the saved script may be wrong */
+    SIGN_FAILED = 2   /* the run failed, and Watch.plan says at which point */
 } Sign;
 
 typedef enum Reply { REPLY_NONE, REPLY_NULL, REPLY_BLOCK } Reply;
@@ -90,48 +91,50 @@ typedef struct Call {
 typedef enum Harm {
     HARM_WRITES_LIVE,
     HARM_READS_LIVE,
-    HARM_READS_STALE, /* what the program wrote into a block before it was freed */
+    HARM_READS_STALE, /* it read data that the program left in a freed block */
     HARM_WRITES_OUTSIDE,
     HARM_READS_OUTSIDE,
     HARM_WRONG_DELETE,
-    HARM_TAKING /* no harm: the constructor took memory */
+    HARM_TAKING /* not a mistake: records that the constructor took memory */
 } Harm;
 
 /* Something that a line of the submission was seen to do. */
 typedef struct Access {
     uint32_t harm, step;
-    int64_t subject; /* the block; the bytes of the region; or the Family that took the region */
-    int64_t offset;  /* in that block or region; or the Family that gave it back */
+    /* Depending on the harm, `subject` is a block's number or a region's size, and `offset` is the
+     * position in it. For a wrong delete, they are the Family that allocated and that freed. */
+    int64_t subject;
+    int64_t offset;
     uint64_t frames[MAX_FRAMES];
 } Access;
 
-/* How the submission is getting on. The watchdog reads this part again and again. */
+/* The submission's progress. The watchdog polls this part to detect a hang. */
 typedef struct Pulse {
     volatile uint64_t beats; /* odd during a call of the submission */
     uint32_t process;
-    volatile bool is_waiting; /* for the reader of its output, which is no sleep of its own */
+    volatile bool is_waiting; /* it is blocked on writing its output, which is not a hang */
 } Pulse;
 
 typedef struct Watch {
     Pulse pulse;
     uint32_t verdict, fault, signal, signs, allowances;
     uint64_t frames[MAX_FRAMES]; /* offsets in the submission's library, innermost first, then 0 */
-    bool has_touched;            /* a crash had an address, and an arena to count it from... */
-    int64_t touched;             /* ...which gives this offset */
-    bool was_denied;             /* memory, by the system */
-    bool ran_out;                /* of time, while a script was being shrunk */
+    bool has_touched;            /* a crash gave a faulting address, and the arena is known */
+    int64_t touched;             /* that address, as an offset from the start of the arena */
+    bool was_denied;             /* the system refused the submission memory */
+    bool ran_out;                /* time ran out while a script was being shrunk */
 
     Sizes sizes;
-    uint64_t arena_bytes; /* of the region that the blocks come from; 0 if none was seen */
-    Call other;           /* the alloc of the live block that was overlapped or changed... */
-    uint64_t byte;        /* ...and where it changed */
+    uint64_t arena_bytes; /* the size of the region that holds the blocks; 0 if unknown */
+    Call other;           /* the alloc call of the live block that was overlapped or changed */
+    uint64_t byte;        /* the index of the first changed byte in that block */
     double ns_per_pair;
     char plan[TEXT_BYTES], expected[TEXT_BYTES], got[TEXT_BYTES];
 
     uint64_t output_count, access_count, call_count;
-    char output[TEXT_BYTES]; /* a ring */
+    char output[TEXT_BYTES]; /* a ring buffer */
     Access accesses[MAX_ACCESSES];
-    Call calls[KEPT_CALLS]; /* a ring; the creation is call 0 */
+    Call calls[KEPT_CALLS]; /* a ring buffer; call 0 creates the allocator */
 } Watch;
 
 /* ---- A pause between two calls, in which the Python side reads the submission's memory --------
@@ -152,14 +155,15 @@ typedef struct Pause {
     Sizes sizes;
     uint32_t step;
     bool has_returned;  /* false after a crash or a hang */
-    bool lacks_touches; /* there were too many to keep */
+    bool lacks_touches; /* there were too many loads and stores to record */
     Call call;
     uint64_t allocator, library;
     Span arena, touches;     /* the touches are those of this step */
-    Span regions[MAX_SPANS]; /* that it holds from malloc and new */
+    Span regions[MAX_SPANS]; /* the memory that the submission holds from malloc and new */
 } Pause;
 
-/* What the Python side saw in a pause: the listed blocks by offset, and the lists in words. */
+/* The free lists that the Python side found during a pause: the offset and size of each block, and
+ * the same lists as text. */
 typedef struct Listing {
     Span blocks[MAX_SPANS];
     char text[TEXT_BYTES];

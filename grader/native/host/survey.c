@@ -32,7 +32,9 @@ static bool claim(Claims *claims, size_t size) {
     return true;
 }
 
-/* The memory size in binary is the blocks that it must have. Then come those that it may have. */
+/* Allocates the whole arena. Each 1 bit of the memory size is a block that the allocator must have.
+ * With `seeks_more`, it then asks for any extra blocks, in case the allocator rounded the size
+ * up. */
 static void claim_all(Claims *claims, Sizes sizes, bool seeks_more) {
     const size_t largest = power_below(sizes.memory);
     const size_t taken = guest.arena.size != 0 ? guest.arena.size : power_above(sizes.memory);
@@ -49,7 +51,8 @@ static void claim_all(Claims *claims, Sizes sizes, bool seeks_more) {
     }
 }
 
-/* Whatever goes wrong in the copy is for the real run to find, so the watch forgets it. */
+/* The survey runs in a forked child, and the watch is restored afterwards. A failure in the child
+ * is ignored, since it is the real test's job to find and report it. */
 Survey survey_arena(Sizes sizes, bool seeks_more) {
     static unsigned char kept[offsetof(Watch, accesses)];
     Claims *const shared =

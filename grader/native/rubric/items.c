@@ -1,6 +1,6 @@
-/* The rubric's tests. Each drives the allocator to where one kind of mistake shows, and leans as
- * little as it can on the others' subjects. Only the two items on merging, `odd_memory` and
- * `random_stress` ask for a block that takes a merge to make. */
+/* The rubric's tests. Each item looks for one kind of mistake, and depends as little as it can on
+ * what the other items test. Only merge_any_order, merge_to_top, odd_memory and random_stress are
+ * meant to fail an allocator that does not merge. */
 #include "grader/native/rubric/items.h"
 
 #include "Ackerman.h"
@@ -53,7 +53,8 @@ static void boundary_sizes(unsigned variant) {
     }
 }
 
-/* This needs no exact fill, so it holds for an allocator that has lost `splitting` too. */
+/* Checks that `request` gets blocks of `block_size`, by measuring the gap between the closest two.
+ * It does not have to fill the arena, so an allocator that failed `splitting` can still pass. */
 static void expect_blocks_of(size_t request, size_t block_size) {
     enum { MOST = 256 };
     plan("Allocated up to %d blocks of %zu bytes, each of which takes %zu.", MOST, request,
@@ -122,7 +123,8 @@ static void splitting(unsigned variant) {
 
 /* ---- Merging -------------------------------------------------------------------------------- */
 
-/* Most variants keep some blocks, so that starting over in an empty arena is no way out. */
+/* Most variants keep some blocks live. Otherwise an allocator could pass without merging, by
+ * resetting itself whenever the arena is empty. */
 static void merge_any_order(unsigned variant) {
     static const size_t keeps[] = {0, 1, 16};
     const Order order = variant % COUNT(order_names);
@@ -170,7 +172,8 @@ static void merge_to_top(unsigned variant) {
     }
 }
 
-/* A wrong merge swallows a live block, which then comes back as a small one. */
+/* Merging with a split buddy puts a live block inside a free one. Filling the arena with small
+ * blocks then hands that memory out twice, which the checker reports as an overlap. */
 static void split_buddy(unsigned variant) {
     create(BASIC, variant % 2 == 0 ? MEMORY : 16 * KIB);
     const size_t least = part_of(128);
@@ -223,7 +226,8 @@ static void null_when_full(unsigned variant) {
     check_contents();
 }
 
-/* Blocks that are no buddies are freed, so the lists grow long and no merge is needed. */
+/* Frees blocks that are not each other's buddies, and asks for them again. This tests long free
+ * lists without depending on merging. */
 static void recovery(unsigned variant) {
     create(BASIC, variant < 2 ? MEMORY : 32 * KIB);
     const size_t size = part_of(variant % 2 == 0 ? 32 : 256);
@@ -241,7 +245,8 @@ static void recovery(unsigned variant) {
     }
 }
 
-/* A real malloc forgives a short overrun, and so does ours, but for here. */
+/* Checks that the bytes just before and after the arena are still zero. A short overrun does not
+ * crash, here or with a real malloc, so it has to be looked for. */
 static void expect_no_write_outside(void) {
     const Region arena = guest.arena;
     for (ptrdiff_t step = 1; arena.mapping != NULL && step <= SLACK_BYTES; step++) {
@@ -276,7 +281,8 @@ static void odd_memory(unsigned variant) {
 
 /* ---- The arena ------------------------------------------------------------------------------ */
 
-/* With so few basic blocks, no design needs tables of half the arena's size. */
+/* This arena has only 512 basic blocks, so no reasonable design needs tables of half its size. An
+ * allocator that holds that much extra memory must have a second arena. */
 enum { LARGE_BASIC = 2 * KIB, LARGE_MEMORY = KIB * KIB };
 
 static void expect_little_beside(const Region *arena, const char *expected) {
@@ -362,7 +368,8 @@ static void expect_untouched_dirt(void) {
     }
 }
 
-/* The same calls twice, so that only the junk can be to blame the second time. */
+/* Variant 0 runs on zeroed memory, and variant 1 makes the same calls on memory filled with junk.
+ * If only variant 1 fails, the junk must be the cause. */
 static void dirty_memory(unsigned variant) {
     enum { BLOCKS = 24 };
     plan("Allocated, freed and allocated %d blocks.", BLOCKS);
@@ -409,8 +416,8 @@ static void ackerman(unsigned variant) {
     ackerman_workload.run(&params, &(Sink){.serve = serve});
 }
 
-/* It leans to allocating until it has been refused often, and then to freeing until none is left.
- */
+/* Mostly allocates until REFUSALS requests have been refused, then mostly frees until no block is
+ * live, and repeats. */
 static void random_stress(unsigned variant) {
     enum { STEPS = 5000, REFUSALS = 30 };
     static Block *held[MAX_LIVE];

@@ -11,7 +11,8 @@ typedef struct Item {
 /* Ends with a NULL name. */
 extern const Item items[];
 
-/* Sets the watch's ns_per_pair. It is not scored. */
+/* Times the allocator, and stores the nanoseconds per alloc and free in watch->ns_per_pair. The
+ * result is not scored. */
 void measure_speed(unsigned variant);
 
 #endif

@@ -1,6 +1,8 @@
-/* Usage: rubric ITEM ALLOWANCES, with the environment that guard.h reads.
- * Runs an item's tests under Check, each in its own process, until one fails. The watch then holds
- * the last one's verdict. With no arguments it lists the items. */
+/* Usage: rubric ITEM ALLOWANCES, with MEMTEST_WATCH and MEMTEST_SUBMISSION in the environment.
+ *
+ * Runs an item's tests under Check, each in its own process, until one fails. The verdict of the
+ * last test is left in the watch file (see host/protocol.h). With no arguments it lists the
+ * items. */
 #include "grader/native/host/capture.h"
 #include "grader/native/rubric/items.h"
 #include "grader/native/rubric/teacher.h"
@@ -11,7 +13,8 @@
 
 static const Item *item;
 
-/* After a test that failed, the watch is kept for the report. */
+/* Once a test has failed, the later tests exit at once, so that the watch still describes that
+ * failure for the report. */
 void begin_test(void) {
     if (watch->pulse.process != 0 && watch->verdict != VERDICT_SOUND) {
         _Exit(EXIT_SUCCESS);
@@ -20,7 +23,8 @@ void begin_test(void) {
     capture_all();
 }
 
-/* Check takes an exit(0) in mid-test for a pass, so the test says itself that it finished. */
+/* Check would count a submission's exit(0) in the middle of a test as a pass. So a test passes only
+ * if it gets here and records the verdict itself. */
 void end_test(void) {
     conclude(VERDICT_SOUND);
 }
@@ -35,7 +39,8 @@ static Suite *own_item(const char *name) {
     for (item = items; item->name != NULL; item++) {
         if (strcmp(item->name, name) == 0) {
             Suite *const suite = suite_create("rubric");
-            TCase *const tests = tcase_create(name); /* teacher.c adds the fixture above */
+            /* teacher.c wraps tcase_create, and adds begin_test and end_test to every test case. */
+            TCase *const tests = tcase_create(name);
             tcase_add_loop_test(tests, run_variant, 0, item->variants);
             suite_add_tcase(suite, tests);
             return suite;
@@ -44,7 +49,8 @@ static Suite *own_item(const char *name) {
     return NULL;
 }
 
-/* Only Check has the message of a teacher's ck_assert that failed. */
+/* Runs the suite. If a ck_assert in a teacher's test failed, this copies Check's message into the
+ * watch, where the report can find it. */
 static void run(Suite *suite) {
     SRunner *const runner = srunner_create(suite);
     srunner_set_fork_status(runner, CK_FORK);

@@ -15,7 +15,8 @@ static void keep(Sink *sink, const Request *request) {
     requests[request_count++] = *request;
 }
 
-/* In processor time, since other submissions are being graded beside this one. */
+/* Measures CPU time rather than elapsed time, since other submissions are graded at the same
+ * time. */
 void measure_speed(unsigned variant) {
     static void *starts[MAX_LIVE];
     const WorkloadParams params = {.n = 3, .m = 3, .max_request = 1 << 12, .seed = 1};

@@ -1,5 +1,6 @@
-/* Check cannot list a suite's tests, or run one of them alone. So the linker's --wrap sends the
- * calls that build the teacher's suite here. */
+/* Check cannot list a suite's tests, or run one of them alone. So the linker's --wrap option
+ * redirects the Check calls that build the teacher's suite to this file, which lists or filters
+ * them. */
 #include "grader/native/rubric/teacher.h"
 
 #include "grader/glue/subject.h"
@@ -24,7 +25,7 @@ static size_t case_count;
 static bool is_building, has_found;
 static const char *wanted; /* NULL to list them all */
 
-/* As it stands in a points file: one word, in lower case. */
+/* Turns a test's name into an item name for a points file: one word, in lower case. */
 static Name item_name(const char *text) {
     Name name = {""};
     for (size_t index = 0; text != NULL && text[index] != '\0' && index < NAME_BYTES - 1; index++) {
@@ -71,7 +72,8 @@ void __wrap__tcase_add_test(TCase *tests, TEST_PARAMETERS, int signal, int statu
 
 TCase *__wrap_tcase_create(const char *name) {
     TCase *const tests = __real_tcase_create(name);
-    __real_tcase_set_timeout(tests, 0); /* Check counts time on the wall; watchdog.py does better */
+    /* Turn off Check's timeout, which counts elapsed time. watchdog.py detects hangs instead. */
+    __real_tcase_set_timeout(tests, 0);
     tcase_add_checked_fixture(tests, begin_test, end_test);
     if (case_count < MAX_CASES) {
         cases[case_count].tests = tests;

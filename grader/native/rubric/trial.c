@@ -54,8 +54,9 @@ void create_exactly(size_t basic_block_size, size_t memory_size) {
     check_create(sizes, MOST_BLOCKS, allowances);
 }
 
-/* A size that is left to the item gives way to one that is fixed, to keep the arena's blocks many.
- */
+/* The tests need an arena of at least 128 basic blocks. If there would be fewer, this enlarges the
+ * memory. If the course fixes the memory size, it shrinks the basic block instead, down to
+ * BASIC. */
 void create(size_t basic_block_size, size_t memory_size) {
     enum { LEAST_BLOCKS = 128 };
     const Sizes fixed = fixed_sizes();

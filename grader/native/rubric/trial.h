@@ -1,4 +1,5 @@
-/* How an item drives a submission. It only makes requests: host/model.h judges each answer. */
+/* The helpers that rubric items use to call a submission. An item makes the requests, and
+ * host/checker.h checks each answer against the model in host/model.h. */
 #ifndef GRADER_NATIVE_RUBRIC_TRIAL_H
 #define GRADER_NATIVE_RUBRIC_TRIAL_H
 
@@ -9,10 +10,10 @@
 
 enum { KIB = 1024, BASIC = 128, MEMORY = 512 * KIB, MAX_LIVE = 1 << 13 };
 
-/* Bits of Allowance, for the mistakes that are other items' subjects. */
+/* The mistakes that this item overlooks because another item tests for them, as Allowance bits. */
 extern unsigned allowances;
 
-/* Seeded by the variant. */
+/* The random number generator. Its seed is the variant's number, so every run is the same. */
 extern Random dice;
 
 /* ---- Telling the student -------------------------------------------------------------------- */
@@ -20,7 +21,8 @@ extern Random dice;
 /* Says in words what the test is about to do. */
 __attribute__((format(printf, 1, 2))) void plan(const char *format, ...);
 
-/* Ends the item, which the course's own sizes leave nothing to test. */
+/* Ends the item as skipped. It is for items that cannot run with the sizes that the course
+ * fixes. */
 _Noreturn void skip(const char *reason);
 
 __attribute__((format(printf, 2, 3))) _Noreturn void fail_test(const char *expected,
@@ -28,45 +30,48 @@ __attribute__((format(printf, 2, 3))) _Noreturn void fail_test(const char *expec
 
 /* ---- The arena ------------------------------------------------------------------------------ */
 
-/* Those that the course's adapter fixes, and 0 for those that it leaves to the items. */
+/* Returns the sizes that the course's adapter fixes. A size is 0 if the items may choose it. */
 Sizes fixed_sizes(void);
 
-/* The sizes in force, which are the course's where it fixes them. */
+/* `create` makes the allocator, and stores the sizes that it used in `sizes`. A size that the
+ * course fixes replaces the argument. */
 extern Sizes sizes;
 void create(size_t basic_block_size, size_t memory_size);
 
-/* As create, with the memory size as it is. */
+/* Makes the allocator with exactly these sizes, without the adjustments that `create` makes. */
 void create_exactly(size_t basic_block_size, size_t memory_size);
 
-/* The arena's largest block over `parts`, or else the least block. */
+/* Returns the size of the arena's largest block divided by `parts`, but at least least_block(). */
 size_t part_of(size_t parts);
 
 /* ---- Requests ------------------------------------------------------------------------------- */
 
-/* From now on, a request that may be refused is not made. */
+/* After this call, `take` skips any request that a correct allocator might refuse. */
 void ask_only_where_there_is_room(void);
 
-/* Returns the block, or NULL if it was refused or not asked for. */
+/* Allocates a block. Returns NULL if the allocator refused the request, or if it was skipped. */
 Block *take(size_t size);
-void give(Block *block); /* which may be NULL */
+void give(Block *block); /* frees the block; NULL is ignored */
 
 /* Asks for this size until it is refused. */
 void fill(size_t size);
 
-/* Fills with each size of block, from the largest down. That asks for every hole there is. */
+/* Fills the arena with each block size in turn, largest first, so that no free block is left
+ * over. */
 void fill_with_largest(void);
 
-/* Fills with blocks of `least` to `most` bytes, at random, and then the gaps with the least. */
+/* Allocates random blocks of `least` to `most` bytes until one is refused. Then it fills the gaps
+ * with blocks of `least` bytes. */
 void fill_with_mixed(size_t least, size_t most);
 
 typedef enum Order { UPWARDS, DOWNWARDS, EVEN_ONES_FIRST, SHUFFLED } Order;
 
-/* Lists the live blocks in an order of their addresses, and returns how many there are. The list
- * lasts until the next call. */
+/* list_live sorts the live blocks by address, puts them in `listed` in the given order, and returns
+ * how many there are. The next call overwrites the list. */
 extern Block *listed[MAX_LIVE];
 size_t list_live(Order order);
 
-/* Frees all but the last `kept` of that list. */
+/* Frees the live blocks in the given order, except for the last `kept` of them. */
 void give_all_but(size_t kept, Order order);
 
 #endif
