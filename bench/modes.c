@@ -62,6 +62,9 @@ static double worst_merge_ns(void) {
 
 bool bench_latency(void) {
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
+        if ((*workload)->by_name_only) {
+            continue;
+        }
         Samples samples[MODES][FIGURES] = {0};
         if (!take_latencies(*workload, samples)) {
             return false;
@@ -86,6 +89,9 @@ bool bench_fit(void) {
     double sum = 0;
     double count = 0;
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
+        if ((*workload)->by_name_only) {
+            continue;
+        }
         double sizes[MODES];
         for (unsigned mode = 0; mode < MODES; mode++) {
             Job job = job_for(*workload, mode);

@@ -70,7 +70,7 @@ bool race_run(Race *race, Job job, const char *name, unsigned rounds) {
             message("%s does not serve all of %s", jobs[turn].engine->name, name);
             return false;
         }
-        samples_add(&race->ns[runner_at(race, turn)], measures[turn].timing.ns_per_pair);
+        samples_add(&race->ns[runner_at(race, turn)], measures[turn].timing.per_pair.median);
     }
     return true;
 }

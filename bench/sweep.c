@@ -1,46 +1,56 @@
-/* How the time of the Ackerman run grows with n and m: of a verified run on buddy, and of each
- * allocator alone. */
+/* The data of the report's two graphs, for the textbook's design and for ours: how time grows with
+ * the Ackerman run, and with the number of free blocks. */
 #include "bench/bench.h"
-#include "harness/base/clock.h"
 #include "harness/base/messages.h"
-#include "harness/measure/pass.h"
 #include "harness/measure/timing.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
-enum { MAX_N = 3, MAX_M = 8 };
+enum { MAX_N = 3, MAX_M = 8, LEAST_SCALE = 8 << 10, MOST_SCALE = 8 << 20 };
 
 static const char *const engines[] = {"knuth", "buddy"};
 
-static bool measure(unsigned n, unsigned m) {
-    Samples ns[COUNT(engines)] = {0};
-    Samples ms = {0};
-    Tally tally = {0};
-    JobLabel label;
-    snprintf(label.text, sizeof label.text, "A(%u,%u)", n, m);
+typedef struct Rounds {
+    Samples ms, pair_ns, alloc_ns, free_ns;
+    uint64_t allocations;
+} Rounds;
+
+static bool take_rounds(Job job, Rounds rounds[COUNT(engines)]) {
     for (size_t turn = 0; turn < effort.rounds * COUNT(engines); turn++) {
-        const size_t which = turn % COUNT(engines);
-        const bool verifies = which == COUNT(engines) - 1;
-        Job job = case_job(&assignment_case, engine_named(engines[which]));
-        Timing timing;
-        job.params.n = n;
-        job.params.m = m;
-        if (!time_job(&job, clock_ns, &timing) ||
-            (verifies && run_pass(&job, PASS_VERIFY, &tally) != PASS_DONE) ||
-            timing.refused + tally.refused != 0) {
-            message("%s does not serve all of %s", engines[which], label.text);
+        Rounds *const own = &rounds[turn % COUNT(engines)];
+        Measures measures;
+        job.engine = engine_named(engines[turn % COUNT(engines)]);
+        if (!measure_job(&job, &measures) ||
+            measures.timing.refused + measures.tally.refused != 0) {
+            message("%s does not serve all of %s", job.engine->name, job_label(&job).text);
             return false;
         }
-        samples_add(&ns[which], timing.ns_per_pair);
-        if (verifies) {
-            samples_add(&ms, 1000 * tally.seconds);
-        }
+        samples_add(&own->ms, 1000 * measures.tally.seconds);
+        samples_add(&own->pair_ns, measures.timing.per_pair.median);
+        samples_add(&own->alloc_ns, measures.timing.per_alloc.median);
+        samples_add(&own->free_ns, measures.timing.per_free.median);
+        own->allocations = measures.tally.allocations;
     }
-    record((Row){label.text, "", "requests", single((double)tally.allocations), no_ratio});
-    record((Row){label.text, "buddy", "ms", summarise(ms), no_ratio});
+    return true;
+}
+
+static bool measure_ackerman(unsigned n, unsigned m) {
+    Rounds rounds[COUNT(engines)] = {0};
+    Job job = case_job(&assignment_case, engine_named(engines[0]));
+    job.params.n = n;
+    job.params.m = m;
+    if (!take_rounds(job, rounds)) {
+        return false;
+    }
+    const JobLabel label = job_label(&job);
+    record((Row){label.text, "", "requests", single((double)rounds->allocations), no_ratio});
     for (size_t which = 0; which < COUNT(engines); which++) {
-        record((Row){label.text, engines[which], "ns/pair", summarise(ns[which]),
-                     ratio_of(ns[which], ns[0])});
+        const Rounds *const own = &rounds[which];
+        record((Row){label.text, engines[which], "ms", summarise(own->ms),
+                     ratio_of(own->ms, rounds->ms)});
+        record((Row){label.text, engines[which], "ns/pair", summarise(own->pair_ns),
+                     ratio_of(own->pair_ns, rounds->pair_ns)});
     }
     return true;
 }
@@ -48,9 +58,29 @@ static bool measure(unsigned n, unsigned m) {
 bool bench_sweep(void) {
     for (unsigned n = 1; n <= MAX_N; n++) {
         for (unsigned m = 1; m <= (effort.brief ? 2 : MAX_M); m++) {
-            if (!measure(n, m)) {
+            if (!measure_ackerman(n, m)) {
                 return false;
             }
+        }
+    }
+    return true;
+}
+
+bool bench_holes(void) {
+    for (size_t scale = LEAST_SCALE; scale <= MOST_SCALE; scale *= 4) {
+        Rounds rounds[COUNT(engines)] = {0};
+        JobLabel count;
+        Job job = case_job(&(Case){.workload = "holes", .geometry = {0, MOST_SCALE}},
+                           engine_named(engines[0]));
+        job.params.scale.memory_size = scale;
+        if (!take_rounds(job, rounds)) {
+            return false;
+        }
+        snprintf(count.text, sizeof count.text, "%" PRIu32, job.workload->free_blocks(&job.params));
+        for (size_t which = 0; which < COUNT(engines); which++) {
+            const Rounds *const own = &rounds[which];
+            record((Row){count.text, engines[which], "alloc", summarise(own->alloc_ns), no_ratio});
+            record((Row){count.text, engines[which], "free", summarise(own->free_ns), no_ratio});
         }
     }
     return true;

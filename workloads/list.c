@@ -4,16 +4,11 @@
 #include <strings.h>
 
 extern const Workload churn_workload, pingpong_workload, fill_workload, grow_workload,
-    lifetimes_workload;
+    lifetimes_workload, holes_workload;
 
 const Workload *const workload_list[] = {
-    &ackerman_workload,
-    &churn_workload,
-    &pingpong_workload,
-    &fill_workload,
-    &grow_workload,
-    &lifetimes_workload,
-    NULL,
+    &ackerman_workload, &churn_workload,     &pingpong_workload, &fill_workload,
+    &grow_workload,     &lifetimes_workload, &holes_workload,    NULL,
 };
 
 _Static_assert(sizeof workload_list <= MAX_WORKLOADS * sizeof(void *), "raise MAX_WORKLOADS");

@@ -75,10 +75,14 @@ typedef struct Workload {
     const char *other_name; /* that -w takes too; or NULL */
     const Sweep *sweep;     /* NULL if it takes no n and m */
     bool scales;            /* whether the requests depend on WorkloadParams.scale */
+    bool by_name_only;      /* `-w all` and the benchmark's loops leave it out */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
     /* Optional: how many allocations and reallocs it makes, to foresee a long run. */
     uint64_t (*allocation_count)(const WorkloadParams *params);
+    /* Optional: the most free blocks that it leaves between live ones. Such a workload makes its
+     * allocs and its frees in long stretches, so that they can be timed apart. */
+    uint32_t (*free_blocks)(const WorkloadParams *params);
     /* Makes the requests, and frees all that it allocated. Returns the value computed, if any. */
     uint64_t (*run)(const WorkloadParams *params, Sink *sink);
 } Workload;

@@ -6,10 +6,25 @@
 
 enum { NS_PER_MS = 1000000, NS_PER_SECOND = 1000000000 };
 
-static inline uint64_t clock_ns(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
+static inline uint64_t read_ns(clockid_t clock) {
+    struct timespec now = {0, 0};
+    clock_gettime(clock, &now);
     return (uint64_t)now.tv_sec * NS_PER_SECOND + (uint64_t)now.tv_nsec;
+}
+
+static inline uint64_t clock_ns(void) {
+    return read_ns(CLOCK_MONOTONIC);
+}
+
+/* How long this thread has had a processor. It is slow to read, and on some systems coarse. */
+static inline uint64_t processor_ns(void) {
+    return read_ns(CLOCK_THREAD_CPUTIME_ID);
+}
+
+/* The time of some work, less any wait for a processor. Read processor_ns before and after the
+ * other clock, so that its difference is the smaller only if the thread did wait. */
+static inline uint64_t without_waiting(uint64_t elapsed_ns, uint64_t running_ns) {
+    return running_ns != 0 && running_ns < elapsed_ns ? running_ns : elapsed_ns;
 }
 
 static inline double seconds_since(uint64_t start_ns) {

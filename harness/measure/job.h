@@ -36,10 +36,15 @@ typedef struct Percentiles {
     uint64_t p50_ns, p99_ns, max_ns;
 } Percentiles;
 
+/* Over the timed passes, in ns. */
+typedef struct Spread {
+    double median, fastest, slowest;
+} Spread;
+
 typedef struct Timing {
-    double ns_per_pair; /* the median of the timed passes */
-    double fastest_ns_per_pair, slowest_ns_per_pair;
-    bool disturbed;          /* they lie so far apart that the machine must have been busy */
+    Spread per_pair;
+    Spread per_alloc, per_free; /* if the workload has `free_blocks` */
+    bool disturbed;          /* the passes lie so far apart that the machine must have been busy */
     uint64_t refused;        /* in all timed passes */
     Percentiles alloc, free; /* with Job.latency; they include one clock read... */
     uint64_t clock_ns;       /* ...which costs this much */

@@ -177,6 +177,7 @@ static void play(Pass *pass, unsigned rounds) {
     const Job *const job = pass->job;
     const Engine *const engine = job->engine;
     tell_watcher(pass, NULL);
+    const uint64_t ran_ns = processor_ns();
     const uint64_t start_ns = clock_ns();
     pass->tally.result = job->workload->run(&job->params, &pass->sink);
     while (pass->round + 1 < rounds && !pass->sink.stopped) {
@@ -184,7 +185,9 @@ static void play(Pass *pass, unsigned rounds) {
         pass->round++;
         job->workload->run(&job->params, &pass->sink);
     }
-    pass->tally.seconds = seconds_since(start_ns);
+    const uint64_t elapsed_ns = clock_ns() - start_ns;
+    pass->tally.seconds =
+        (double)without_waiting(elapsed_ns, processor_ns() - ran_ns) / (double)NS_PER_SECOND;
     if (shows_arena(engine)) {
         pass->tally.metadata_bytes = engine->metadata_bytes(pass->instance.state);
     }

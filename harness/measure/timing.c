@@ -1,6 +1,7 @@
 /* Requests are gathered into a batch with the clock stopped, and replayed with it running. So a
  * clock read, which costs more than an allocation, is spread over a whole batch, and memory does
- * not grow with the length of the run. */
+ * not grow with the length of the run. Time in which another program had our processor is left out.
+ */
 #include "harness/measure/timing.h"
 
 #include "harness/base/clock.h"
@@ -15,12 +16,15 @@ enum {
     BATCH_REQUESTS = 2048,
     MIN_SAMPLE_NS = NS_PER_MS, /* a shorter workload is repeated until it has taken this long */
     CLOCK_SAMPLES = 10001,
+    MAX_TRIES = 3, /* at a set of passes that is not disturbed */
 
     /* Caches and clock speeds make passes differ by less than this factor, and an interrupt by less
-     * than this time. A pass that lost more of both had to share its processor. */
+     * than this time. A pass that lost more of both had to share its caches. */
     BUSY_FACTOR = 2,
     BUSY_NS = 5 * NS_PER_MS
 };
+
+const Clocks system_clocks = {clock_ns, processor_ns};
 
 typedef struct Step {
     size_t size;
@@ -33,10 +37,11 @@ typedef struct Timer {
     Instance instance; /* a slot is a block, or NULL */
     size_t *sizes;     /* of the slots' blocks, if the engine hides them */
     void (*replay)(struct Timer *timer);
-    Clock *clock;
+    Clocks clocks;
     const char *phase;
     uint64_t refused;
     uint64_t elapsed_ns;
+    uint64_t freeing_ns; /* of that, in the batches that end with a free */
     uint64_t allocations;
     size_t step_count;
     Step steps[BATCH_REQUESTS];
@@ -80,7 +85,8 @@ static inline void release(const Instance *instance, void **slot) {
 __attribute__((always_inline)) static inline void replay_batch(Timer *timer, bool keeps_sizes) {
     const Instance instance = timer->instance;
     const Step *const end = timer->steps + timer->step_count;
-    const uint64_t start_ns = timer->clock();
+    const uint64_t ran_ns = timer->clocks.processor();
+    const uint64_t start_ns = timer->clocks.wall();
     for (const Step *step = timer->steps; step != end; step++) {
         void **const slot = (void **)instance.slots + step->slot;
         if (step->kind == REQUEST_FREE) {
@@ -91,7 +97,10 @@ __attribute__((always_inline)) static inline void replay_batch(Timer *timer, boo
                              : allocate(&instance, *step, *slot));
         }
     }
-    timer->elapsed_ns += timer->clock() - start_ns;
+    const uint64_t wall_ns = timer->clocks.wall() - start_ns;
+    const uint64_t elapsed_ns = without_waiting(wall_ns, timer->clocks.processor() - ran_ns);
+    timer->elapsed_ns += elapsed_ns;
+    timer->freeing_ns += end != timer->steps && end[-1].kind == REQUEST_FREE ? elapsed_ns : 0;
 }
 
 static void replay_in_bulk(Timer *timer) {
@@ -111,11 +120,11 @@ static void replay_one_by_one(Timer *timer) {
         if (frees && *slot == NULL) {
             continue;
         }
-        const uint64_t start_ns = timer->clock();
+        const uint64_t start_ns = timer->clocks.wall();
         char *const block = frees                  ? (release(&instance, slot), NULL)
                             : timer->sizes != NULL ? allocate_with_sizes(timer, step, *slot)
                                                    : allocate(&instance, step, *slot);
-        const uint64_t elapsed_ns = timer->clock() - start_ns;
+        const uint64_t elapsed_ns = timer->clocks.wall() - start_ns;
         if (!frees) {
             keep(timer, slot, block);
         }
@@ -143,15 +152,22 @@ static void gather(Sink *sink, const Request *request) {
     }
 }
 
-/* Returns ns a pair. */
-static double take_sample(Timer *timer, const Job *job, const char *phase) {
+/* Each batch has only allocs or only frees, so that the two are timed apart. */
+static void gather_apart(Sink *sink, const Request *request) {
+    Timer *const timer = (Timer *)sink;
+    if (timer->step_count != 0 && timer->steps[timer->step_count - 1].kind != request->kind) {
+        flush(timer);
+    }
+    gather(sink, request);
+}
+
+static void take_sample(Timer *timer, const Job *job, const char *phase) {
     timer->phase = phase;
-    timer->elapsed_ns = timer->allocations = 0;
+    timer->elapsed_ns = timer->freeing_ns = timer->allocations = 0;
     do {
         job->workload->run(&job->params, &timer->sink);
     } while (timer->elapsed_ns < MIN_SAMPLE_NS && !timer->sink.stopped);
     flush(timer);
-    return (double)timer->elapsed_ns / (double)timer->allocations;
 }
 
 static Percentiles percentiles(const Histogram *histogram) {
@@ -163,35 +179,55 @@ static void take_latencies(Timer *timer, const Job *job, Timing *timing) {
     timer->replay = replay_one_by_one;
     take_sample(timer, job, "latency");
     for (unsigned sample = 0; sample < CLOCK_SAMPLES; sample++) {
-        const uint64_t start_ns = timer->clock();
-        histogram_add(&timer->clock_ns, timer->clock() - start_ns);
+        const uint64_t start_ns = timer->clocks.wall();
+        histogram_add(&timer->clock_ns, timer->clocks.wall() - start_ns);
     }
     timing->alloc = percentiles(&timer->alloc_ns);
     timing->free = percentiles(&timer->free_ns);
     timing->clock_ns = percentiles(&timer->clock_ns).p50_ns;
 }
 
-static void take_samples(Timer *timer, const Job *job, Timing *timing) {
-    double samples[MAX_REPEAT];
-    double slowest = 0;
-    uint64_t pairs_in_slowest = 0;
-    take_sample(timer, job, "warming up");
-    timer->refused = 0;
-    for (unsigned index = 0; index < job->repeat; index++) {
-        samples[index] = take_sample(timer, job, "timing");
-        if (samples[index] > slowest) {
-            slowest = samples[index];
-            pairs_in_slowest = timer->allocations;
-        }
-    }
-    *timing = (Timing){.ns_per_pair = median(samples, job->repeat)}; /* which sorts them */
-    timing->fastest_ns_per_pair = samples[0];
-    timing->slowest_ns_per_pair = slowest;
-    timing->disturbed = slowest > (double)BUSY_FACTOR * samples[0] &&
-                        (slowest - samples[0]) * (double)pairs_in_slowest > (double)BUSY_NS;
+static Spread spread_of(double *samples, size_t count) {
+    const double middle = median(samples, count); /* which sorts them */
+    return (Spread){middle, samples[0], samples[count - 1]};
 }
 
-bool time_job(const Job *job, Clock *clock, Timing *timing) {
+static void take_samples(Timer *timer, const Job *job, Timing *timing) {
+    double pair_ns[MAX_REPEAT];
+    double alloc_ns[MAX_REPEAT];
+    double free_ns[MAX_REPEAT];
+    double slowest = 0;
+    double pairs_in_slowest = 0;
+    timer->refused = 0;
+    for (unsigned index = 0; index < job->repeat; index++) {
+        take_sample(timer, job, "timing");
+        const double pairs = (double)timer->allocations;
+        pair_ns[index] = (double)timer->elapsed_ns / pairs;
+        free_ns[index] = (double)timer->freeing_ns / pairs;
+        alloc_ns[index] = pair_ns[index] - free_ns[index];
+        if (pair_ns[index] > slowest) {
+            slowest = pair_ns[index];
+            pairs_in_slowest = pairs;
+        }
+    }
+    *timing = (Timing){.per_pair = spread_of(pair_ns, job->repeat),
+                       .per_alloc = spread_of(alloc_ns, job->repeat),
+                       .per_free = spread_of(free_ns, job->repeat)};
+    const double fastest = timing->per_pair.fastest;
+    timing->disturbed = slowest > (double)BUSY_FACTOR * fastest &&
+                        (slowest - fastest) * pairs_in_slowest > (double)BUSY_NS;
+}
+
+/* A set of passes that was disturbed is thrown away whole, and made again. */
+static void measure_passes(Timer *timer, const Job *job, Timing *timing) {
+    unsigned tries = 0;
+    take_sample(timer, job, "warming up");
+    do {
+        take_samples(timer, job, timing);
+    } while (timing->disturbed && ++tries < MAX_TRIES && !timer->sink.stopped);
+}
+
+bool time_job(const Job *job, Clocks clocks, Timing *timing) {
     Timer *const timer = calloc(1, sizeof *timer);
     const bool keeps_sizes = job->engine->hides_sizes;
     size_t *const sizes =
@@ -204,10 +240,10 @@ bool time_job(const Job *job, Clock *clock, Timing *timing) {
         return false;
     }
     timer->sizes = sizes;
-    timer->sink.serve = gather;
+    timer->sink.serve = job->workload->free_blocks != NULL ? gather_apart : gather;
     timer->replay = keeps_sizes ? replay_with_sizes : replay_in_bulk;
-    timer->clock = clock;
-    take_samples(timer, job, timing);
+    timer->clocks = clocks;
+    measure_passes(timer, job, timing);
     if (job->latency) {
         take_latencies(timer, job, timing);
     }
@@ -228,7 +264,7 @@ bool measure_job(const Job *job, Measures *measures) {
     if (outcome == PASS_NO_ARENA) {
         report_no_arena(job);
     }
-    const bool finished = outcome == PASS_DONE && time_job(job, clock_ns, &measures->timing);
+    const bool finished = outcome == PASS_DONE && time_job(job, system_clocks, &measures->timing);
     progress_clear();
     return finished;
 }

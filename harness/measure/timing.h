@@ -6,10 +6,16 @@
 
 enum { MAX_REPEAT = 1000 };
 
-typedef uint64_t Clock(void); /* in ns */
+/* clock_ns and processor_ns, or a test's stand-ins. */
+typedef struct Clocks {
+    uint64_t (*wall)(void);
+    uint64_t (*processor)(void);
+} Clocks;
+
+extern const Clocks system_clocks;
 
 /* These return false if they were interrupted, or failed and said why. */
-bool time_job(const Job *job, Clock *clock, Timing *timing);
+bool time_job(const Job *job, Clocks clocks, Timing *timing);
 bool measure_job(const Job *job, Measures *measures); /* verifies the job, and then times it */
 
 #endif

@@ -65,8 +65,9 @@ static bool carry_out(Order *order, const Engine *const *extra) {
     order->trace.names = (Names){0};
     job.params.trace = job.params.trace == NULL ? NULL : &order->trace;
     job.workload = job.params.trace == NULL ? workload_named(replay.name) : &replay;
-    return order->task == TASK_TIME || is_extra ? time_job(&job, clock_ns, &order->measures.timing)
-                                                : measure_job(&job, &order->measures);
+    return order->task == TASK_TIME || is_extra
+               ? time_job(&job, system_clocks, &order->measures.timing)
+               : measure_job(&job, &order->measures);
 }
 
 ExitStatus worker_main(const Engine *const *extra) {

@@ -16,7 +16,10 @@ void csv_header(FILE *out) {
             fprintf(out, ",%s", (*engine)->gauge->column);
         }
     }
-    fputs(",ns_per_pair_min,ns_per_pair_max,timed_refused\n", out);
+    fputs(",ns_per_pair_min,ns_per_pair_max,timed_refused,free_blocks,"
+          "ns_per_alloc,ns_per_alloc_min,ns_per_alloc_max,"
+          "ns_per_free,ns_per_free_min,ns_per_free_max\n",
+          out);
 }
 
 static void count_cell(FILE *out, bool applies, uint64_t value) {
@@ -44,6 +47,12 @@ static void percentile_cells(FILE *out, bool applies, Percentiles percentiles) {
     count_cell(out, applies, percentiles.max_ns);
 }
 
+static void spread_cells(FILE *out, bool applies, Spread spread) {
+    decimal_cell(out, applies, 3, spread.median);
+    decimal_cell(out, applies, 3, spread.fastest);
+    decimal_cell(out, applies, 3, spread.slowest);
+}
+
 void csv_row(FILE *out, const Job *job, const Measures *measures) {
     const Tally *const tally = &measures->tally;
     const bool swept = job->workload->sweep != NULL;
@@ -63,7 +72,7 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
     count_cell(out, true, tally->peak_requested_bytes);
     count_cell(out, tells_sizes(job->engine), tally->peak_reserved_bytes);
     decimal_cell(out, true, 9, tally->seconds);
-    decimal_cell(out, true, 3, measures->timing.ns_per_pair);
+    decimal_cell(out, true, 3, measures->timing.per_pair.median);
     percentile_cells(out, job->latency, measures->timing.alloc);
     percentile_cells(out, job->latency, measures->timing.free);
     count_cell(out, job->latency, measures->timing.clock_ns);
@@ -79,8 +88,12 @@ void csv_row(FILE *out, const Job *job, const Measures *measures) {
             count_cell(out, *engine == job->engine, tally->gauge_reading);
         }
     }
-    decimal_cell(out, true, 3, measures->timing.fastest_ns_per_pair);
-    decimal_cell(out, true, 3, measures->timing.slowest_ns_per_pair);
+    decimal_cell(out, true, 3, measures->timing.per_pair.fastest);
+    decimal_cell(out, true, 3, measures->timing.per_pair.slowest);
     count_cell(out, true, measures->timing.refused);
+    const bool apart = job->workload->free_blocks != NULL;
+    count_cell(out, apart, apart ? job->workload->free_blocks(&job->params) : 0);
+    spread_cells(out, apart, measures->timing.per_alloc);
+    spread_cells(out, apart, measures->timing.per_free);
     fputc('\n', out);
 }

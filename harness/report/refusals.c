@@ -69,7 +69,8 @@ static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
 }
 
 /* The options that keep every job's requests as they are under another -s. --max-request would cap
- * the other generated workloads too, so it is for a sweep alone. --scale also settles a sweep's cap. */
+ * the other generated workloads too, so it is for a sweep alone. --scale also settles a sweep's
+ * cap. */
 static JobLabel pinning_options(const Job *jobs, size_t count) {
     const Job *sweep = NULL;
     const Job *other = NULL;

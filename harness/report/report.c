@@ -40,8 +40,8 @@ static void warn_of_noise(Report *report, const Job *job, const Timing *timing) 
         report->warned_of_noise = true;
         message("warning: the machine was busy: the passes of %s on %s took from %.1f to %.1f ns a "
                 "pair, so these timings are rough",
-                job->engine->name, job_label(job).text, timing->fastest_ns_per_pair,
-                timing->slowest_ns_per_pair);
+                job->engine->name, job_label(job).text, timing->per_pair.fastest,
+                timing->per_pair.slowest);
     }
 }
 

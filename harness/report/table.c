@@ -109,13 +109,18 @@ void table_row(FILE *out, const Settings *settings, const Job *job, const Measur
     fprintf(out, " %6s %9" PRIu64 " %8" PRIu64 " %9s %7s %7.*f\n", result, tally->allocations,
             tally->refused,
             tells_sizes(job->engine) ? size_rough(tally->peak_reserved_bytes).text : "-",
-            time_rough(tally->seconds).text, timing->ns_per_pair < 10000 ? 1 : 0,
-            timing->ns_per_pair);
+            time_rough(tally->seconds).text, timing->per_pair.median < 10000 ? 1 : 0,
+            timing->per_pair.median);
     if (job->fitted) {
         fit_line(out, job, tally);
     }
     if (job->engine->gauge != NULL) {
         gauge_line(out, job->engine->gauge, tally->gauge_reading);
+    }
+    if (job->workload->free_blocks != NULL) {
+        fprintf(out, "    alloc %.1f ns, free %.1f ns, with up to %" PRIu32 " free blocks\n",
+                timing->per_alloc.median, timing->per_free.median,
+                job->workload->free_blocks(&job->params));
     }
     if (job->latency) {
         latency_line(out, "alloc", timing->alloc, timing->clock_ns);

@@ -164,3 +164,14 @@ TEST(a_closed_stream_is_an_error_and_its_text_does_not_reach_the_csv) {
     sh_ok("memtest -w lifetimes -s 16K --repeat 1 -o out.csv 2>&-");
     ck_assert_int_eq(line_count(read_file("out.csv")), 2);
 }
+
+TEST(holes_leaves_as_many_free_blocks_as_it_says_and_is_not_in_all) {
+    const Run run = sh_ok("memtest -w holes -s 16K -e knuth --repeat 1 -o - --steps");
+    ck_assert_double_eq(number(run.out, 0, "free_blocks"), 16);
+    ck_assert_double_eq(number(run.out, 0, "allocations"), 48);
+    ck_assert_double_gt(number(run.out, 0, "ns_per_free"), 0);
+    write_text("steps", run.err);
+    assert_has(sh_ok("sed -n '/^step 81:/,/^step 82:/p' steps").out, "merge");
+    assert_lacks(sh_ok("sed '/^step 81:/,$d' steps").out, "merge");
+    assert_lacks(sh_ok("memtest -w all -n 1 -m 1 --repeat 1").out, "holes");
+}

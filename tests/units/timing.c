@@ -6,12 +6,17 @@
 
 enum { PAIRS = 5000, ALLOC_NS = 700, FREE_NS = 300, DRAW_NS = 12345 };
 
-static uint64_t now_ns;
+static uint64_t now_ns, waited_ns;
+static uint64_t wait_ns;          /* for a processor, in each alloc */
 static const unsigned *slowdowns; /* for each pass, from the one that warms up */
 static unsigned calls, refusing_pass = UINT32_MAX;
 static char block;
 
 static uint64_t read_clock(void) {
+    return now_ns + waited_ns;
+}
+
+static uint64_t read_processor(void) {
     return now_ns;
 }
 
@@ -27,6 +32,7 @@ static void destroy(void *state) {
 static void *allocate(void *state, size_t size) {
     const unsigned pass = calls++ / PAIRS;
     now_ns += (uint64_t)ALLOC_NS * slowdowns[pass];
+    waited_ns += wait_ns;
     return pass == refusing_pass && size == 7 ? NULL : state;
 }
 
@@ -58,16 +64,41 @@ static Job job = {.engine = &engine, .workload = &workload, .repeat = 3};
 static Timing time_with(const unsigned *factors) {
     Timing timing;
     slowdowns = factors;
-    REQUIRE(time_job(&job, read_clock, &timing));
+    REQUIRE(time_job(&job, (Clocks){read_clock, read_processor}, &timing));
     return timing;
 }
 
 TEST(the_median_and_the_range_are_the_engines_own_time_after_warming_up) {
     const Timing timing = time_with((const unsigned[]){99, 15, 10, 11});
-    ck_assert_double_eq(timing.ns_per_pair, 11000);
-    ck_assert_double_eq(timing.fastest_ns_per_pair, 10000);
-    ck_assert_double_eq(timing.slowest_ns_per_pair, 15000);
+    ck_assert_double_eq(timing.per_pair.median, 11000);
+    ck_assert_double_eq(timing.per_pair.fastest, 10000);
+    ck_assert_double_eq(timing.per_pair.slowest, 15000);
     ck_assert(!timing.disturbed && timing.refused == 0);
+}
+
+TEST(waiting_for_a_processor_does_not_count) {
+    wait_ns = 5000;
+    ck_assert_double_eq(time_with((const unsigned[]){1, 1, 1, 1}).per_pair.slowest, 1000);
+}
+
+TEST(passes_that_were_disturbed_are_made_again) {
+    const Timing timing = time_with((const unsigned[]){1, 1, 9, 9, 2, 2, 3});
+    ck_assert(!timing.disturbed && timing.per_pair.fastest == 2000);
+    ck_assert_double_eq(timing.per_pair.slowest, 3000);
+}
+
+static uint32_t one_free_block(const WorkloadParams *params) {
+    (void)params;
+    return 1;
+}
+
+TEST(a_workload_with_free_blocks_has_its_allocs_and_frees_timed_apart) {
+    Workload apart = workload;
+    apart.free_blocks = one_free_block;
+    job.workload = &apart;
+    const Timing timing = time_with((const unsigned[]){1, 4, 2, 3});
+    ck_assert(timing.per_alloc.median == 3 * ALLOC_NS && timing.per_free.median == 3 * FREE_NS);
+    ck_assert(timing.per_alloc.slowest == 4 * ALLOC_NS && timing.per_free.fastest == 2 * FREE_NS);
 }
 
 TEST(a_timed_block_is_written_to) {
@@ -117,7 +148,8 @@ TEST(each_measure_reaches_its_own_column) {
 }
 
 TEST(passes_that_lie_far_apart_get_one_warning) {
-    const Measures measures = {.timing = time_with((const unsigned[]){1, 1, 4, 1})};
+    const Measures measures = {.timing =
+                                   time_with((const unsigned[]){1, 1, 4, 1, 1, 4, 1, 1, 4, 1})};
     Report report;
     write_text("log", "");
     REQUIRE(freopen("log", "w", stderr) != NULL && freopen("table", "w", stdout) != NULL);
