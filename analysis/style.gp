@@ -1,7 +1,7 @@
 # What all graphs share. Each script is called as
 #     gnuplot -c analysis/NAME.gp DATA.csv OUTPUT.png        (or .svg, .pdf, .eps)
 # and calls this file first, with those two arguments, its NAME and any option.
-# data/prepare.py reads the CSV,
+# figures/prepare.py reads the CSV,
 # and defines the datablocks and variables that the script draws.
 
 if (ARG2 eq "") { print "usage: gnuplot -c SCRIPT DATA.csv OUTPUT.png"; exit status 2 }
@@ -15,7 +15,7 @@ escaped(text) = strstrt(text, "'") == 0 ? text : \
     text[1:strstrt(text, "'") - 1]."'\\''".escaped(text[strstrt(text, "'") + 1:*])
 quoted(text) = " '".escaped(text)."'"
 problem = "the graphs need python3 to read the CSV: run 'make course-deps'"
-load "< python3 -B --".quoted(here."data/prepare.py").quoted(ARG3).quoted(ARG1).(ARGC > 3 ? quoted(ARG4) : "")
+load "< python3 -B --".quoted(here."figures/prepare.py").quoted(ARG3).quoted(ARG1).(ARGC > 3 ? quoted(ARG4) : "")
 if (problem ne "") { print problem; exit status 1 }
 set datafile separator tab
 

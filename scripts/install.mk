@@ -11,7 +11,7 @@ DOCDIR ?= $(PREFIX)/share/doc/memtest
 # The commands look for their own files here, relative to themselves. It is laid out as the project.
 HOMEDIR    := $(BINDIR)/../lib/memtest
 HOME_FILES := $(GRADER_FILES) $(STUDENT_FILES) analysis/graphs analysis/*.gp \
-              analysis/data/*.py analysis/exercise.rep
+              analysis/figures/*.py analysis/exercise.rep
 LAUNCHERS  := memtest-grade memtest-graphs memtest-starter
 
 CMAKE_FILES := buddy-config.cmake buddy-config-version.cmake

@@ -43,7 +43,7 @@ def words_in(script, csv, *more):
 
 
 def values_in(script, csv):
-    return run("python3", "-B", ROOT / "analysis/data/prepare.py", script, csv).stdout
+    return run("python3", "-B", ROOT / "analysis/figures/prepare.py", script, csv).stdout
 
 
 @pytest.mark.parametrize(
