@@ -167,7 +167,9 @@ static bool choose_workload(Options *options, const char *name) {
 
 static void choose_all_workloads(Options *options) {
     for (const Workload *const *workload = workload_list; *workload != NULL; workload++) {
-        add_workload(options, *workload);
+        if (!(*workload)->by_name_only) {
+            add_workload(options, *workload);
+        }
     }
 }
 

@@ -8,6 +8,7 @@ typedef struct Placements {
     Watcher watcher;
     const Job *job;
     Output *output;
+    JobLabel label;
 } Placements;
 
 static bool see(Watcher *watcher, void *engine_state, const Event *event) {
@@ -16,7 +17,8 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
     FILE *const out = placements->output->stream;
     (void)engine_state;
     if (output_begin(placements->output)) {
-        fputs("engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size\n", out);
+        fputs("engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size,workload\n",
+              out);
     }
     if (event == NULL || event->fate == FATE_SKIPPED) {
         return true;
@@ -33,12 +35,14 @@ static bool see(Watcher *watcher, void *engine_state, const Event *event) {
     } else {
         fprintf(out, "%zu,%zu", extent.offset, extent.size);
     }
-    fprintf(out, ",%zu,%zu\n", job->geometry.block_size, job->geometry.memory_size);
+    fprintf(out, ",%zu,%zu,", job->geometry.block_size, job->geometry.memory_size);
+    csv_text(out, placements->label.text);
+    fputc('\n', out);
     return !ferror(out);
 }
 
 bool write_placements(const Job *job, Output *output) {
-    Placements placements = {{see}, job, output};
+    Placements placements = {{see}, job, output, job_label(job)};
     const bool finished = watch_pass(job, &placements.watcher);
     return output_flush(output) && finished;
 }

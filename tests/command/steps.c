@@ -105,14 +105,15 @@ TEST(steps_keep_out_of_csv_on_standard_output) {
 TEST(placements_list_each_engine_with_an_arena) {
     write_text("t", "a 5 200\na 6 1\nf 5\n");
     const Run run = sh_ok("memtest -s 1K -t t -e buddy,libc,buddy-eager --placements p.csv");
-    ck_assert_str_eq(read_file("p.csv"),
-                     "engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size\n"
-                     "buddy,1,a,5,200,0,256,128,1024\n"
-                     "buddy,2,a,6,1,256,128,128,1024\n"
-                     "buddy,3,f,5,200,0,256,128,1024\n"
-                     "buddy-eager,1,a,5,200,0,256,128,1024\n"
-                     "buddy-eager,2,a,6,1,256,128,128,1024\n"
-                     "buddy-eager,3,f,5,200,0,256,128,1024\n");
+    ck_assert_str_eq(
+        read_file("p.csv"),
+        "engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size,workload\n"
+        "buddy,1,a,5,200,0,256,128,1024,t\n"
+        "buddy,2,a,6,1,256,128,128,1024,t\n"
+        "buddy,3,f,5,200,0,256,128,1024,t\n"
+        "buddy-eager,1,a,5,200,0,256,128,1024,t\n"
+        "buddy-eager,2,a,6,1,256,128,128,1024,t\n"
+        "buddy-eager,3,f,5,200,0,256,128,1024,t\n");
     assert_has(run.err, "libc has no arena to show");
 }
 

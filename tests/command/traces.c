@@ -20,13 +20,13 @@ TEST(every_workload_and_a_typed_trace_run_on_every_engine) {
 TEST(after_a_refusal_the_free_is_skipped_and_the_realloc_is_fresh) {
     write_text("t", "a 0 9999\nf 0\na 0 9999\nr 0 100\nr 0 18446744073709551615\nf 0\n");
     const Run run = sh_ok("memtest -s 1K -t t --placements -");
-    ck_assert_str_eq(run.out,
-                     "engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size\n"
-                     "buddy,1,a,0,9999,,,128,1024\n"
-                     "buddy,3,a,0,9999,,,128,1024\n"
-                     "buddy,4,r,0,100,0,128,128,1024\n"
-                     "buddy,5,r,0,18446744073709551615,,,128,1024\n"
-                     "buddy,6,f,0,100,0,128,128,1024\n");
+    ck_assert_str_eq(
+        run.out, "engine,step,op,id,size,offset,reserved_bytes,block_size,memory_size,workload\n"
+                 "buddy,1,a,0,9999,,,128,1024,t\n"
+                 "buddy,3,a,0,9999,,,128,1024,t\n"
+                 "buddy,4,r,0,100,0,128,128,1024,t\n"
+                 "buddy,5,r,0,18446744073709551615,,,128,1024,t\n"
+                 "buddy,6,f,0,100,0,128,128,1024,t\n");
     assert_has(run.err, "buddy refused 3 requests");
 }
 
