@@ -13,11 +13,11 @@ set xtics 1, 4
 @KEY_BELOW
 
 set ylabel "time per pair (ns)"
-set yrange [0:pair_high * headroom]
-plot @EACH_ENGINE $pair @AS_LINES, @CROSSES
+set yrange [0:1.1 * pair_high * headroom]
+eval "plot ".lines_of("pair")
 
 unset label; unset key
 set ylabel "peak bytes reserved / peak bytes requested"
 set yrange [0:waste_high * headroom]
-plot @EACH_ENGINE $waste @AS_LINES, @CROSSES
+eval "plot ".lines_of("waste")
 unset multiplot

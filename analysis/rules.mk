@@ -1,6 +1,6 @@
 .PHONY: analysis
 
 analysis: $(MEMTEST) ## write the README's, the manual's and the report's figures from the last whole bench
-	@analysis/typeset $(BUILD)
+	@python3 analysis/figures publish $(BUILD)
 	@$(dir $(MEMTEST))$(notdir $(MEMTEST)) -s 1M --exercise analysis/exercise.rep --placements $(BUILD)/analysis/steps.csv >/dev/null
 	@gnuplot -c analysis/steps.gp $(BUILD)/analysis/steps.csv analysis/steps.png

@@ -1,8 +1,8 @@
 # What all graphs share. Each script is called as
 #     gnuplot -c analysis/NAME.gp DATA.csv OUTPUT.png        (or .svg, .pdf, .eps)
-# and calls this file first, with those two arguments, its NAME and any option.
-# figures/prepare.py reads the CSV,
-# and defines the datablocks and variables that the script draws.
+# and calls this file first, with those two arguments, its NAME and any option. The Python package
+# figures/ reads the CSV, and defines the datablocks and variables that the script draws.
+# For a script that stands alone, see grader/starter/time.gp.
 
 if (ARG2 eq "") { print "usage: gnuplot -c SCRIPT DATA.csv OUTPUT.png"; exit status 2 }
 ending = ARG2[strlen(ARG2) - 3:*]
@@ -15,7 +15,7 @@ escaped(text) = strstrt(text, "'") == 0 ? text : \
     text[1:strstrt(text, "'") - 1]."'\\''".escaped(text[strstrt(text, "'") + 1:*])
 quoted(text) = " '".escaped(text)."'"
 problem = "the graphs need python3 to read the CSV: run 'make course-deps'"
-load "< python3 -B --".quoted(here."figures/prepare.py").quoted(ARG3).quoted(ARG1).(ARGC > 3 ? quoted(ARG4) : "")
+load "< python3 -B --".quoted(here."figures").quoted(ARG3).quoted(ARG1).(ARGC > 3 ? quoted(ARG4) : "")
 if (problem ne "") { print problem; exit status 1 }
 set datafile separator tab
 
@@ -57,6 +57,16 @@ EACH_ENGINE = "for [each = 1:|engines|]"
 AS_LINES = "using 2:($1 == each ? $3 : NaN) with linespoints linewidth 1.5 + 2.5 * depth(each) \
     pointsize 0.9 + 0.6 * depth(each) linecolor rgb colour(engines[each]) \
     pointtype marker(engines[each]) title engines[each]"
+
+# A thin line through each point shows its range, from a datablock of engine, x, low, high and noisy.
+# A point that is too noisy to compare is off its engine's line, and is a ? at its fastest time.
+set clip two
+AS_RANGES = "using 2:($1 == each ? $3 : NaN):(0):($4 - $3) with vectors nohead linewidth 1.2 \
+    linecolor rgb colour(engines[each]) notitle"
+AS_DOUBTS = "using 2:($1 == each && $5 > 0 ? $3 : NaN):('?') with labels font sprintf(',%f', 1.4 * text_size) \
+    textcolor rgb colour(engines[each]) notitle"
+lines_of(name) = sprintf("%s $%s %s, %s $%s_ranges %s, %s $%s_ranges %s, %s", EACH_ENGINE, name, AS_LINES, \
+    EACH_ENGINE, name, AS_RANGES, EACH_ENGINE, name, AS_DOUBTS, CROSSES)
 
 # A run with refusals is a cross at the top of its panel, above all times.
 set y2range [0:1]

@@ -8,5 +8,5 @@ eval start
 load here."sweep.gp"
 
 set ylabel "time per pair (ns)"
-set yrange [0:pair_high * headroom]
-plot @EACH_ENGINE $pair @AS_LINES, @CROSSES
+set yrange [0:1.1 * pair_high * headroom]
+eval "plot ".lines_of("pair")

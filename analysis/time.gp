@@ -4,7 +4,7 @@
 here = ARG0[1:strlen(ARG0) - strlen("time.gp")]
 call here."style.gp" (ARG1) (ARG2) "time"
 
-width = 1300; height = extension eq "eps" ? 560 : 680
+width = 1100; height = 560
 heading = "Time of the Ackerman run against its number of operations"
 eval start
 load here."sweep.gp"
@@ -15,16 +15,16 @@ set yrange [low:low * (2 * total_high / low)**headroom]
 set format y "%.0s %cs"
 set multiplot
 
-set lmargin at screen 0.08
-set rmargin at screen has_own_time ? 0.49 : 0.98
+set lmargin at screen 0.1
+set rmargin at screen has_own_time ? 0.485 : 0.98
 set ylabel ARGC > 2 ? ARG3 : "whole run: with filling and checking"
-plot @EACH_ENGINE $total @AS_LINES, @CROSSES
+eval "plot ".lines_of("total")
 
 if (has_own_time) {
     unset label; unset key
-    set lmargin at screen 0.58
+    set lmargin at screen 0.6
     set rmargin at screen 0.99
     set ylabel "the allocator alone: alloc and free"
-    plot @EACH_ENGINE $own @AS_LINES, @CROSSES
+    eval "plot ".lines_of("own")
 }
 unset multiplot

@@ -17,4 +17,4 @@ GRADER_FILES += harness/measure/fill.h harness/base/clock.h grader/native/probe/
 
 # What a student needs besides.
 STUDENT_FILES += tests/yours grader/submission.mk grader/starter/write grader/starter/*.mk
-STUDENT_FILES += grader/starter/*/*
+STUDENT_FILES += grader/starter/*/* grader/starter/analysis.md grader/starter/time.gp

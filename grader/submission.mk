@@ -1,14 +1,14 @@
-# What `make run`, `debug`, `graphs` and `grade` do with a SUBMISSION, in the project and in an install.
+# What `make run`, `debug`, `graphs`, `report` and `grade` do with a SUBMISSION, in the project and in an install.
 # The including makefile sets MEMTEST, YOURS, CFLAGS and GRAPHS.
 
-.PHONY: debug grade
+.PHONY: debug report grade
 
 # Folders go through the environment, where their names stay text. ARGS is in the shell's syntax.
 SUBMISSION :=
 ARGS       :=
 unexport SUBMISSION ARGS
-run debug graphs grade: export FOLDER := $(or $(value SUBMISSION),BuddyAllocator.c)
-run debug graphs: export TOP := $(CURDIR)
+run debug graphs report grade: export FOLDER := $(or $(value SUBMISSION),BuddyAllocator.c)
+run debug graphs report: export TOP := $(CURDIR)
 run graphs: export OPTIMISATION := $(CFLAGS)
 debug: export OPTIMISATION := -O0 -g
 
@@ -25,12 +25,20 @@ else
 RUNS        := $(YOURS)
 WATCH        = $(NEED_PYTHON); cd "$${CALLER:-.}" && "$$TOP"/tests/yours --folder="$$FOLDER" --flags="$$OPTIMISATION" \
                --memtest=$(call from_top,$(YOURS)) $${CALLER:+--in-starter} $(if $(filter debug,$@),--debug) --
-DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) "$$(if [ -n "$$CALLER" ]; then echo graphs; else printf %s $(GRAPHS); fi)" yours
+DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) "$$(if [ -n "$$CALLER" ]; then echo graphs; else printf %s $(GRAPHS); fi)" \
+               yours $(if $(ALL),,$${CALLER:+few})
 endif
 RUN_MEMTEST  = $(WATCH) $(call from_top,$(RUNS)) $(value ARGS)
 
 debug: $(YOURS) ## open gdb in the allocator of SUBMISSION, at the request that fails; takes ARGS
 	@$(if $(value SUBMISSION),$(RUN_MEMTEST),echo 'name your folder: make debug SUBMISSION=DIR' >&2; exit 2)
+
+# For a starter's makefile. A report on an allocator that does not work may have no graphs.
+report:
+	@$(if $(value SUBMISSION),$(NEED_PYTHON),echo "run 'make report' in your starter folder" >&2; exit 2)
+	@if grep -qs '](graphs/' "$$FOLDER/analysis.md" && [ ! -e "$$FOLDER/graphs/alloc-free.png" ]; then \
+	    CALLER="$$FOLDER" $(MAKE) graphs || true; fi
+	@cd "$$FOLDER" && python3 "$$TOP"/analysis/figures pdf analysis.md analysis.pdf
 
 grade: ## grade our allocator, or that in the folder SUBMISSION
 	@$(NEED_PYTHON); tests/grade -- "$$FOLDER"

@@ -1,32 +1,65 @@
-"""Usage: python3 analysis/figures RUN FOLDER
-
-Fills the README and the manual from RUN/bench.csv, and leaves the report's data in FOLDER.
+"""Usage: python3 analysis/figures GRAPH CSV [OPTION]   prints what GRAPH.gp draws, as gnuplot code
+       python3 analysis/figures pdf MARKDOWN PDF     typesets a report
+       python3 analysis/figures publish BUILD        writes every published figure
 """
 
+from __future__ import annotations
+
+import csv
+import io
 import sys
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
 
-from pages import filled
-from report import write_graph_data, write_strings
-from run import FigureError, Run
+sys.dont_write_bytecode = True
+sys.path[:1] = map(str, list(Path(__file__).resolve().parents)[1:3])
 
-TOP = Path(__file__).resolve().parents[2]
-PAGES = [TOP / "README.md", TOP / "docs/performance.md"]
+from figures import bars, lines, pdf, placements, report, slides
+from figures.script import define, printable
+from figures.sheet import Row, SheetError, read_results
+
+GRAPHS: dict[str, Callable[[list[Row]], None]] = {
+    "alloc-free": lines.alloc_free,
+    "arena": placements.arena,
+    "block-size": lines.block_size,
+    "efficiency": bars.efficiency,
+    "engines": bars.engines,
+    "memory": bars.memory,
+    "time": lines.time,
+    "time-per-pair": lines.time_per_pair,
+}
+SLIDES = {"steps": slides.steps, "tree": slides.tree}
 
 
-def main(run: Run, folder: Path) -> None:
-    texts = {page: filled(page, run) for page in PAGES}
-    write_graph_data(run, folder)
-    write_strings(run, folder / "figures.ms")
-    for page, text in texts.items():  # last, so that a run with a gap changes no page
-        page.write_text(text, encoding="utf-8")
+def prepare(graph: str, path: str, option: str = "") -> None:
+    """A fault goes into the variable `problem`, for style.gp to print."""
+    with redirect_stdout(io.StringIO()) as code:
+        try:
+            rows = read_results(Path(path))
+            if graph in SLIDES:
+                SLIDES[graph](rows, option)
+            else:
+                GRAPHS[graph](rows)
+            define(problem="")
+        except (SheetError, csv.Error, OSError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error
+            define(problem=printable(f"{path} will not do: {cause}"))
+    sys.stdout.buffer.write(code.getvalue().encode())
 
 
-if len(sys.argv) != 3:
-    sys.exit(__doc__)
+def main(command: str = "", *operands: str) -> None:
+    if command in {*GRAPHS, *SLIDES} and len(operands) in (1, 2):
+        prepare(command, *operands)
+    elif command == "pdf" and len(operands) == 2:
+        pdf.typeset_for_a_student(Path(operands[0]), Path(operands[1]))
+    elif command == "publish" and len(operands) == 1:
+        report.publish(Path(operands[0]))
+    else:
+        sys.exit(__doc__)
+
+
 try:
-    main(Run(Path(sys.argv[1])), Path(sys.argv[2]))
-except (FigureError, OSError) as error:
-    sys.exit(f"analysis: {error}")
-except (KeyError, TypeError, ValueError) as error:
-    sys.exit(f"analysis: bench.csv or machine.csv is not as 'make bench' writes it: {error!r}")
+    main(*sys.argv[1:])
+except (SheetError, pdf.ReportError, csv.Error, OSError) as problem:
+    sys.exit(f"analysis: {printable(str(problem))}")

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from script import complete, datablock, define, define_heading, distinct, require
-from sheet import Row
+from figures.script import complete, datablock, define, define_heading, distinct, require
+from figures.sheet import Row
 
 NEEDS = "the CSV of memtest --placements FILE, with a block that was served"
 MAX_RUNS = 8
@@ -56,6 +56,13 @@ def end_of(run: list[Row]) -> int:
     return int(max(ends, default=1))
 
 
+def title_of(run: list[Row], names_workload: bool) -> str:
+    refused = sum(not row.has("offset") for row in run)
+    workload = run[0].texts.get("workload", "")[-20:] if names_workload else ""
+    details = ", ".join(filter(None, [workload, f"{refused} refused" if refused else ""]))
+    return f"{run[0].engine}\n{details}".strip()
+
+
 def arena(rows: list[Row]) -> None:
     """Columns: panel, first step, last step, and the block's start and end in KiB."""
     every_run = runs_of(rows)
@@ -69,10 +76,8 @@ def arena(rows: list[Row]) -> None:
                 (panel, block.born, died, block.offset / 1024, (block.offset + block.size) / 1024)
             )
     datablock("bars", [(0, 0, 0, 0, 0), *bars])
-    refusals = [sum(not row.has("offset") for row in run) for run in runs]
-    titles = [
-        run[0].engine + f"\n{count} refused" * bool(count) for run, count in zip(runs, refusals)
-    ]
+    workloads = distinct(run[0].texts.get("workload", "") for run in runs)
+    titles = [title_of(run, len(workloads) > 1) for run in runs]
     define(engines=[run[0].engine for run in runs], titles=titles)
     define(last_step=last_step, highest=max(1, *map(end_of, runs)) / 1024)
     hidden = distinct(
@@ -81,6 +86,6 @@ def arena(rows: list[Row]) -> None:
     notes = [
         f"Only the bytes that were asked for can be seen of: {', '.join(hidden)}." * bool(hidden)
     ]
-    define_heading(
-        rows, [*notes, f"Only the first {MAX_RUNS} runs are drawn." * (len(every_run) > MAX_RUNS)]
-    )
+    notes += [f"Only the first {MAX_RUNS} runs are drawn."] if len(every_run) > MAX_RUNS else []
+    has_one_name = len(workloads) == 1 and workloads[0] != ""
+    define_heading(rows, notes, f"on {workloads[0]}" if has_one_name else "")

@@ -1,90 +1,116 @@
-"""What the report is made from: troff strings, and CSV under the names of memtest's columns."""
+"""make analysis: our report's figures and graphs, and publishing them with the pages' own."""
 
 from __future__ import annotations
 
 import csv
-import re
-from collections.abc import Iterable
+import shutil
+import sys
 from pathlib import Path
+from string import Template
 
-from run import Row, Run
+from figures.pages import filled
+from figures.pdf import call, typeset
+from figures.run import Run
+from figures.spread import Figure
 
-RIVALS = ("knuth", "buddy", "exact", "buddy-malloc", "libc", "mimalloc")
-
-
-def write_csv(
-    path: Path, heading: str, sizes: tuple[int, int | str], rows: Iterable[tuple[object, ...]]
-) -> None:
-    """`sizes` are the -b and -s that the benchmark uses for these rows."""
-    with path.open("w", newline="", encoding="utf-8") as stream:
-        lines: list[list[object]] = [
-            [*heading.split(), "block_size", "memory_size"],
-            *([*row, *sizes] for row in rows),
-        ]
-        csv.writer(stream, lineterminator="\n").writerows(lines)
+ANALYSIS = Path(__file__).resolve().parents[1]
+PAGES = [ANALYSIS.parent / "README.md", ANALYSIS.parent / "docs/performance.md"]
+REPORTED = "knuth", "buddy"
+RIVALS = "knuth", "buddy", "exact", "buddy-malloc", "libc", "mimalloc"
 
 
-def write_graph_data(run: Run, folder: Path) -> None:
-    def seconds(row: Row) -> float:
-        pairs = run.value("sweep", row.case)
-        return row.figure.value / 1000 if row.unit == "ms" else row.figure.value * pairs / 1e9
+def cells(column: str, figure: Figure) -> dict[str, object]:
+    values = {column: figure.value, f"{column}_min": figure.low, f"{column}_max": figure.high}
+    return {name: f"{value:.12f}" for name, value in values.items()}
 
-    sweep = (
-        (
-            "whole run" if row.unit == "ms" else row.engine,
-            "ackerman",
-            row.case[2],
-            row.case[4],
-            int(run.value("sweep", row.case)),
-            f"{seconds(row):.12f}",
-        )
-        for row in run.select("sweep", "ms") + run.select("sweep", "ns/pair")
+
+def sweep_rows(run: Run) -> list[dict[str, object]]:
+    return [
+        {
+            **{"engine": engine, "workload": "ackerman", "n": case[2], "m": case[4]},
+            "allocations": int(run.figure("sweep", case).value),
+            **cells("total_seconds", run.figure("sweep", case, engine, "ms").times(1e-3)),
+            **cells("ns_per_pair", run.figure("sweep", case, engine, "ns/pair")),
+        }
+        for case in run.cases("sweep")
+        for engine in REPORTED
+    ]
+
+
+def holes_rows(run: Run) -> list[dict[str, object]]:
+    return [
+        {
+            **{"engine": engine, "workload": "holes", "free_blocks": case},
+            **cells("ns_per_alloc", run.figure("holes", case, engine, "alloc")),
+            **cells("ns_per_free", run.figure("holes", case, engine, "free")),
+        }
+        for case in run.cases("holes")
+        for engine in REPORTED
+    ]
+
+
+def trace_rows(run: Run) -> list[dict[str, object]]:
+    return [
+        {
+            **{"engine": engine, "workload": case},
+            **cells("ns_per_pair", run.figure("traces", case, engine, "ns/pair")),
+        }
+        for case in run.cases("traces", "ns/pair")
+        for engine in RIVALS
+    ]
+
+
+def draw(script: str, rows: list[dict[str, object]], sizes: tuple[int, int], picture: Path) -> None:
+    """The rows have memtest's columns, and `sizes` are the -b and -s that the benchmark used."""
+    table = picture.with_suffix(".csv")
+    with table.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        writer.writerow([*rows[0], "block_size", "memory_size"])
+        writer.writerows([*row.values(), *sizes] for row in rows)
+    call("gnuplot", "-c", ANALYSIS / f"{script}.gp", table, picture)
+
+
+def named_figures(run: Run) -> dict[str, str]:
+    """What each $name in analysis.md stands for."""
+    names = {"processor": run.machine("processor"), "flags": run.machine("flags")}
+    for engine in REPORTED:
+        seconds = run.figure("sweep", "A(3,8)", engine, "ms").times(1e-3)
+        names[f"{engine}_seconds"] = f"{seconds:.1f}"
+    for engine in *REPORTED, "buddy-eager":
+        for case in "ackerman 512K", "pingpong", "churn":
+            name = f"{engine.replace('buddy-', '')}_{case.split()[0]}"
+            names[name] = f"{run.figure('speed', case, engine):.0f}"
+    for call_name in "alloc", "free":
+        times = [run.figure("holes", case, "knuth", call_name).value for case in run.cases("holes")]
+        names[f"knuth_{call_name}_range"] = f"{min(times):.0f} to {max(times):.0f}"
+    eager, deferred = (run.figure("speed", "ackerman 512K", e) for e in ("buddy-eager", "buddy"))
+    names["gain"] = f"{eager.value / deferred.value:.1f}"
+    names["pairs"] = f"{run.figure('sweep', 'A(3,8)'):,.0f}"
+    names["fill_share"] = f"{run.figure('profile', 'fill and check', 'knuth', '%'):.0f}"
+    return names
+
+
+def publish(build: Path) -> None:
+    """A whole run in `build` replaces the published one. Nothing is written to the project until
+    all has worked, so a run with a gap changes no page."""
+    is_new = (build / "machine.csv").exists()
+    if not is_new:
+        print("Using the published run. To measure here, run 'make bench' first.", file=sys.stderr)
+    run, folder = Run(build if is_new else ANALYSIS), build / "analysis"
+    folder.mkdir(parents=True, exist_ok=True)
+    texts = {page: filled(page, run) for page in PAGES}
+    draw("time", sweep_rows(run), (128, 128 << 20), folder / "time.png")
+    draw("alloc-free", holes_rows(run), (128, 8 << 20), folder / "alloc-free.png")
+    draw("engines", trace_rows(run), (16, 512 << 20), folder / "speed.png")
+    source = Template((ANALYSIS / "analysis.md").read_text(encoding="utf-8"))
+    typeset(source.substitute(named_figures(run)), folder, folder / "analysis.pdf")
+
+    for page, text in texts.items():
+        page.write_text(text, encoding="utf-8")
+    for path in folder / "speed.png", folder / "analysis.pdf":
+        shutil.copy(path, ANALYSIS)
+    for name in ("bench.csv", "machine.csv") if is_new else ():
+        shutil.copy(build / name, ANALYSIS)
+    print(
+        "README.md", "docs/performance.md", "analysis/speed.png", "analysis/analysis.pdf", sep="\n"
     )
-    write_csv(
-        folder / "sweep.csv",
-        "engine workload n m allocations total_seconds",
-        (128, 128 << 20),
-        sweep,
-    )
-    for part, sizes, engines in ("speed", (128, 256 << 20), RIVALS[:2] + RIVALS[4:]), (
-        "traces",
-        (16, 512 << 20),
-        RIVALS,
-    ):
-        times = (
-            (engine, case, f"{run.value(part, case, engine, 'ns/pair'):.4f}")
-            for case in run.cases(part, "ns/pair")
-            for engine in engines
-        )
-        write_csv(folder / f"{part}.csv", "engine workload ns_per_pair", sizes, times)
-    fits = (
-        (engine, program, f"{run.fit(program, engine):.4f}")
-        for program in run.cases("traces", "MiB")[:5]
-        for engine in RIVALS[:3]
-    )
-    write_csv(folder / "memory.csv", "engine workload fit_ratio", (16, ""), fits)
-
-
-def strings_of(run: Run) -> dict[str, str]:
-    strings = dict(run.machine)
-    for row in run.select("profile", "ns"):
-        strings[f"profile.{row.case}.{row.engine}"] = f"{row.figure.value:.0f}"
-    for row in run.select("speed"):
-        strings[f"speed.{row.case}.{row.engine}"] = f"{row.figure.value:.1f}"
-    for row in run.select("traces", "ns/pair"):
-        strings[f"{row.case}.{row.engine}"] = f"{row.figure.value:.0f}"
-    for row in run.select("sweep", "requests"):
-        strings[f"pairs.{row.case}"] = f"{row.figure.value:,.0f}"
-    for row in run.select("traces"):
-        if row.case == "mean":
-            strings[f"traces.{row.engine}.{row.unit[2:]}"] = f"{row.figure.value:.2f}"
-    strings["seconds.A(3,8)"] = f"{run.value('sweep', 'A(3,8)', 'buddy', 'ms') / 1000:.1f}"
-    return strings
-
-
-def write_strings(run: Run, path: Path) -> None:
-    lines = (
-        f".ds {re.sub('[(,)]', '', name.replace(' ', '_'))} " + text.replace("\\", "\\e") + "\n"
-        for name, text in strings_of(run).items()
-    )
-    path.write_text("".join(lines), encoding="utf-8")

@@ -7,10 +7,10 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from sheet import Row, SheetError
+from figures.sheet import Row, SheetError
 
 T = TypeVar("T")
-NOTE_COLUMNS = 110
+NOTE_COLUMNS = 105
 
 
 def distinct(values: Iterable[T]) -> list[T]:

@@ -1,4 +1,4 @@
-"""Reading memtest's CSV as memtest wrote it, or as a spreadsheet saved it again."""
+"""Reading the CSV of memtest and its benchmark, as written or as a spreadsheet saved it again."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from pathlib import Path
 
 from grader.base.text import decode
 
-TEXTS = {"engine", "workload", "op", "id", "unit", "base"}
+TEXTS = {"engine", "workload", "op", "id", "unit", "base", "part", "case"}
 WHOLE = {"n", "m", "block_size", "memory_size", "max_request", "allocations", "refused"}
 WHOLE |= {"timed_refused", "peak_requested_bytes", "peak_reserved_bytes"}
-WHOLE |= {"step", "size", "offset", "reserved_bytes"}
-FRACTIONS = {"total_seconds", "ns_per_pair", "fit_ratio", "chunk_efficiency", "served_share"}
+WHOLE |= {"step", "size", "offset", "reserved_bytes", "free_blocks"}
+RANGED = "total_seconds", "ns_per_pair", "ns_per_alloc", "ns_per_free", "ratio"
+FRACTIONS = {column + end for column in RANGED for end in ("", "_min", "_max")}
+FRACTIONS |= {"fit_ratio", "chunk_efficiency", "served_share", "median", "min", "max", "target"}
 EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
 MAX_BYTES = 64 << 20
 
@@ -38,7 +40,7 @@ class Row:
 
     @property
     def engine(self) -> str:
-        return self.texts["engine"]
+        return self.texts.get("engine", "")
 
     def __getitem__(self, column: str) -> float:
         return self.numbers[column]
@@ -104,6 +106,8 @@ def value_of(cell: str, point: str) -> float | None:
 
 def readings(column: str, cell: str) -> dict[str, float]:
     """What the cell can mean, by the decimal mark that it would then have."""
+    if column in ("median", "min", "max") and cell.startswith("-"):  # a growth can be negative
+        return {point: -value for point, value in readings(column, cell[1:]).items()}
     if cell.isdecimal():
         return dict.fromkeys(OTHER_MARK, float(cell))
     values = {point: value_of(cell, point) for point in OTHER_MARK}
@@ -114,13 +118,14 @@ def readings(column: str, cell: str) -> dict[str, float]:
     }
 
 
-def read_sheet(path: Path) -> list[Row]:
-    """A cell such as 10,307 is ambiguous alone. So all numbers must agree on the decimal mark."""
+def read_sheet(path: Path, kinds: set[str]) -> list[Row]:
+    """The rows that fill one of the columns `kinds`. A cell such as 10,307 is ambiguous alone, so
+    all numbers must agree on the decimal mark."""
     table = [
         (line, {name: cell for name, cell in cells.items() if cell})
         for line, cells in read_cells(read_text(path))
     ]
-    table = [(line, cells) for line, cells in table if {"workload", "op"} & cells.keys()]
+    table = [(line, cells) for line, cells in table if kinds & cells.keys()]
     points, reason, doubt = set(OTHER_MARK), "", ""
     numbers: list[dict[str, dict[str, float]]] = []
     for line, cells in table:
@@ -150,5 +155,8 @@ def read_sheet(path: Path) -> list[Row]:
             {column: values[point] for column, values in found.items()},
         )
         for (line, cells), found in zip(table, numbers)
-        if "engine" in cells
     ]
+
+
+def read_results(path: Path) -> list[Row]:
+    return [row for row in read_sheet(path, {"workload", "op"}) if row.engine]

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from placements import Block, end_of, follow, name_of, runs_of
-from script import datablock, define, define_heading, size_text
-from sheet import Row, SheetError
+from figures.placements import Block, end_of, follow, name_of, runs_of
+from figures.script import datablock, define, define_heading, size_text
+from figures.sheet import Row, SheetError
 
 MAX_STEPS = 20  # more do not fit on a slide
 MAX_LEAVES = 24

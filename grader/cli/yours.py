@@ -108,6 +108,7 @@ class Inquiry:
 
     def __init__(self, arguments: argparse.Namespace, scratch: Path) -> None:
         self.arguments, self.scratch, self.script = arguments, scratch, scratch / "script"
+        self.is_drawing = arguments.command[0] != str(arguments.memtest)
         self.grader = Grader(scratch, Course(CHECK_CALL_SECONDS))
         self.builder = Builder(self.grader.toolchain, shlex.split(arguments.flags))
         files, _ = without_ours(read_files(entries_at(arguments.folder)), ALLOCATORS)
@@ -214,6 +215,13 @@ class Inquiry:
         own += [f"COPY={shlex.quote(os.environ['COPY'])}"] if os.environ.get("COPY") else []
         return " ".join(["make", target, *own, *words])
 
+    def advice(self) -> str:
+        if not self.is_drawing:
+            return "'make grade' tries your main too, and 'make graphs' draws."
+        if self.arguments.in_starter:
+            return "write about the graphs in analysis.md, and run 'make report'."
+        return "write your report about the graphs."
+
     def report(self, failure: Failure) -> None:
         explanation = failure.explanation
         say(failure.heading)
@@ -224,7 +232,8 @@ class Inquiry:
             say(f"FAILED. Next, mend that. '{self.command_line('grade')}' lists every failure.")
             return
         say(f"FAILED. Next, {next_thing(explanation)}")
-        if explanation.script.moves and explanation.allowances & Allowance.ZEROS:
+        can_replay = explanation.script.moves and explanation.allowances & Allowance.ZEROS
+        if can_replay and "--steps" not in self.arguments.command:
             print(f"  To see each step:\n  {self.replay_command(explanation)}", file=sys.stderr)
 
     def run(self) -> tuple[int, Failure | None]:
@@ -239,14 +248,13 @@ class Inquiry:
         failure = failure or self.check_sizes(sizes.block_size, sizes.memory_size)
         if failure:
             self.report(failure)
-            is_drawing = self.arguments.command[0] != str(self.arguments.memtest)
-            return status if is_drawing else FAILED, failure
+            return status if self.is_drawing else FAILED, failure
         for warning in find_hazards(
             self.hooked, [], (sizes.block_size, sizes.memory_size), ODD_SIZES
         ):
             print(one_line(warning), file=sys.stderr)
         if status == 0 and not self.arguments.debug:
-            say("PASSED. Next, 'make grade' tries your main too, and 'make graphs' draws.")
+            say(f"PASSED. Next, {self.advice()}")
         return status, None
 
     def debug(self, status: int, failure: Failure | None) -> int:

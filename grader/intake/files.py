@@ -19,6 +19,7 @@ MAX_SOURCES = 1000
 MAX_SOURCE_BYTES = 4 << 20
 MAX_NESTING = 2
 MAX_REPORT_BYTES = 64 << 20
+HEADING = re.compile(rb"#[^\n]*")
 REPORT_HEADING = re.compile(rb"(?im)^[#*\d. ]*(\w+ ){0,2}(analysis|report)[:* \r]*$")
 
 # A folder with one of these files is a copy of this project, and these folders in it are ours.
@@ -72,11 +73,21 @@ def is_whole_pdf(data: bytes) -> bool:
     return content.search(data) is not None
 
 
+def is_bare_outline(text: bytes) -> bool:
+    """Whether it has a TODO, and besides those only headings and pictures."""
+    paragraphs = re.split(rb"\n\s*\n", text.strip())
+    is_given = [each.startswith((b"TODO", b"![")) or HEADING.fullmatch(each) for each in paragraphs]
+    return b"TODO" in text and all(is_given)
+
+
 def note_report(entry: Entry, read: Callable[[], bytes], files: Files) -> None:
-    """A README counts only if it has a heading for the analysis."""
+    """A README counts only if it has a heading for the analysis, and the starter's outline only if
+    something has been written in it."""
     path, data = entry.path, b""
     with suppress(*ARCHIVE_ERRORS):
         data = read() if entry.size <= MAX_REPORT_BYTES else b""
+    if path.suffix.lower() in NOTES and is_bare_outline(as_utf8(data)):
+        return
     if path.suffix.lower() in NOTES and not REPORT_WORDS.search(path.stem):
         if not REPORT_HEADING.search(as_utf8(data)):
             return

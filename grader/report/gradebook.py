@@ -145,7 +145,7 @@ class FilledRoster:
             notices.append(f"these marks of the sheet change: {'; '.join(changed)}")
         if most and (count := sum(float(mark) > most for mark in marks.values())):
             notices.append(
-                f"{count} marks are above that column's {most:g} points, and are not scaled;"
+                f"marks above that column's {most:g} points ({count} here) are not scaled;"
                 " raise its maximum before you upload"
             )
         return notices

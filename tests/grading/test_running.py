@@ -1,6 +1,9 @@
 """make run, make graphs and make starter, on sound allocators and on the skeleton."""
 
+import os
+import re
 import shutil
+from pathlib import Path
 
 from tests.grading.planting import LEAK, copy_sample, grade, in_alloc, make_run, plant, starter
 from tests.grading.planting import write_older_edition
@@ -105,6 +108,22 @@ def test_the_skeleton_is_told_what_to_write_and_the_sample_in_its_place_scores_1
     assert "Score: 100/100" in in_starter("make -s grade").stdout
 
 
+def test_a_starter_gets_two_graphs_and_a_report_and_is_left_clean():
+    starter("my work")
+    copy_sample("my work")
+    assert "analysis.pdf missing" in in_starter("make -s grade").stdout
+    in_starter("make -s report && gnuplot time.gp")
+    pictures = sorted(path.name for path in Path("my work/graphs").glob("*.png"))
+    assert pictures == ["alloc-free.png", "my-time.png", "time.png"]
+    table = rows(read("my work/graphs/alloc-free.csv"))
+    assert {row["engine"] for row in table} == {"yours", "knuth", "buddy"}
+    assert "Where the bottleneck is" in in_starter("pdftotext analysis.pdf -").stdout
+    write("my work/graphs/screenshot.png", "mine")
+    in_starter("make clean")
+    assert os.listdir("my work/graphs") == ["screenshot.png"]
+    assert "analysis.pdf yes" in in_starter("make -s grade").stdout
+
+
 def test_a_starter_builds_its_own_program_with_the_project_gone(language):
     starter("my work", OTHER[language])
     starter("my work", language)
@@ -116,6 +135,18 @@ def test_a_starter_builds_its_own_program_with_the_project_gone(language):
     solved = in_starter(command).stdout
     assert "A(3,3) = 61, with 2432 requests" in solved and "A(1,1)" not in solved
     assert "needs memtest, which is no longer at gone" in in_starter("make run", status=2).stderr
+
+
+def test_a_makefile_without_make_report_is_renewed_unless_it_was_changed(language):
+    starter("my work", language)
+    new = read("my work/makefile")
+    old = re.sub(r"(?ms)^DRAWN.*?\n\n|^\t@rm.*?\n|^# make report.*?\n", "", new)
+    old = old.replace(" report grade", " grade").replace("; ALL=1 draws six more", "")
+    old = old.replace(" and the graphs, which leaves the folder to hand in", "")
+    for text, expected in (old, new), (old + "# mine\n", old + "# mine\n"):
+        write("my work/makefile", text)
+        starter("my work", language)
+        assert read("my work/makefile") == expected
 
 
 def test_a_starter_of_version_1_still_runs_and_the_old_paths_lead_to_the_grader():

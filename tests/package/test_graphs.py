@@ -43,7 +43,7 @@ def words_in(script, csv, *more):
 
 
 def values_in(script, csv):
-    return run("python3", "-B", ROOT / "analysis/figures/prepare.py", script, csv).stdout
+    return run("python3", "-B", ROOT / "analysis/figures", script, csv).stdout
 
 
 @pytest.mark.parametrize(
@@ -54,6 +54,7 @@ def values_in(script, csv):
         ("tree", "results", "--placements"),
         ("time", "placements", "Ackerman"),
         ("time-per-pair", "results", "Ackerman"),
+        ("alloc-free", "results", "-w holes"),
         ("engines", "placements", "memtest -o"),
         ("block-size", "libc", "-b"),
         ("efficiency", "libc", "-s"),
@@ -88,6 +89,40 @@ def test_the_time_graph_shows_the_allocators_own_time_beside_the_total():
     assert "the allocator alone" in words_in("time", "csv")
     assert "1\t10307.0\t0.25\n" in values_in("time", "csv")
     assert "1\t10307.0\t0.01272399" in values_in("time", "csv")
+
+
+RANGED = "engine,workload,n,m,allocations,block_size,total_seconds,ns_per_pair"
+RANGED += ",ns_per_pair_min,ns_per_pair_max\nknuth,ackerman,3,4,10307,128,0.1,20,17,22\n"
+
+
+@pytest.mark.parametrize("script", ["time", "time-per-pair", "block-size", "engines"])
+def test_the_range_is_drawn_and_a_noisy_figure_is_marked_and_not_drawn_as_a_result(script):
+    write("quiet", RANGED + "buddy,ackerman,3,4,10307,128,0.1,19,18,21\n")
+    write("noisy", RANGED + "buddy,ackerman,3,4,10307,128,0.1,185,18,300\n")
+    quiet, noisy = words_in(script, "quiet"), words_in(script, "noisy")
+    assert "fastest to slowest" in quiet and "?" not in quiet
+    assert "too noisy to compare" in noisy and noisy.count("?") == 2
+    values = values_in(script, "noisy")
+    replace("noisy", ",185,", ",250,")
+    assert values_in(script, "noisy") == values
+    draw(script, "quiet", "narrow.png")
+    replace("quiet", ",18,21", ",12,21")
+    draw(script, "quiet", "wide.png")
+    assert Path("narrow.png").read_bytes() != Path("wide.png").read_bytes()
+
+
+def test_one_slow_round_of_three_widens_the_range_and_leaves_the_point():
+    rounds = [f"buddy,ackerman,3,4,10307,128,0.1,{times}\n" for times in ("9,8,10", "90,9,99")]
+    write("csv", RANGED + 2 * rounds[0] + rounds[1])
+    values = values_in("time-per-pair", "csv")
+    assert "2\t10307.0\t9.0\n" in values and "2\t10307.0\t8.0\t99.0\t0\n" in values
+
+
+def test_the_arena_names_its_workload_or_those_of_its_panels():
+    run("memtest -w grow -s 64K --repeat 1 --placements one")
+    run("memtest -w ackerman,fill -n 2 -m 2 -s 64K --repeat 1 --placements two")
+    assert "on grow" in words_in("arena", "one")
+    assert "(A(2,2))" in words_in("arena", "two") and "(fill)" in words_in("arena", "two")
 
 
 def test_a_panel_says_why_an_engine_is_missing_and_a_name_stays_text():

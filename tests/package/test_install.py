@@ -23,7 +23,7 @@ def use_the_students_commands():
     run("prefix/bin/memtest-graphs 'my graphs' 'my work'")
     tables = [path for path in Path("my graphs").glob("*.csv") if path.stem != "steps"]
     assert tables and all("\nyours," in read(path) for path in tables)
-    assert [path.stat().st_size > 2000 for path in Path("my graphs").glob("*.png")] == [True] * 7
+    assert [path.stat().st_size > 2000 for path in Path("my graphs").glob("*.png")] == [True] * 8
 
 
 def use_the_libraries():

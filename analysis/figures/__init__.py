@@ -1,0 +1,12 @@
+"""Turns memtest's CSV into graphs, and a run of the benchmark into the published figures.
+
+sheet        the one reader of CSV, which also takes what a spreadsheet has saved again
+spread       a measured figure with its range, and whether it is too noisy to compare
+script       writing values as gnuplot code
+lines, bars  the data of the graphs of results
+placements, slides    the data of the graphs of --placements
+run          one whole run of the benchmark
+pages        the sentences and tables of the README and the manual that hold its figures
+report       our own report's figures and graphs
+pdf          a report in Markdown, ours or a student's, as a PDF
+"""

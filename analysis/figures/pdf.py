@@ -1,0 +1,94 @@
+"""A report in Markdown as a PDF: cmark-gfm makes HTML of it, and WeasyPrint lays that out."""
+
+from __future__ import annotations
+
+import html
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from urllib.parse import unquote
+
+from grader.base.text import decode
+
+MAX_WORDS = 500  # the assignment's
+MAX_SOURCE_BYTES = 1 << 20
+PICTURE_MARKS = b"\x89PNG", b"\xff\xd8\xff", b"GIF8"  # the first bytes of each format
+MARK = b"\n% made by memtest\n"  # a comment, by which we know a PDF that we may replace
+PICTURE = re.compile(r'<img src="([^"]*)"')
+
+# Markdown would take the <int> of vector<int> for HTML, and drop it. So each < passes through as a
+# character of Unicode's private area.
+LESS_THAN = "\ue000"
+
+STYLE = """
+@page { size: letter; margin: 0.65in 0.9in }
+body { font: 9.5pt/1.35 "DejaVu Serif", serif; overflow-wrap: break-word }
+h1, h2, h3 { font-family: "DejaVu Sans", sans-serif; page-break-after: avoid }
+h1 { font-size: 15pt; margin-top: 0 }
+h2, h3 { font-size: 11pt; margin-bottom: 0.3em }
+code { font: 9pt "DejaVu Sans Mono", monospace }
+pre { white-space: pre-wrap }
+img { display: block; max-width: 100%; max-height: 8in; margin: auto }
+table { border-collapse: collapse; margin: 0.8em auto; page-break-inside: avoid }
+th, td { padding: 0.15em 0.8em; border-bottom: 0.5pt solid #999 }
+[align=right] { text-align: right }
+"""
+
+
+class ReportError(Exception):
+    pass
+
+
+def call(*command: str | Path, given: str = "") -> str:
+    if shutil.which(command[0]) is None:
+        raise ReportError(f"{command[0]} is missing: run 'make course-deps' in the project")
+    done = subprocess.run(command, input=given.encode(), capture_output=True, check=False)
+    if done.returncode != 0:
+        cause = done.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+        raise ReportError(f"{command[0]} failed: {cause}")
+    return done.stdout.decode()
+
+
+def picture_tag(found: re.Match[str], folder: Path) -> str:
+    """WeasyPrint would leave out a picture that it cannot read, and go on."""
+    name = unquote(html.unescape(found[1]))
+    path = (folder / name).resolve()
+    if not path.is_file():
+        raise ReportError(f"the picture {name} is not there. Make it, or delete its line")
+    if not path.read_bytes().startswith(PICTURE_MARKS):
+        raise ReportError(f"{name} is no PNG, JPEG or GIF picture")
+    return f'<img src="{path.as_uri()}"'
+
+
+def typeset(markdown: str, folder: Path, pdf: Path) -> str:
+    """The pictures' paths start at `folder`. Returns the report's text, without its marks."""
+    markdown = re.sub(  # Markdown ends a picture's path at a space
+        r"(!\[[^]\n]*\]\()([^()\n\"]+)\)",
+        lambda found: found[1] + found[2].strip().replace(" ", "%20") + ")",
+        markdown,
+    )
+    body = call("cmark-gfm", "-e", "table", given=markdown.replace("<", LESS_THAN))
+    body = PICTURE.sub(lambda found: picture_tag(found, folder), body).replace(LESS_THAN, "&lt;")
+    with tempfile.TemporaryDirectory() as scratch:
+        page, made = Path(scratch, "page.html"), Path(scratch, "page.pdf")
+        page.write_text(f'<meta charset="utf-8"><style>{STYLE}</style>{body}', encoding="utf-8")
+        call("weasyprint", page, made)
+        pdf.write_bytes(made.read_bytes() + MARK)
+    return html.unescape(re.sub("<[^>]*>", "", body))
+
+
+def typeset_for_a_student(source: Path, pdf: Path) -> None:
+    if not source.is_file():
+        raise ReportError(f"there is no {source}. 'make starter' on this folder adds an outline")
+    if source.stat().st_size > MAX_SOURCE_BYTES:
+        raise ReportError(f"{source} is larger than the limit, {MAX_SOURCE_BYTES >> 20} MiB")
+    if pdf.exists() and pdf.stat().st_size > 0 and not pdf.read_bytes().endswith(MARK):
+        raise ReportError(f"{pdf} was not made by this command, and is kept. Rename it first")
+    text = typeset(decode(source.read_bytes()), source.parent, pdf)
+    words = sum(any(map(str.isalnum, word)) for word in text.split())
+    print(f"{pdf} has {words} words; the assignment allows {MAX_WORDS}.")
+    if count := len(re.findall(r"(?m)^TODO\b", text)):
+        print(f"Paragraphs of {source} that still start with TODO: {count}.", file=sys.stderr)
