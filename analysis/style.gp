@@ -63,7 +63,7 @@ AS_LINES = "using 2:($1 == each ? $3 : NaN) with linespoints linewidth 1.5 + 2.5
 set clip two
 AS_RANGES = "using 2:($1 == each ? $3 : NaN):(0):($4 - $3) with vectors nohead linewidth 1.2 \
     linecolor rgb colour(engines[each]) notitle"
-AS_DOUBTS = "using 2:($1 == each && $5 > 0 ? $3 : NaN):('?') with labels font sprintf(',%f', 1.4 * text_size) \
+AS_DOUBTS = "using 2:3:($1 == each && $5 > 0 ? '?' : '') with labels font sprintf(',%f', 1.4 * text_size) \
     textcolor rgb colour(engines[each]) notitle"
 lines_of(name) = sprintf("%s $%s %s, %s $%s_ranges %s, %s $%s_ranges %s, %s", EACH_ENGINE, name, AS_LINES, \
     EACH_ENGINE, name, AS_RANGES, EACH_ENGINE, name, AS_DOUBTS, CROSSES)

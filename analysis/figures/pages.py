@@ -73,9 +73,9 @@ def headline(run: Run) -> list[str]:
     rows = [[name, mean_time(run, each), mean_memory(run, each)] for each, name in names.items()]
     return [
         prose(
-            f"""On the recorded requests of ten real programs, on an {run.machine('processor')}, as a
-            multiple of the time of mimalloc, one of the fastest mallocs, and of the bytes that were
-            asked for:"""
+            f"""On the recorded requests of ten real programs, on an {run.machine('processor')},
+            as a multiple of the time of mimalloc, one of the fastest mallocs, and of the bytes
+            that were asked for:"""
         ),
         table(["", "time", "memory"], rows),
     ]
@@ -205,9 +205,9 @@ def targets(run: Run) -> list[str]:
     ]
     return [
         prose(
-            f"""The benchmark has {len(every)} targets, and this run misses these. The "best peer" is
-            the fastest of the four production mallocs, and "the worst" is the workload or program
-            with the highest ratio."""
+            f"""The benchmark has {len(every)} targets, and this run misses these. The "best peer"
+            is the fastest of the four production mallocs, and "the worst" is the workload or
+            program with the highest ratio."""
         ),
         table(["target", "at most", "measured"], rows),
     ]
@@ -223,9 +223,9 @@ def machine(run: Run) -> list[str]:
             f"""- **Compiler:** {fact('compiler')}. The benchmark, the libraries and the classic
             engines were built with `{fact('flags')}`, and the malloc replacement with
             `{fact('replacement flags')}`.""",
-            f"""- **Production mallocs:** glibc {fact('glibc')}, mimalloc {fact('mimalloc')}, jemalloc
-            {fact('jemalloc')}, tcmalloc {fact('tcmalloc')}, as the system's packages build them,
-            with their default settings.""",
+            f"""- **Production mallocs:** glibc {fact('glibc')}, mimalloc {fact('mimalloc')},
+            jemalloc {fact('jemalloc')}, tcmalloc {fact('tcmalloc')}, as the system's packages
+            build them, with their default settings.""",
         )
     ]
 

@@ -171,7 +171,7 @@ TEST(holes_leaves_as_many_free_blocks_as_it_says_and_is_not_in_all) {
     ck_assert_double_eq(number(run.out, 0, "allocations"), 48);
     ck_assert_double_gt(number(run.out, 0, "ns_per_free"), 0);
     write_text("steps", run.err);
-    assert_has(sh_ok("sed -n '/^step 81:/,/^step 82:/p' steps").out, "merge");
-    assert_lacks(sh_ok("sed '/^step 81:/,$d' steps").out, "merge");
+    assert_has(sh_ok("sed -n '/^step 81:/,/^step 82:/p' steps").out, "\n  merge");
+    assert_lacks(sh_ok("sed '/^step 81:/,$d' steps").out, "\n  merge");
     assert_lacks(sh_ok("memtest -w all -n 1 -m 1 --repeat 1").out, "holes");
 }

@@ -112,7 +112,7 @@ def test_a_starter_gets_two_graphs_and_a_report_and_is_left_clean():
     starter("my work")
     copy_sample("my work")
     assert "analysis.pdf missing" in in_starter("make -s grade").stdout
-    in_starter("make -s report && gnuplot time.gp")
+    in_starter("make -s report ROUNDS=1 && gnuplot time.gp")
     pictures = sorted(path.name for path in Path("my work/graphs").glob("*.png"))
     assert pictures == ["alloc-free.png", "my-time.png", "time.png"]
     table = rows(read("my work/graphs/alloc-free.csv"))

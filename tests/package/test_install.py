@@ -20,7 +20,7 @@ def use_the_students_commands():
     assert "Score: 100/100" in run("make -s grade", cwd="my work").stdout
     assert "usage: memtest-grade" in run("prefix/bin/memtest-grade", status=2).stderr
 
-    run("prefix/bin/memtest-graphs 'my graphs' 'my work'")
+    run("ROUNDS=1 prefix/bin/memtest-graphs 'my graphs' 'my work'")
     tables = [path for path in Path("my graphs").glob("*.csv") if path.stem != "steps"]
     assert tables and all("\nyours," in read(path) for path in tables)
     assert [path.stat().st_size > 2000 for path in Path("my graphs").glob("*.png")] == [True] * 8
