@@ -38,6 +38,7 @@ report:
 	@$(if $(value SUBMISSION),$(NEED_PYTHON),echo "run 'make report' in your starter folder" >&2; exit 2)
 	@if grep -qs '](graphs/' "$$FOLDER/analysis.md" && [ ! -e "$$FOLDER/graphs/alloc-free.png" ]; then \
 	    CALLER="$$FOLDER" $(MAKE) graphs || true; fi
+	@cd "$$FOLDER" && if grep -qs my-time.png analysis.md; then gnuplot time.gp || true; fi
 	@cd "$$FOLDER" && python3 "$$TOP"/analysis/figures pdf analysis.md analysis.pdf
 
 grade: ## grade our allocator, or that in the folder SUBMISSION

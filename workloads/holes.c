@@ -13,7 +13,7 @@ static const uint64_t first_stride = 2654435761;
 static const uint64_t second_stride = 3266489917;
 
 static uint32_t hole_count(const WorkloadParams *params) {
-    return (scaled_blocks(params, BLOCKS, ROOM) + 1) / 2;
+    return (uint32_t)clamp(scaled_blocks(params, BLOCKS, ROOM) / 2, 1, UINT32_MAX / 2);
 }
 
 static size_t slot_count(const WorkloadParams *params) {
@@ -35,7 +35,7 @@ static void free_alternate(Sink *sink, uint32_t holes, uint32_t parity, uint64_t
  * while the even one before it is live. */
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     const uint32_t holes = hole_count(params);
-    const size_t size = capped(params, scaled_size(params, SIZE, 2 * holes));
+    const size_t size = capped(params, scaled_size(params, SIZE, holes));
     for (uint32_t slot = 0; slot < 2 * holes && !sink->stopped; slot++) {
         request_alloc(sink, slot, size);
     }

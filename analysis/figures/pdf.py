@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import quote, unquote
 
 from grader.base.text import decode
 
@@ -17,11 +17,12 @@ MAX_WORDS = 500  # the assignment's
 MAX_SOURCE_BYTES = 1 << 20
 PICTURE_MARKS = b"\x89PNG", b"\xff\xd8\xff", b"GIF8"  # the first bytes of each format
 MARK = b"\n% made by memtest\n"  # a comment, by which we know a PDF that we may replace
-PICTURE = re.compile(r'<img src="([^"]*)"')
+PICTURE = re.compile(r'<img src="([^"]*)" alt="([^"]*)"[^>]*>')
+PICTURE_PATH = re.compile(r"(?i)(?<=\]\()[^]\n]*?\.(png|jpe?g|gif)(?=\))")
 
-# Markdown would take the <int> of vector<int> for HTML, and drop it. So each < passes through as a
-# character of Unicode's private area.
-LESS_THAN = "\ue000"
+# Markdown would drop the <int> of vector<int> as HTML, and the stars of 2*3*4 as italics. So these
+# pass through it as characters of Unicode's private area.
+LESS_THAN, TIMES = "\ue000", "\ue001"
 
 STYLE = """
 @page { size: letter; margin: 0.65in 0.9in }
@@ -32,6 +33,7 @@ h2, h3 { font-size: 11pt; margin-bottom: 0.3em }
 code { font: 9pt "DejaVu Sans Mono", monospace }
 pre { white-space: pre-wrap }
 img { display: block; max-width: 100%; max-height: 8in; margin: auto }
+.caption { display: block; text-align: center; font-style: italic; page-break-before: avoid }
 table { border-collapse: collapse; margin: 0.8em auto; page-break-inside: avoid }
 th, td { padding: 0.15em 0.8em; border-bottom: 0.5pt solid #999 }
 [align=right] { text-align: right }
@@ -54,24 +56,35 @@ def call(*command: str | Path, given: str = "") -> str:
 
 def picture_tag(found: re.Match[str], folder: Path) -> str:
     """WeasyPrint would leave out a picture that it cannot read, and go on."""
-    name = unquote(html.unescape(found[1]))
-    path = (folder / name).resolve()
-    if not path.is_file():
-        raise ReportError(f"the picture {name} is not there. Make it, or delete its line")
+    path = folder / unquote(html.unescape(found[1]))
     if not path.read_bytes().startswith(PICTURE_MARKS):
-        raise ReportError(f"{name} is no PNG, JPEG or GIF picture")
-    return f'<img src="{path.as_uri()}"'
+        raise ReportError(f"{path} is no PNG, JPEG or GIF picture")
+    caption = f'<span class="caption">{found[2]}</span>' if found[2] else ""
+    return f'<img src="{path.resolve().as_uri()}">{caption}'
+
+
+def to_html(markdown: str, folder: Path) -> str:
+    # A path may have spaces and brackets, at which Markdown would end it, or Windows' backslashes.
+    markdown = PICTURE_PATH.sub(lambda path: quote(unquote(path[0]).replace("\\", "/")), markdown)
+    markdown = re.sub(r"(?<=\w)\*(?=\w)", TIMES, markdown).replace("<", LESS_THAN)
+    body = call("cmark-gfm", "-e", "table", given=markdown)
+    names = [unquote(html.unescape(found[1])) for found in PICTURE.finditer(body)]
+    if missing := [name for name in names if not (folder / name).is_file()]:
+        raise ReportError(
+            f"no new PDF was written, since it cannot find {' or '.join(missing)}. "
+            "If you cannot make a picture, delete its line"
+        )
+    body = PICTURE.sub(lambda found: picture_tag(found, folder), body)
+    return body.replace(LESS_THAN, "&lt;").replace(TIMES, "*")
+
+
+def has_font(letter: str) -> bool:
+    return letter.isascii() or call("fc-list", f":charset={ord(letter):x}") != ""
 
 
 def typeset(markdown: str, folder: Path, pdf: Path) -> str:
     """The pictures' paths start at `folder`. Returns the report's text, without its marks."""
-    markdown = re.sub(  # Markdown ends a picture's path at a space
-        r"(!\[[^]\n]*\]\()([^()\n\"]+)\)",
-        lambda found: found[1] + found[2].strip().replace(" ", "%20") + ")",
-        markdown,
-    )
-    body = call("cmark-gfm", "-e", "table", given=markdown.replace("<", LESS_THAN))
-    body = PICTURE.sub(lambda found: picture_tag(found, folder), body).replace(LESS_THAN, "&lt;")
+    body = to_html(markdown, folder)
     with tempfile.TemporaryDirectory() as scratch:
         page, made = Path(scratch, "page.html"), Path(scratch, "page.pdf")
         page.write_text(f'<meta charset="utf-8"><style>{STYLE}</style>{body}', encoding="utf-8")
@@ -90,5 +103,9 @@ def typeset_for_a_student(source: Path, pdf: Path) -> None:
     text = typeset(decode(source.read_bytes()), source.parent, pdf)
     words = sum(any(map(str.isalnum, word)) for word in text.split())
     print(f"{pdf} has {words} words; the assignment allows {MAX_WORDS}.")
+    if blanks := [letter for letter in sorted(set(text)) if not has_font(letter)]:
+        print(
+            f"No font here can print these, so check the PDF: {' '.join(blanks)}", file=sys.stderr
+        )
     if count := len(re.findall(r"(?m)^TODO\b", text)):
         print(f"Paragraphs of {source} that still start with TODO: {count}.", file=sys.stderr)

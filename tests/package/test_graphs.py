@@ -196,3 +196,9 @@ def test_the_names_ending_chooses_the_format_and_an_unknown_one_is_refused():
     assert "a<&b" in "".join(ElementTree.parse("out.svg").getroot().itertext())
     assert_error(draw("time", "csv", "out.jpg", status=2), "must end in .png, .svg")
     assert not os.path.exists("out.jpg")
+
+
+def test_a_measurement_that_fails_leaves_the_earlier_graph():
+    write("out/time.png", "earlier")
+    assert "still there" in run('"$ROOT/analysis/graphs" false out', status=1).stderr
+    assert os.listdir("out") == ["time.png"] and read("out/time.png") == "earlier"
