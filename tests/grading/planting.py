@@ -100,8 +100,3 @@ def grade(*words, points=None, **options):
 def make_run(arguments, **options):
     """On the folder 'my work'."""
     return make("run", f"SUBMISSION={Path.cwd()}/my work", f"ARGS={arguments}", **options)
-
-
-def cases_for(language, cases):
-    """C++ takes four times as long to build, so it gets every other case. C gets them all."""
-    return dict(list(cases.items())[:: 2 if language == "cpp" else 1])

@@ -2,7 +2,7 @@
 
 import json
 
-from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, cases_for, grade, in_alloc, plant
+from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, grade, in_alloc, plant
 from tests.support.shell import read, run
 
 # Each takes the place of the sample's refusal, which two items reach.
@@ -18,7 +18,7 @@ THROW = {"throw": ('throw std::runtime_error("no room");', "an uncaught exceptio
 
 
 def test_a_fault_names_its_line_and_fails_only_the_tests_in_which_it_happens(language):
-    faults = cases_for(language, {**FAULTS, **THROW} if language == "cpp" else FAULTS)
+    faults = {**FAULTS, **THROW} if language == "cpp" else FAULTS
     for name, (code, _) in faults.items():
         line = plant(
             f"class/{name}", language, (REFUSALS[language], code), is_chatty=name == "throw"

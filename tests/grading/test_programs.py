@@ -3,7 +3,7 @@
 import os
 import shutil
 
-from tests.grading.planting import cases_for, grade, plant, starter
+from tests.grading.planting import grade, plant, starter
 from tests.support.shell import ROOT, read, replace, run, unwrapped
 
 GETOPT = """for (int c; (c = getopt(argc, argv, "b:s:")) != -1;) switch (c) {
@@ -61,15 +61,15 @@ def test_the_students_own_program_is_built_and_run(language):
         "whole/main.c" if language == "c" else "whole/Main.cpp", "(void)argc, (void)argv;", GETOPT
     )
     shutil.copy(ROOT / "analysis/analysis.pdf", "whole")
-    for name, (change, _, _) in cases_for(language, CASES).items():
+    for name, (change, _, _) in CASES.items():
         run(change, cwd=shutil.copytree("whole", f"class/{name}"))
     points = "1 splitting\n2 reads_options"
     done = grade("--class=class", "--handout=handout", "--feedback=feedback", points=points)
-    for name, (_, letters, says) in cases_for(language, CASES).items():
+    for name, (_, letters, says) in CASES.items():
         report = read(f"feedback/{name}.txt")
         cells = [done.rows[name][column] for column in COLUMNS.split()]
         assert "".join(cell[:1] or "-" for cell in cells) == letters, report
         assert says in unwrapped(report)
     ending = read("feedback/default.txt").splitlines()[-3:]
     assert ending[0].startswith("The program fails right_defaults") and ending[2] == "Score: 3/3"
-    assert done.scores["no-colon"] == 1 and not os.path.exists("class/right/memtest")
+    assert done.scores["no-break"] == 1 and not os.path.exists("class/right/memtest")
