@@ -1,5 +1,5 @@
-# What `make run`, `debug`, `graphs`, `report` and `grade` do with a SUBMISSION, in the project and in an install.
-# The including makefile sets MEMTEST, YOURS, CFLAGS and GRAPHS.
+# What `make run`, `debug`, `graphs`, `report` and `grade` do with a SUBMISSION, in the project and in an
+# install. The including makefile sets MEMTEST, YOURS, CFLAGS and GRAPHS.
 
 .PHONY: debug report grade
 
