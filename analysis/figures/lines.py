@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from statistics import median
 from typing import Callable
 
 from figures.results import RESULTS, define_engines, hidden_note, noise_note, one_workload
@@ -137,8 +138,10 @@ def alloc_free(rows: list[Row]) -> None:
 
 
 def waste(rows: list[Row]) -> Figure:
-    row = complete(rows, "peak_requested_bytes")[0]
-    ratio = row["peak_reserved_bytes"] / max(1, row["peak_requested_bytes"])
+    ratio = median(
+        row["peak_reserved_bytes"] / max(1, row["peak_requested_bytes"])
+        for row in complete(rows, "peak_requested_bytes")
+    )
     return Figure(ratio, ratio, ratio)
 
 
