@@ -253,7 +253,7 @@ static void *resize_run(Run *run, size_t size) {
     if (pages > run->pages) {
         return move(run->start, bytes_of(run), size);
     }
-    run->size_class = NO_CLASS; /* as a spare, it would wait for a size that malloc is not asked */
+    run->size_class = NO_CLASS; /* it goes to the pool when freed: malloc may never ask this size */
     return run->start;
 }
 

@@ -86,10 +86,10 @@ def note_report(entry: Entry, read: Callable[[], bytes], files: Files) -> None:
     path, data = entry.path, b""
     with suppress(*ARCHIVE_ERRORS):
         data = read() if entry.size <= MAX_REPORT_BYTES else b""
-    if path.suffix.lower() in NOTES and is_bare_outline(as_utf8(data)):
-        return
-    if path.suffix.lower() in NOTES and not REPORT_WORDS.search(path.stem):
-        if not REPORT_HEADING.search(as_utf8(data)):
+    if path.suffix.lower() in NOTES:
+        text = as_utf8(data)
+        is_analysis = REPORT_WORDS.search(path.stem) or REPORT_HEADING.search(text)
+        if not is_analysis or is_bare_outline(text):
             return
     has_content = is_whole_pdf(data) if path.suffix.lower() == ".pdf" else bool(data.strip())
     files.reports[path] = has_content or entry.size > MAX_REPORT_BYTES

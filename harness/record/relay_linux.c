@@ -81,8 +81,8 @@ static bool witness_got(const Relay *relay, int number) {
     bool continued = false;
     const bool came = ask_witness(relay, number, &continued);
     if (continued && number != SIGCONT) {
-        ask_witness(relay, SIGCONT,
-                    &continued); /* left pending, ours would hide the group's next */
+        /* Our SIGCONT must not stay pending there, or it would hide the group's next one. */
+        ask_witness(relay, SIGCONT, &continued);
     }
     return came;
 }
