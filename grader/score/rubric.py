@@ -148,7 +148,8 @@ class Rubric:
             earned |= Allowance.REACH.value
             list(pool.map(fails, failed))
         for gate, allowance in GATES.items():
-            if all(list(pool.map(fails, gate))):
+            is_needed = any(item.name not in results for item in items)
+            if is_needed and all(list(pool.map(fails, gate))):
                 earned |= allowance.value
         list(pool.map(fails, [item.name for item in items if item.name not in results]))
         # Again, since a gate may have paid for these sizes already.
