@@ -36,9 +36,10 @@ $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) $(CORE) | $(
 	$(LINK) $(CHECK_LIBS)
 
 # This suite itself runs on the malloc replacement. The compiler must not optimise its calls away.
+# With -z now, the test that goes one instruction at a time need not go through the dynamic linker.
 $(BUILD)/tests/preload/%.o: WARNINGS += -fno-builtin
 $(BUILD)/test-preload: $(call objects,tests/preload/*.c) $(HABITS) $(SUPPORT) $(PRELOADS) | $(MEMTEST)
-	$(LINK) -Wl,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
+	$(LINK) -Wl,-z,now,--no-as-needed,-rpath,'$$ORIGIN' -L$(BUILD) -lbuddy-malloc $(CHECK_LIBS)
 
 $(BUILD)/test-platforms: $(call objects,tests/platforms/*.c) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
