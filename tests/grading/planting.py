@@ -1,9 +1,17 @@
 """Submissions for the tests: the two samples, with pieces of their text replaced."""
 
+import io
+import os
 import re
 import shutil
+from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
+from types import SimpleNamespace
+from unittest.mock import patch
 
+from grader.base.limits import stopping
+from grader.cli.grade import main
+from grader.score.grading import Grader
 from tests.support.shell import ROOT, examples, make, read, replace, rows, run, write
 
 SAMPLES = ROOT / "grader" / "samples"
@@ -19,21 +27,29 @@ GETOPT = """for (int c; (c = getopt(argc, argv, "b:s:")) != -1;) switch (c) {
     case 'b': basic_block_size = atoi(optarg); break;
     case 's': memory_size = atoi(optarg); }"""
 
+LISTS_IN_AN_ARRAY = """struct {
+    LinkedList of[32];
+    LinkedList &operator[](int size) { return of[__builtin_ctz(size)]; }
+}"""
+
 
 def copy_sample(folder, language="c"):
     shutil.copytree(SAMPLES / language, folder, dirs_exist_ok=True)
 
 
-def plant(folder, language="c", *edits, is_chatty=False):
-    """The sample as a student's own, with (right, wrong) edits. Returns the first one's line."""
+def plant(folder, language="c", *edits, uses_std=False):
+    """The sample as a student's own, with (right, wrong) edits. Returns the first one's line.
+    The C++ sample keeps its std::cout and std::map only with `uses_std`: they compile slowly."""
     copy_sample(folder, language)
     source = Path(folder, f"BuddyAllocator.{language}")
     text = INCLUDES + read(source)
     write(source, text)
     for right, wrong in edits:
         replace(source, right, wrong)
-    if language == "cpp" and not is_chatty:  # it compiles in half the time without its printing
+    if language == "cpp" and not uses_std:
         write(source, read(source).replace("<iostream>", "<new>").replace("std::cout", "//"))
+        replace(source.with_suffix(".h"), "#include <map>", "")
+        replace(source.with_suffix(".h"), "std::map<int, LinkedList>", LISTS_IN_AN_ARRAY)
     return text[: text.index(edits[0][0])].count("\n") + 1 if edits else 0
 
 
@@ -88,16 +104,45 @@ def write_other_course(folder):
         write(name, text)
 
 
-def grade(*words, points=None, **options):
+def call_grader(words):
+    """As tests/grade does, but in this process, which has loaded the grader already."""
+    with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as errors:
+        try:
+            with patch("sys.argv", ["grade", *map(str, words)]):
+                status = main()
+        except SystemExit as refusal:
+            status = refusal.code
+    stopping.clear()
+    return SimpleNamespace(status=status, stdout=out.getvalue(), stderr=errors.getvalue())
+
+
+def grade(*words, points=None, status=0):
     """The result has the CSV's `rows` by student. `points` is the text of a points file."""
     if points is not None:
         write("points", points)
         words = "--points", "points", *words
-    done = run(ROOT / "tests" / "grade", "--csv", "grades.csv", *words, **options)
-    if done.returncode in (0, 3):
+    done = call_grader(["--csv", "grades.csv", *words])
+    assert done.status == status, done.stderr + done.stdout[-3000:]
+    if status in (0, 3):
         done.rows = {row["student"]: row for row in rows(read("grades.csv"))}
         done.scores = {name: float(row["score"]) for name, row in done.rows.items()}
     return done
+
+
+def score(*words, **options):
+    """As grade, without the timing and the search for causes, which change no score."""
+    with patch.object(Grader, "look_closer"):
+        return grade(*words, **options)
+
+
+def on_one_core():
+    """For subprocess's preexec_fn."""
+    os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+
+
+def grade_on_one_core(*words, points):
+    write("points", points)
+    return run(ROOT / "tests/grade", "--points=points", *words, preexec_fn=on_one_core).stdout
 
 
 def make_run(arguments, **options):

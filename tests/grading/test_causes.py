@@ -8,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.grading.planting import NO_FREE, grade, in_alloc, make_run, plant
+from tests.grading.planting import NO_FREE, grade, grade_on_one_core, in_alloc, make_run
+from tests.grading.planting import on_one_core, plant
 from tests.grading.slips import DESIGNS, SLIPS, STAYS_LISTED, STUCK_WALK
 from tests.support.shell import replace, rows, unwrapped, write
 
@@ -85,10 +86,11 @@ def test_a_busy_machine_gets_the_same_report():
     words = "--timeout=0.3", "s"
     points = "1 merge_any_order\n1 split_buddy"
     quiet = grade(*words, points=points).stdout
-    one_core = {"preexec_fn": lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])}
-    with subprocess.Popen(["timeout", "60", "sha1sum", "/dev/zero"], **one_core) as load:
+    with subprocess.Popen(
+        ["timeout", "60", "sha1sum", "/dev/zero"], preexec_fn=on_one_core
+    ) as load:
         try:
-            busy = grade(*words, points=points, **one_core).stdout
+            busy = grade_on_one_core(*words, points=points)
         finally:
             load.terminate()
     assert busy == quiet and "of 2 failed items" in quiet

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.grading.planting import LEAK, copy_project, copy_sample, grade, plant, starter
+from tests.grading.planting import LEAK, copy_project, copy_sample, plant, score, starter
 from tests.support.shell import assert_error, listing, read, replace, run, write
 
 QUICK = "1 splitting\n1 arena_returned"
@@ -34,7 +34,7 @@ def test_an_untidy_class_is_graded_to_the_end_and_left_as_it_was():
     write("class/broken/BuddyAllocator.c", "int x = ;\n")
     os.mkdir("class/empty")
     before = listing("class")
-    done = grade("--class", "class")
+    done = score("--class", "class")
     assert listing("class") == before
     assert done.scores == {'\'=Doe, "J"': 100, "broken": 0, "empty": 0}
     assert "BuddyAllocator.c:1:9: error: expected expression" in done.stdout
@@ -43,8 +43,8 @@ def test_an_untidy_class_is_graded_to_the_end_and_left_as_it_was():
 
 
 def test_a_class_in_a_zip_may_mix_folders_archives_and_canvas_files(language):
-    copy_sample("PA1", language)
-    copy_sample("class/ann", language)
+    plant("PA1", language)
+    plant("class/ann", language)
     pack("class/bob.zip", "PA1")
     run("tar -czf class/cy.tar.gz PA1")
     write("class/dee.zip", Path("class/bob.zip").read_bytes()[:300])
@@ -54,7 +54,7 @@ def test_a_class_in_a_zip_may_mix_folders_archives_and_canvas_files(language):
         shutil.copy(file, f"class/evekim_LATE_12_7{number}_{file.name}")
         shutil.copy(file, f"class/gusli_15_8{number}_{file.stem}-1{file.suffix}")
     pack("class.zip", "class")
-    done = grade("--class", "class.zip", "--feedback", "feed back", points=QUICK)
+    done = score("--class", "class.zip", "--feedback", "feed back", points=QUICK)
     assert done.scores == dict(ann=2, bob=2, cy=2, dee=0, evekim=2, fayli=2, gusli=2)
     assert [name for name, row in done.rows.items() if row["late"] == "yes"] == ["evekim"]
     assert read("feed back/gusli.txt").endswith("Score: 2/2\n")
@@ -69,7 +69,7 @@ def test_renamed_and_re_encoded_sources_are_read_and_the_best_copy_counts(langua
         write(f"renamed/{file.stem} (1){file.suffix}", read(file))
         write(f"wide/{file.name}", read(file).replace("\n", "\r\n").encode("utf-16"))
     run("tar -czf one.tgz copies/PA1")
-    done = grade("renamed", "wide", "copies", "one.tgz", points=QUICK)
+    done = score("renamed", "wide", "copies", "one.tgz", points=QUICK)
     assert done.scores == dict(renamed=2, wide=2, copies=2, one=2)
     assert "Kept the best of 2 copies, PA1/BuddyAllocator.c" in done.stdout
     assert "Handout/BuddyAllocator.c" in done.rows["copies"]["note"]
@@ -82,7 +82,7 @@ def test_an_archive_that_is_too_large_or_leads_outside_is_that_students_0():
             for member in members:
                 archive.writestr(member, "")
     run("truncate -s 300M huge && tar -Sczf class/huge.tgz huge")
-    rows = grade("--class", "class", points=QUICK).rows
+    rows = score("--class", "class", points=QUICK).rows
     assert "leads out of it" in rows["out"]["problem"]
     assert "more than 20000 files" in rows["many"]["problem"]
     assert "more than 256 MiB" in rows["huge"]["problem"] and rows["sound"]["score"] == "2"
@@ -94,7 +94,7 @@ def test_a_class_given_as_one_submission_is_pointed_to_the_option(whole_class):
         copy_sample(f"folders/{name}")
         pack(f"zips/{name}.zip", f"folders/{name}")
         write(f"canvas/{name}_{number}_5_BuddyAllocator.c", "")
-    assert "--class" in grade(whole_class, status=2).stderr
+    assert "--class" in score(whole_class, status=2).stderr
 
 
 def test_our_allocator_never_counts_beside_a_students():
@@ -105,7 +105,7 @@ def test_our_allocator_never_counts_beside_a_students():
         starter(folder)
     replace("classroom/clone/BuddyAllocator.c", "#include", "// mine\n#include")
     pack("zipped.zip", "folder")
-    done = grade("folder", "classroom", "beside", "zipped.zip", points=QUICK)
+    done = score("folder", "classroom", "beside", "zipped.zip", points=QUICK)
     assert done.scores == dict(folder=0, classroom=0, beside=0, zipped=0)
     for row in done.rows.values():
         assert (row["has_analysis"], row["program_builds"]) == ("no", "yes")
@@ -120,7 +120,7 @@ def test_only_canvas_ids_reach_the_gradebook(download):
         write(f"class/{name}BuddyAllocator.c", read(f"{copy}/BuddyAllocator.c"))
     write("class/cy_103_text.html", "")
     pack("class.zip", "class")
-    done = grade("--class", download, "--gradebook", "canvas.csv", points=QUICK)
+    done = score("--class", download, "--gradebook", "canvas.csv", points=QUICK)
     assert done.rows["cy"]["problem"] == "No file was handed in."
     assert done.rows["anon_aB3xZ"]["id"] == "aB3xZ"
     lines = ["Student,ID,Section,Buddy allocator", "ann,101,,2", "anon_aB3xZ,,,1"]
@@ -129,14 +129,14 @@ def test_only_canvas_ids_reach_the_gradebook(download):
 
 def test_namesakes_in_another_letter_case_get_a_report_each():
     run("mkdir -p class/ann class/Ann")
-    grade("--class", "class", "--feedback", "out")
+    score("--class", "class", "--feedback", "out")
     assert sorted(os.listdir("out")) == ["Ann.txt", "ann_.txt"]
 
 
 def test_a_wrong_call_of_the_grader_is_refused():
-    assert "--json holds one" in grade("--json", "out", ".", ".", status=2).stderr
-    assert "no such folder: nowhere" in grade("nowhere", status=2).stderr
-    assert "--timeout must be above 0" in grade("--timeout=0", ".", status=2).stderr
-    assert "--adapter: no such C or C++ file" in grade("--adapter=no.c", ".", status=2).stderr
+    assert "--json holds one" in score("--json", "out", ".", ".", status=2).stderr
+    assert "no such folder: nowhere" in score("nowhere", status=2).stderr
+    assert "--timeout must be above 0" in score("--timeout=0", ".", status=2).stderr
+    assert "--adapter: no such C or C++ file" in score("--adapter=no.c", ".", status=2).stderr
     os.mkdir("empty")
-    assert_error(grade("--class", "empty", status=1), "holds no student's folder")
+    assert_error(score("--class", "empty", status=1), "holds no student's folder")

@@ -7,7 +7,7 @@ import zipfile
 
 import pytest
 
-from tests.grading.planting import NO_FREE, REFUSALS, grade, in_alloc, plant
+from tests.grading.planting import NO_FREE, REFUSALS, grade, in_alloc, plant, score
 from tests.grading.planting import write_older_edition, write_other_course
 from tests.support.shell import make, read, replace, run, unwrapped, write
 
@@ -33,12 +33,12 @@ def test_the_older_edition_is_recognised_in_c_in_cpp_and_as_c_built_by_gxx():
     replace("gxx/my_allocator.c", "= malloc", "= (char *)malloc")
     run("cp -r gxx bare && cp -r gxx cpp && mv cpp/my_allocator.c cpp/my_allocator.cpp")
     write("gxx/makefile", "my_allocator.o: my_allocator.c\n\tg++ -c -g my_allocator.c\n")
-    grade("--min-score=100", "c", "gxx", "bare", "cpp")
+    score("--min-score=100", "c", "gxx", "bare", "cpp")
 
 
 def test_the_manuals_adapter_grades_another_course():
     write_other_course("s")
-    assert grade("--adapter=adapter.c", "s").scores == {"s": 100}
+    assert score("--adapter=adapter.c", "s").scores == {"s": 100}
 
 
 @pytest.mark.parametrize(
@@ -57,15 +57,15 @@ def test_items_adapt_to_the_sizes_that_a_course_fixes(block, memory, says):
     replace("s/pool.c", "HEADER = 64", "HEADER = 24")
     sizes = f"#define SUBJECT_BLOCK_SIZE {block}\n#define SUBJECT_MEMORY_SIZE {memory}"
     write("adapter.c", read("adapter.c") + sizes)
-    assert says in unwrapped(grade("--min-score=100", "--adapter=adapter.c", "s").stdout)
+    assert says in unwrapped(score("--min-score=100", "--adapter=adapter.c", "s").stdout)
     replace("s/pool.c", " || buddy->size != size", "")
-    assert grade("--adapter=adapter.c", "s", points="1 split_buddy").scores == {"s": 0}
+    assert score("--adapter=adapter.c", "s", points="1 split_buddy").scores == {"s": 0}
 
 
 def test_a_teachers_check_tests_are_items():
     write_other_course("unused")
     write("all.c", read("tests.c").replace("teacher_suite", "first_suite") + MORE_TESTS)
-    plant("good", "cpp", is_chatty=True)
+    plant("good", "cpp", uses_std=True)
     line = plant("bad", "c", in_alloc("if (size == 777) abort();"), NO_FREE)
     done = grade(
         "--tests=all.c", "good", "bad", points="1 splitting\n2 reuse\n4 two_more\n8 passes"

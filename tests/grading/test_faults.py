@@ -21,7 +21,7 @@ def test_a_fault_names_its_line_and_fails_only_the_tests_in_which_it_happens(lan
     faults = {**FAULTS, **THROW} if language == "cpp" else FAULTS
     for name, (code, _) in faults.items():
         line = plant(
-            f"class/{name}", language, (REFUSALS[language], code), is_chatty=name == "throw"
+            f"class/{name}", language, (REFUSALS[language], code), uses_std=name == "throw"
         )
     grade("--timeout=0.3", "--class=class", "--feedback=feedback")
     for name, (_, says) in faults.items():

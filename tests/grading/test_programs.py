@@ -3,7 +3,7 @@
 import os
 import shutil
 
-from tests.grading.planting import GETOPT, grade, plant, starter
+from tests.grading.planting import GETOPT, plant, score, starter
 from tests.support.shell import ROOT, read, replace, run, unwrapped
 
 COLUMNS = "program_builds reads_options right_defaults runs_ackerman same_ackerman has_analysis"
@@ -71,7 +71,7 @@ def test_the_students_own_program_is_built_and_run(language):
     for name, (change, _, _) in CASES.items():
         run(change, cwd=shutil.copytree("whole", f"class/{name}"))
     points = "1 splitting\n2 reads_options"
-    done = grade("--class=class", "--handout=handout", "--feedback=feedback", points=points)
+    done = score("--class=class", "--handout=handout", "--feedback=feedback", points=points)
     for name, (_, letters, says) in CASES.items():
         report = read(f"feedback/{name}.txt")
         cells = [done.rows[name][column] for column in COLUMNS.split()]

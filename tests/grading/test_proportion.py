@@ -11,7 +11,7 @@ from grader.intake.archives import entries_at
 from grader.intake.files import read_files
 from grader.intake.submission import analysis_in
 from tests.grading.mistakes import MISTAKES
-from tests.grading.planting import GETOPT, LEAK, grade, in_alloc, plant, starter
+from tests.grading.planting import GETOPT, LEAK, grade, in_alloc, plant, score, starter
 from tests.support.shell import ROOT, make, read, replace, run, unwrapped, write
 
 NEVER_MERGES = "!buddy->is_free ||", "buddy ||"
@@ -42,14 +42,14 @@ SLIPS = {
 def test_a_slip_costs_what_it_breaks():
     for name, (edits, _) in SLIPS.items():
         plant(f"class/{name}", "c", *edits)
-    done = grade("--timeout=0.3", "--class", "class")
+    done = score("--timeout=0.3", "--class", "class")
     assert done.scores == {name: score for name, (_, score) in SLIPS.items()}
     assert done.rows["refuses-tiny"]["boundary_sizes"] == "0"
 
 
 def test_an_older_points_file_charges_nothing_for_the_two_newer_items():
     plant("s", "c", ("HEADER = 64", "HEADER = 28"), MISTAKES["largest-int"].c)
-    done = grade("s", points="7 usable_blocks\n5 null_when_full")
+    done = score("s", points="7 usable_blocks\n5 null_when_full")
     assert done.scores == {"s": 12} and done.rows["s"]["alignment"] == ""
 
 
@@ -72,7 +72,7 @@ def test_inside_a_class_a_folder_is_one_student():
     for names, student in (["Milestone 1", "Milestone 2", "Milestone 3"], "ann"), ("xyz", "bo"):
         for name, edits in zip(names, ([LEAK], [], [LEAK])):
             plant(f"class/{student}/{name}", "c", *edits)
-    done = grade("--class", "class", points="1 splitting\n1 arena_returned")
+    done = score("--class", "class", points="1 splitting\n1 arena_returned")
     assert done.scores == {"ann": 2, "bo": 2} and not done.rows["ann"]["look_at"]
     assert "x, y, z were graded as one" in done.rows["bo"]["look_at"]
 
@@ -93,6 +93,7 @@ def test_lists_on_the_heap_are_a_finding_that_costs_nothing_unless_it_has_points
             f"class/{kind}/LinkedList.cpp",
             f"""#include "BuddyAllocator.h"
             #include <algorithm>
+            #include <map>
             #include <{kind}>
             static std::map<const LinkedList *, std::{kind}<BlockHeader *>> all;
             BlockHeader *LinkedList::first() const {{ return all[this].empty() ? 0 : all[this].back(); }}
@@ -102,18 +103,18 @@ def test_lists_on_the_heap_are_a_finding_that_costs_nothing_unless_it_has_points
                 all[this].erase(std::find(all[this].begin(), all[this].end(), it));
             }}""",  # noqa: E501
         )
-    done = grade("--class", "class", points="1 recovery")
+    done = score("--class", "class", points="1 recovery")
     found = {name: row["links_in_blocks"] for name, row in done.rows.items()}
     assert found == {"own": "yes", "tail": "yes", "table": "yes", "list": "no", "vector": "no"}
     assert set(done.scores.values()) == {1} and "inside the free blocks" in unwrapped(done.stdout)
-    assert grade("class/list", points="1 recovery\n2 links_in_blocks").scores == {"list": 1}
+    assert score("class/list", points="1 recovery\n2 links_in_blocks").scores == {"list": 1}
 
 
 def test_makes_own_include_is_no_flag_of_the_compiler():
     plant("s")
     write("s/config.mk", "NAME := memtest\n")
     write("s/makefile", "-include config.mk\nmemtest: missing.o\n\tgcc -o memtest missing.o\n")
-    assert grade("s", points="1 splitting").scores == {"s": 1}
+    assert score("s", points="1 splitting").scores == {"s": 1}
 
 
 def test_an_unsigned_char_changes_no_score_and_no_finding(monkeypatch):
@@ -125,7 +126,7 @@ def test_an_unsigned_char_changes_no_score_and_no_finding(monkeypatch):
     replace("s/main.c", "(void)argc, (void)argv;", GETOPT.replace("int c", "char c"))
     monkeypatch.setenv("PATH", f"{Path('bin').resolve()}:{os.environ['PATH']}")
     monkeypatch.delenv("CC", raising=False)
-    assert grade("s", points="1 splitting\n1 reads_options").scores == {"s": 2}
+    assert score("s", points="1 splitting\n1 reads_options").scores == {"s": 2}
 
 
 OUTLINE = read(ROOT / "grader/starter/analysis.md")

@@ -5,7 +5,7 @@ import re
 import shutil
 from pathlib import Path
 
-from tests.grading.planting import LEAK, copy_sample, grade, in_alloc, make_run, plant, starter
+from tests.grading.planting import LEAK, copy_sample, in_alloc, make_run, plant, score, starter
 from tests.grading.planting import write_older_edition
 from tests.support.shell import ROOT, assert_error, listing, make, read, rows, run, write
 
@@ -45,7 +45,7 @@ def test_a_submission_runs_beside_buddy_and_its_folder_stays_as_it_was(language)
 def test_make_run_takes_the_copy_that_make_grade_counts(monkeypatch):
     plant("my work/a", "c", LEAK)
     plant("my work/start over", "c")
-    assert grade("my work").rows["my work"]["graded"] == "start over/BuddyAllocator.c"
+    assert score("my work").rows["my work"]["graded"] == "start over/BuddyAllocator.c"
     messages = make_run("-n 1 -m 1").stderr
     assert "yours is start over/" in messages and "COPY=a/BuddyAllocator.c scores 97" in messages
     monkeypatch.setenv("COPY", "a/BuddyAllocator.c")

@@ -1,21 +1,13 @@
 """tests/grade gives sound allocators full marks, and each mistake loses the item that names it."""
 
-import os
 import subprocess
 from pathlib import Path
 
 import pytest
 
 from tests.grading.mistakes import MISTAKES
-from tests.grading.planting import (
-    LEAK,
-    NO_FREE,
-    SAMPLES,
-    copy_project,
-    grade,
-    in_alloc,
-    plant,
-)
+from tests.grading.planting import LEAK, NO_FREE, SAMPLES, copy_project, grade, grade_on_one_core
+from tests.grading.planting import in_alloc, on_one_core, plant, score
 from tests.support.shell import ROOT, assert_error, read, unwrapped
 
 
@@ -31,7 +23,7 @@ def test_our_allocator_and_both_textbook_ones_score_100():
 
 
 def test_other_correct_designs_score_100():
-    grade("--min-score=100", "--class", ROOT / "tests/planted/designs")
+    score("--min-score=100", "--class", ROOT / "tests/planted/designs")
 
 
 def test_all_that_an_allocator_took_is_judged():
@@ -41,7 +33,7 @@ def test_all_that_an_allocator_took_is_judged():
     plant("both", "c", wide, never_merges)
     plant("unmerged", "c", never_merges)
     plant("halves-384k", "cpp", ("total(basic_block_size)", "total(total_memory_length)"))
-    done = grade("wide", "both", "unmerged", "halves-384k")
+    done = score("wide", "both", "unmerged", "halves-384k")
     assert done.rows["halves-384k"]["odd_memory"] == "0"
     assert done.scores["both"] <= done.scores["unmerged"] == 64
     assert (done.rows["wide"]["null_when_full"], done.rows["wide"]["recovery"]) == ("4", "5")
@@ -49,7 +41,8 @@ def test_all_that_an_allocator_took_is_judged():
 
 def test_a_planted_mistake_loses_the_item_that_names_it(language):
     for name, mistake in MISTAKES.items():
-        plant(f"class/{name}", language, getattr(mistake, language))
+        edit = getattr(mistake, language)
+        plant(f"class/{name}", language, edit, uses_std="lists[" in mistake.says)
     rows = grade("--timeout", "0.5", "--class", "class", "--feedback", "feedback").rows
     for name, mistake in MISTAKES.items():
         report = read(f"feedback/{name}.txt")
@@ -81,7 +74,7 @@ def test_a_merge_with_a_split_buddy_is_found_whichever_half_is_handed_out_first(
             *block = (Block){0, half, 0};
         } else """
     plant("s", "c", MISTAKES["split-buddy"].c, (lists_upper, lists_lower + lists_upper))
-    assert grade("s", points="1 split_buddy\n2 splitting").scores == {"s": 2}
+    assert score("s", points="1 split_buddy\n2 splitting").scores == {"s": 2}
 
 
 def test_blocks_that_lie_far_apart_are_still_refused_rightly():
@@ -92,7 +85,7 @@ def test_blocks_that_lie_far_apart_are_still_refused_rightly():
         ("->arena);\n    size_t", "->arena) / 16;\n    size_t"),
     ]
     plant("s", "c", ("malloc(self", "malloc(16 * self"), *edits)
-    assert grade("s", points="1 null_when_full").scores == {"s": 1}
+    assert score("s", points="1 null_when_full").scores == {"s": 1}
 
 
 @pytest.mark.parametrize(
@@ -126,7 +119,7 @@ def test_a_malloc_wrapper_and_a_bump_allocator_get_few_points():
         return top + size > allocator->total ? NULL : allocator->arena + (top += size) - size;"""
     plant("wrapper", "c", in_alloc("return malloc(size);"))
     plant("bump", "c", in_alloc(bump), NO_FREE)
-    scores = grade("wrapper", "bump").scores
+    scores = score("wrapper", "bump").scores
     assert scores["wrapper"] == 0 and scores["bump"] <= 30
 
 
@@ -138,24 +131,23 @@ def test_a_chatty_allocator_keeps_its_score_beside_a_dozen_busy_loops(language, 
         "cpp": "std::cerr << std::string(900, '-');",
     }
     wake = 'static int once; if (!once++) fclose(fopen(getenv("BUSY"), "w"));'
-    plant("s", language, in_alloc(wake + chatter[language], language), is_chatty=True)
+    plant("s", language, in_alloc(wake + chatter[language], language), uses_std=True)
     monkeypatch.setenv("BUSY", str(Path("busy").resolve()))
     loop = "until [ -e busy ]; do sleep 0.1; done; exec timeout 3 sh -c 'while :; do :; done'"
-    one_core = {"preexec_fn": lambda: os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])}
-    loops = [subprocess.Popen(loop, shell=True, **one_core) for _ in range(12)]
+    loops = [subprocess.Popen(loop, shell=True, preexec_fn=on_one_core) for _ in range(12)]
     try:
-        done = grade("--timeout=0.3", "s", points="1 ackerman\n1 random_stress", **one_core)
+        report = grade_on_one_core("--timeout=0.3", "s", points="1 ackerman\n1 random_stress")
     finally:
         for each in loops:
             each.terminate()
             each.wait()
-    assert done.scores == {"s": 2}
+    assert "Score: 2/2" in report
 
 
 def test_an_instructor_can_reweight_the_table():
     plant("s", "c", LEAK)
     points = "\ufeff2.5 Splitting\r\n10\tarena_returned  No leak # yet\r\n"
-    assert "Score: 2.5/12.5\n" in grade("s", points=points).stdout
+    assert "Score: 2.5/12.5\n" in score("s", points=points).stdout
     assert_error(
         grade("s", points="5 splitting\n5 speling\n", status=1), "points:2: 'speling' is none of"
     )
@@ -164,7 +156,7 @@ def test_an_instructor_can_reweight_the_table():
 def test_a_score_below_the_minimum_gives_status_3():
     plant("s", "c", LEAK)
     for least, status in (97, 0), (97.5, 3):
-        grade(f"--min-score={least}", "s", points="97 splitting\n3 arena_returned", status=status)
+        score(f"--min-score={least}", "s", points="97 splitting\n3 arena_returned", status=status)
 
 
 def test_a_points_file_of_version_1_gives_the_columns_of_version_1():
@@ -172,7 +164,7 @@ def test_a_points_file_of_version_1_gives_the_columns_of_version_1():
         merge_to_top split_buddy null_when_full recovery odd_memory one_arena arena_returned
         ackerman random_stress""".split()
     points = map("{} {}\n".format, [7, 5, 5, 4, 8, 12, 10, 8, 5, 5, 6, 3, 3, 9, 10], names)
-    old, new = grade(SAMPLES / "c", points="".join(points)), grade(SAMPLES / "c")
+    old, new = score(SAMPLES / "c", points="".join(points)), score(SAMPLES / "c")
     assert old.scores == {"c": 100} and "dirty_memory" not in old.rows["c"]
     for done in old, new:
         assert list(done.rows["c"])[:19] == ["student", "score", *names, "ns_per_pair", "problem"]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.grading.planting import GETOPT, LEAK, NO_FREE, grade, in_alloc, plant, starter
+from tests.grading.planting import GETOPT, LEAK, NO_FREE, in_alloc, plant, score, starter
 from tests.grading.planting import write_edition, write_other_course
 from tests.support.shell import ROOT, examples, make, read, replace, rows, run, unwrapped, write
 
@@ -78,7 +78,7 @@ def test_handin_names_what_is_missing_and_packs_even_a_failing_allocator():
     assert "READY" in in_starter("make -s report && make -s handin").stderr
     names = set(zipfile.ZipFile("my work/handin.zip").namelist())
     assert names == set(os.listdir("my work")) - {"memtest", "handin.zip"} >= {"my notes.c"}
-    assert "copies" not in grade("my work", points="1 splitting").stdout
+    assert "copies" not in score("my work", points="1 splitting").stdout
 
 
 def test_the_manuals_clean_up_works_under_using_namespace_std():
@@ -132,14 +132,14 @@ def test_the_manuals_adapter_suits_an_allocator_with_its_tables_in_its_region():
     replace("s/bd.c", "malloc(self->total)", "region")
     replace("s/bd.c", "enum { HEADER", "static char *region;\nenum { HEADER")
     write("adapter.c", examples("grading.md", "c")[2])
-    grade("--min-score=100", "--adapter=adapter.c", "s")
+    score("--min-score=100", "--adapter=adapter.c", "s")
 
 
 def test_an_allocator_that_runs_out_of_time_as_it_prints_is_told_so():
     plant("loud", "c", in_alloc('puts("alloc"); usleep(2000);'))
     shutil.copytree("loud", "quiet")
     replace("quiet/BuddyAllocator.c", 'puts("alloc");', "")
-    done = grade("--timeout=0.05", "--feedback=.", "loud", "quiet", points="1 ackerman")
+    done = score("--timeout=0.05", "--feedback=.", "loud", "quiet", points="1 ackerman")
     assert done.stdout.count("too slow") == 2
     for name in "loud", "quiet":
         assert ("take the printing out" in unwrapped(read(f"{name}.txt"))) == (name == "loud")

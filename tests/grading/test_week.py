@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from grader.base.limits import CORES
-from tests.grading.planting import LEAK, grade, in_alloc, plant
+from tests.grading.planting import LEAK, in_alloc, plant, score
 from tests.support.shell import ROOT, read, rows, run, unwrapped, write
 
 QUICK = "6 splitting\n4 arena_returned"
@@ -39,7 +39,7 @@ def test_a_class_goes_from_the_download_to_the_upload():
     hand_in("class/leeann_101_9000_PA1.zip")
     hand_in("class/libo_102_9001_PA1.zip", LEAK)
     write("class/wucy_103_9002_PA1.rar", "Rar!")
-    said = unwrapped(grade("--class", "class", *FILES, "--sources", "src", points=QUICK).stdout)
+    said = unwrapped(score("--class", "class", *FILES, "--sources", "src", points=QUICK).stdout)
     assert marks() == ["10", "6", "", "", ""]
     assert (
         "lowest 6, median 8, mean 8, highest 10" in said and "1 arena_returned 0 splitting" in said
@@ -48,10 +48,10 @@ def test_a_class_goes_from_the_download_to_the_upload():
     assert "free(allocator->arena)" not in read("src/libo/BuddyAllocator.c")
 
     write("typo.csv", "student,points\n103,7\n104,7\n")
-    grade("--adjust", "typo.csv", *FILES, points=QUICK)
+    score("--adjust", "typo.csv", *FILES, points=QUICK)
     write("adjust.csv", "student,points,comment\nBo Li,5,Analysis\n102,-1,Late\nEve Oh,0,Absent\n")
     for _ in range(2):
-        grade("--adjust", "adjust.csv", *FILES, points=QUICK)
+        score("--adjust", "adjust.csv", *FILES, points=QUICK)
         assert marks() == ["10", "10", "", "", "0"]
         assert read("out/libo.txt").endswith(
             "\nFrom the tests: 6/10\nAdjustment: +5 Analysis\nAdjustment: -1 Late\nScore: 10/10\n"
@@ -59,14 +59,14 @@ def test_a_class_goes_from_the_download_to_the_upload():
 
     hand_in("libo_102_9100_PA1-1.zip")
     hand_in("ngdee_LATE_104_9101_PA1.zip")
-    assert "same --points" in grade("--update", "libo_102_9100_PA1-1.zip", status=1).stderr
-    done = grade("--update", *Path().glob("*_PA1*.zip"), *FILES, points=QUICK)
+    assert "same --points" in score("--update", "libo_102_9100_PA1-1.zip", status=1).stderr
+    done = score("--update", *Path().glob("*_PA1*.zip"), *FILES, points=QUICK)
     assert marks() == ["10", "14", "", "10", "0"] and done.rows["Ng, Dee"]["late"] == "yes"
     with zipfile.ZipFile("up.zip") as upload:
         inner = zipfile.ZipFile(io.BytesIO(upload.read("libo_102_9100_PA1-1.zip")))
         assert inner.read("feedback.txt").endswith(b"Score: 14/10\n")
 
-    done = grade("class/libo_102_9001_PA1.zip", *FILES, points=QUICK)
+    done = score("class/libo_102_9001_PA1.zip", *FILES, points=QUICK)
     assert done.scores == {"libo": 10} and "saved as grades.1.csv" in done.stderr
     assert len(rows(read("grades.1.csv"))) == 5 and ",104,A,10" in read("marks.2.csv")
     assert ",103,A,7" in read("marks.1.csv")  # which the second --adjust took back
@@ -77,7 +77,7 @@ def test_an_earlier_releases_files_can_be_updated():
     write("grades.csv", f"{header}ann,6,6,0,9.0,,yes,101,seen\n'=bo,10,6,4,9.0,,no,102,\n")
     write("canvas.csv", "Student,ID,Section,PA\nann,101,,6\n'=bo,102,,10\n")
     plant("ann")
-    done = grade("--update", "ann", "--gradebook", "canvas.csv", points=QUICK)
+    done = score("--update", "ann", "--gradebook", "canvas.csv", points=QUICK)
     assert read("grades.csv").startswith(header.strip()) and done.scores == {"ann": 10, "'=bo": 10}
     assert [done.rows["ann"][name] for name in ("id", "late", "mine")] == ["101", "yes", "seen"]
     assert read("canvas.csv") == "Student,ID,Section,PA\nann,101,,10\n'=bo,102,,10\n"
@@ -85,19 +85,19 @@ def test_an_earlier_releases_files_can_be_updated():
 
 def test_late_is_known_only_from_a_time_and_a_later_report_alone_loses_no_score():
     hand_in("class/PA_ann_attempt_2024-09-21-00-10-00_PA1.zip")
-    row = grade("--class", "class", "--feedback", "out", points=QUICK).rows["ann"]
+    row = score("--class", "class", "--feedback", "out", points=QUICK).rows["ann"]
     assert (row["late"], row["submitted"]) == ("", "2024-09-21 00:10:00")
-    assert grade("--due", "2024-09-20", "--feedback", "out").rows["ann"]["late"] == "yes"
+    assert score("--due", "2024-09-20", "--feedback", "out").rows["ann"]["late"] == "yes"
     assert read("out/ann.txt").partition("\n")[0].endswith(", late")
     write(report := "PA_ann_attempt_2024-09-22-00-00-00_mine.docx", "text")
-    row = grade("--update", report, points=QUICK).rows["ann"]
+    row = score("--update", report, points=QUICK).rows["ann"]
     assert (row["score"], row["analysis_file"]) == ("10", "mine.docx")
 
 
 def test_an_adjustment_that_fits_nobody_or_two_changes_nothing():
     write("grades.csv", before := "student,score,id\nann_1,6,1\nann_2,7,2\n")
     write("adjust.csv", "student,points\nann_1,1\nann,1\nzed,1\n")
-    said = grade("--adjust", "adjust.csv", status=1).stderr
+    said = score("--adjust", "adjust.csv", status=1).stderr
     assert ":3: 'ann' fits both ann_1 (id:1) and ann_2 (id:2)" in said
     assert ":4: 'zed' fits no student" in said
     assert read("grades.csv") == before
@@ -125,6 +125,6 @@ def test_an_interrupted_run_keeps_the_finished_rows_and_the_earlier_ones():
 def test_two_folders_are_never_merged_silently():
     for name in "pa1-alpha", "pa1-beta":
         plant(f"pa1-submissions/{name}")
-    assert "--class" in grade("pa1-submissions", status=2).stderr
+    assert "--class" in score("pa1-submissions", status=2).stderr
     run("mv pa1-submissions unclear")
-    assert "pa1-alpha, pa1-beta were graded as one" in grade("unclear", points=QUICK).stderr
+    assert "pa1-alpha, pa1-beta were graded as one" in score("unclear", points=QUICK).stderr
