@@ -42,8 +42,8 @@ void *memcpy(void *destination, const void *source, size_t size);
 #define BUDDY_ASSERT(condition) ((void)0)
 #endif
 
-/* Hints that keep rare work out of the fast paths. They change no result. Nor does `restrict` on
- * `self`: it says that a store of a tag or a link leaves the struct as it is. */
+/* These hints keep rare work out of the fast paths, and change no result. `restrict` on `self` is a
+ * hint too: it tells the compiler that writing a tag or a link never changes the struct. */
 #ifdef __GNUC__
 #define SLOW_PATH __attribute__((noinline))
 #define RARELY(condition) __builtin_expect((condition), 0)
@@ -76,7 +76,7 @@ typedef enum Source { FROM_SYSTEM, ONE_BUFFER, TWO_BUFFERS } Source; /* see part
 
 /* The freed blocks that wait unmerged, for the next request of their size. See part 4. */
 typedef struct Deferring {
-    unsigned limit;              /* of each stack; 0 in eager mode, and during a pause */
+    unsigned limit;              /* most blocks on a stack; 0 in eager mode and in a pause */
     unsigned pause;              /* requests left until deferring resumes; 0 if it is not paused */
     Links *stack[WORD_BITS + 1]; /* one for each order that a request can round up to */
     size_t room[MAX_ORDER + 1];  /* how many more blocks each stack may take */
@@ -376,7 +376,7 @@ static inline void start_list(BuddyAllocator *self, size_t offset, unsigned orde
     Links *const block = links_at(self, offset);
     store_link(&block->next, NULL);
     self->free[order] = block;
-    self->free_count[order]++; /* it may count blocks that a damaged link has cut off */
+    self->free_count[order]++; /* not "= 1": blocks cut off by a damaged link still count */
     *tag_at(self, offset) = make_tag(BUDDY_BLOCK_FREE, order);
 }
 
@@ -446,7 +446,7 @@ typedef struct Bitmap {
     size_t *words, *groups, *top;
     size_t marked_bytes;
     size_t allowance; /* merge_before_growing lets the used part grow to this many bytes */
-    size_t blocks;    /* the basic blocks that it has bits for */
+    size_t blocks;    /* how many basic blocks the bitmap covers */
     Marks marks[];    /* by order */
 } Bitmap;
 
@@ -704,14 +704,14 @@ static inline size_t vacant_bytes(const BuddyAllocator *self) {
     return self->memory_size - self->reserved_bytes - self->bytes_in_use;
 }
 
-/* Merges all that waits, and goes on merging at once for a number of requests. */
+/* Merges every deferred block, and switches to eager mode for PAUSE_REQUESTS requests. */
 static void pause_deferring(BuddyAllocator *self) {
     buddy_set_merge_mode(self, BUDDY_MERGE_EAGER);
     self->deferring.pause = PAUSE_REQUESTS;
 }
 
-/* Deferring scatters the blocks. That causes refusals in a nearly full arena, and where large
- * blocks are asked for in one that is no longer roomy. */
+/* Whether the arena is too full to defer. Deferring scatters blocks, which causes refusals if the
+ * arena is nearly full, or if it is over a quarter full and the request is large. */
 static inline bool is_tight(const BuddyAllocator *self, unsigned order) {
     const size_t vacant = vacant_bytes(self);
     const size_t usable = vacant + self->bytes_in_use;
@@ -791,7 +791,7 @@ SLOW_PATH static void *alloc_after_a_pause(BuddyAllocator *self, unsigned order)
 
 SLOW_PATH static void *alloc_from_marks(BuddyAllocator *restrict self, unsigned order) {
     size_t offset;
-    self->deferring.room[order] = self->deferring.limit; /* any mass free is over */
+    self->deferring.room[order] = self->deferring.limit; /* frees may use the stack again */
     if (RARELY(!has_marks(self, order) || !take_mark(self, order, &offset))) {
         return alloc_from_batch(self, order);
     }
@@ -831,9 +831,9 @@ static inline BuddyStatus free_by_marking(BuddyAllocator *self, size_t offset, u
     return BUDDY_OK;
 }
 
-/* A full stack means that a mass free is under way, and its blocks lie anywhere. If the next
- * requests took them, a few would cut up an arena that is otherwise empty. So they all become
- * marks, of which the lowest is taken first; or they all merge, if there is no bitmap. */
+/* A full stack means that the program is freeing many scattered blocks. Reusing those in stack
+ * order would cut up an arena that is otherwise empty. So they become marks, which are reused
+ * lowest address first. If there is no bitmap, they are merged instead. */
 SLOW_PATH static BuddyStatus free_in_a_mass(BuddyAllocator *self, size_t offset, unsigned order) {
     if (self->deferring.bitmap == NULL) {
         pause_deferring(self);
@@ -1253,7 +1253,7 @@ BuddyAllocator *buddy_init(void *buffer, size_t buffer_size, size_t basic_block_
         return NULL;
     }
     unsigned char *const bytes = buffer;
-    hand_out(bytes, buffer_size); /* it may have held an allocator before */
+    hand_out(bytes, buffer_size); /* an earlier allocator may have hidden parts of it */
     BuddyAllocator *const self = start_up(bytes + gap, bytes + lead_bytes, blocks, order);
     self->source = ONE_BUFFER;
     self->lead_bytes = lead_bytes;

@@ -62,10 +62,10 @@ void *memcpy(void *destination, const void *source, size_t size);
 #define RARELY(condition) (condition)
 #endif
 
-/* These depend on the compiler, and are defined in part 9. For a memory checker, `hide` forbids
- * access, `expose` allows it again to the bytes as they are, and `hand_out` allows it to bytes that
- * count as uninitialised. */
-HELPER unsigned highest_bit(uint64_t word); /* the number of a bit that is set, from 0 */
+/* These depend on the compiler, and are defined in part 9. The last four talk to a memory checker
+ * such as Valgrind. `hide` forbids access to some bytes, `expose` allows it again, and `hand_out`
+ * allows it but marks the bytes as uninitialised. */
+HELPER unsigned highest_bit(uint64_t word); /* the position of the highest 1 bit, from 0 */
 HELPER unsigned lowest_bit(uint64_t word);
 HELPER void move_down(void *to, const void *from, size_t size);
 HELPER void hide(const void *start, size_t size);
@@ -87,26 +87,25 @@ enum {
     FINE_BITS = 4,  /* sixteen lists for each doubling of the length */
     MASK_WORDS = 7, /* a bit for each of the 448 lists of the largest arena */
     LISTS = MASK_WORDS * WORD,
-    LOOKS = 8,      /* the runs that a request tries in eager mode, before it is refused */
-    LONG_WALK = 64, /* the idle neighbours that a realloc may pass and leave as they are */
+    LOOKS = 8,      /* in eager mode, a request is refused after trying this many runs */
+    LONG_WALK = 64, /* a realloc that passes more idle blocks than this in vain merges them */
     MAX_DEFERRED = EXACT_MAX_DEFERRED_SIZE / CHUNK,
-    FEWEST_STACKS = 8,   /* a tight heap goes on deferring the smallest blocks */
-    ROOMY_SHARE = 4,     /* of the arena: while less is taken, nothing is merged to save room */
-    STACK_SHARE = 16,    /* no block above this share of the arena is deferred */
-    DEFERRED_SHARE = 64, /* of the peak: past it, merging comes before cutting a long run */
-    SWEEP_SHARE = 4,     /* of the table's words and the idle blocks: see merge_deferred */
-    MASS_FREE_SHARE =
-        4,            /* of the arena up to its last block: past it, the next request merges... */
-    MASS_FREE = 32767 /* ...unless so few chunks are deferred that they stay in the cache */
+    FEWEST_STACKS = 8,   /* even a nearly full arena defers the 8 smallest lengths */
+    ROOMY_SHARE = 4,     /* an arena is roomy while less than 1/4 of it is taken */
+    STACK_SHARE = 16,    /* no block longer than about 1/16 of the arena is deferred */
+    DEFERRED_SHARE = 64, /* see should_merge_first */
+    SWEEP_SHARE = 4,     /* see merge_deferred */
+    MASS_FREE_SHARE = 4, /* a mass free has deferred 1/4 of the arena up to its last block... */
+    MASS_FREE = 32767    /* ...plus this many chunks, since fewer would stay in the cache */
 };
 
-/* The bits of 64 chunks. Where no block starts, one block covers them all and `idle` is spare: the
- * first and the last such word of a block hold its length there. */
+/* The table's bits for 64 chunks. If no block starts in them, `idle` is not needed. So a long block
+ * stores its length in `idle` of the first and the last such Word that it covers. */
 typedef struct MAY_ALIAS Word {
     uint64_t starts, idle;
 } Word;
 
-/* As much of a 64-bit word as fits a register. Single bits are read and set through it. */
+/* The part of a 64-bit word that fits a register, so that 32-bit machines test a bit quickly. */
 #if SIZE_MAX > 0xffffffff
 typedef uint64_t MAY_ALIAS Part;
 #else
@@ -132,7 +131,7 @@ struct MAY_ALIAS ExactAllocator {
     Chunks stack_count; /* blocks of up to this length are deferred; 0 in eager mode */
     Chunks in_use, peak;
     Chunks taken;                /* in use or deferred */
-    Chunks mass_free;            /* the deferred chunks that made one when it was last worked out */
+    Chunks mass_free;            /* more deferred chunks than this may be a mass free */
     Chunks current, current_end; /* both NONE if there is no current run */
     uint32_t met_bad_link;
     Chunks stacks[]; /* by length - 1 */
@@ -165,7 +164,7 @@ HELPER size_t bytes_in(Chunks length) {
     return (size_t)length * CHUNK;
 }
 
-/* The length of a request. One that no arena could hold gets a length that none has. */
+/* The chunks that a request needs. A huge size is capped at a length that no arena has. */
 HELPER Chunks length_for(size_t size) {
     const size_t limit = EXACT_MAX_BUFFER_SIZE;
     return (Chunks)(((size < limit ? size : limit) - (size != 0)) / CHUNK + 1);
@@ -230,7 +229,7 @@ HELPER Chunks block_before(const ExactAllocator *self, Chunks end) {
                                 : end - (Chunks)word[-1].idle;
 }
 
-/* Enters a block in which no other starts. */
+/* Records a block in the table. No other block may start between `start` and `end`. */
 HELPER void set_block(ExactAllocator *self, Chunks start, Chunks end, bool idle) {
     EXACT_ASSERT(start <= end && end <= self->count);
     Word *const first = word_at(self, start);
@@ -247,7 +246,7 @@ HELPER void erase_start(ExactAllocator *self, Chunks chunk) {
     put_bit(&word_at(self, chunk)->starts, chunk, false);
 }
 
-/* Erases all from `first` to `last`, which may be in different words. */
+/* Clears the `starts` bits of the chunks from `first` to `last`, both included. */
 HELPER void erase_starts(ExactAllocator *self, Chunks first, Chunks last) {
     EXACT_ASSERT(first <= last && last < self->count);
     Word *word = word_at(self, first);
@@ -281,7 +280,7 @@ HELPER Chunks start_below(const ExactAllocator *self, Chunks chunk, bool idle) {
 
 enum { NEXT = offsetof(Links, next), PREV = offsetof(Links, prev) };
 
-/* Links lie in free memory, which a memory checker must see opened and closed around each use. */
+/* Links lie in free memory, which is hidden from a memory checker except while we use them. */
 HELPER Links load_links(const ExactAllocator *self, Chunks block) {
     EXACT_ASSERT(block < self->count);
     const Links *const place = (void *)address_of(self, block);
@@ -308,7 +307,7 @@ HELPER bool is_deferred(const ExactAllocator *self, Chunks link) {
     return has_links(self, link) && load_links(self, link).prev == ON_STACK;
 }
 
-/* Returns a link to follow or write through. A bad one ends its list. */
+/* Returns `link` if it is safe to follow. A damaged link is noted, and becomes NONE. */
 HELPER Chunks checked(ExactAllocator *self, Chunks link) {
     if (RARELY(link != NONE && !has_links(self, link))) {
         self->met_bad_link = true;
@@ -319,7 +318,7 @@ HELPER Chunks checked(ExactAllocator *self, Chunks link) {
 
 /* ---- Listing and merging --------------------------------------------------------------------- */
 
-/* Each length below 32 has its own list. From there on, a list has a sixteenth of a doubling. */
+/* Each length below 32 has its own list. Above that, 16 lists share each doubling of the length. */
 HELPER unsigned list_for(Chunks length) {
     EXACT_ASSERT(length != 0);
     const unsigned shift = highest_bit(length | 1U << FINE_BITS) - FINE_BITS;
@@ -448,8 +447,8 @@ HELPER Range head_of(ExactAllocator *self, unsigned list) {
     return run == NONE ? no_run : block_at(self, run);
 }
 
-/* Returns the shortest that holds the request, of three runs: the first from the request's own list
- * on, the first that is sure to be long enough, and the current one. */
+/* Returns the shortest run that holds the request, out of three candidates: the head of the first
+ * list that may fit, the head of the first list that surely fits, and the current run. */
 HELPER Range find_run(ExactAllocator *self, Chunks length, size_t alignment) {
     Range run = head_of(self, next_listed(self, list_for(length)));
     if (run.start != NONE && !holds(self, run, length, alignment)) {
@@ -462,7 +461,7 @@ HELPER Range find_run(ExactAllocator *self, Chunks length, size_t alignment) {
     return is_shorter && holds(self, current, length, alignment) ? current : run;
 }
 
-/* Whether `at` is the run after `prev` on a list. A wrong `prev` ends a list, so a cycle does. */
+/* Whether the run `at` links back to `prev`. A walk stops if not, so it cannot loop forever. */
 HELPER bool follows(ExactAllocator *self, Chunks prev, Chunks at) {
     return checked(self, at) != NONE && load_links(self, at).prev == prev;
 }
@@ -472,8 +471,8 @@ static void move_to_head(ExactAllocator *self, Range run) {
     enlist(self, run.start, run.end);
 }
 
-/* Looks at the first `*looks` runs of a list, and counts them off. All that hold the request go to
- * its head, where the next requests of this size find them at once. Returns the last of those. */
+/* Examines up to `*looks` runs of a list, and lowers `*looks` for each. Runs that hold the request
+ * move to the head, where the next request finds them at once. Returns the last one moved. */
 static Range bring_forward(ExactAllocator *self, unsigned list, Chunks length, size_t alignment,
                            Chunks *looks) {
     Range found = no_run;
@@ -490,8 +489,8 @@ static Range bring_forward(ExactAllocator *self, unsigned list, Chunks length, s
     return found;
 }
 
-/* For a request that no list's head holds. Each round looks twice as deep into each list, so the
- * cost follows the place of the first fit. Eager mode has only a few looks in all. */
+/* Searches behind the lists' heads. Each round looks twice as deep into each list, so a run near a
+ * head is found quickly. Eager mode gives up after LOOKS runs in all. */
 static Range search_runs(ExactAllocator *self, Chunks length, size_t alignment) {
     const bool is_eager = self->stack_count == 0;
     Range run = no_run;
@@ -509,7 +508,7 @@ static Range search_runs(ExactAllocator *self, Chunks length, size_t alignment) 
     return run;
 }
 
-/* It is on the last list that has any. */
+/* The longest run is on the highest list that is not empty, so only that list is searched. */
 static Range longest_run(ExactAllocator *self) {
     Range longest = no_run;
     for (unsigned list = list_for(self->count) + 1; list-- > 0 && longest.start == NONE;) {
@@ -532,7 +531,7 @@ HELPER bool is_stacked(const ExactAllocator *self, Chunks link, Chunks length) {
     return is_deferred(self, link) && length_at(self, link) == length;
 }
 
-/* Merges the blocks of a stack that lie above `last`. A bad link ends it. */
+/* Merges a stack's blocks from the top down to `last` (not included), or to a damaged link. */
 static void merge_stack(ExactAllocator *self, Chunks length, Chunks last) {
     EXACT_ASSERT(length >= 1 && length <= self->stack_count);
     Chunks block = self->stacks[length - 1];
@@ -552,8 +551,8 @@ static void clear_heads(ExactAllocator *self) {
     self->current = self->current_end = NONE;
 }
 
-/* Lists all idle memory anew, from the table. After a mass free that is much faster than following
- * the stacks through scattered memory. Going downwards leaves each list in address order. */
+/* Rebuilds the free lists from the table. After a mass free (very many frees in a row), that is
+ * much faster than following the stacks. Going downwards leaves each list in address order. */
 SLOW_PATH static void sweep(ExactAllocator *self) {
     clear_heads(self);
     self->taken = self->in_use;
@@ -572,7 +571,7 @@ HELPER Chunks deferred_chunks(const ExactAllocator *self) {
     return self->taken - self->in_use;
 }
 
-/* Adds up neighbouring bits, then pairs, then fours, and then all the bytes. */
+/* Counts the 1 bits, by adding up neighbouring bits, then pairs, then fours, then bytes. */
 HELPER Chunks bits_in(uint64_t word) {
     word -= word >> 1 & UINT64_MAX / 3;
     word = (word & UINT64_MAX / 5) + (word >> 2 & UINT64_MAX / 5);
@@ -587,9 +586,9 @@ static Chunks idle_blocks_in(const ExactAllocator *self, Chunks words) {
     return count;
 }
 
-/* A sweep reads the table up to the last block, and lists every idle block anew. That is worth it
- * only if the deferred blocks are a good part of both. The longest are merged first, until those
- * that are left are sure to be so many. */
+/* Merges every deferred block, stack by stack, the longest blocks first. It switches to a sweep if
+ * the blocks left are sure to number over 1/4 of the table's words and over 1/4 of the idle blocks,
+ * since a sweep visits all of those. */
 static void merge_deferred(ExactAllocator *self) {
     const Chunks words = block_before(self, self->count) / WORD + 1;
     Chunks idle = 0; /* counted when it is first needed */
@@ -649,15 +648,15 @@ HELPER bool is_roomy(const ExactAllocator *self) {
     return self->taken < self->count / ROOMY_SHARE;
 }
 
-/* Small blocks that are cut from a long run pin it, so that no large request can have it again.
- * In a roomy heap, or far below the peak, there is room enough for that. */
+/* A small block that is cut from a long run may keep a later large request out of it. So we merge
+ * first if deferred blocks are over 1/64 of the peak, unless memory is plentiful. */
 HELPER bool should_merge_first(const ExactAllocator *self, Chunks run_length) {
     return !is_roomy(self) && run_length > MAX_DEFERRED &&
            deferred_chunks(self) > self->peak / DEFERRED_SHARE &&
            self->taken > self->peak - self->peak / 4;
 }
 
-/* Blocks that had to be merged waited in vain. So each time, fewer sizes wait from then on. */
+/* Merges the deferred blocks and retries. Deferring did not pay, so half as many lengths defer. */
 SLOW_PATH static Range find_run_with_care(ExactAllocator *self, Chunks length, size_t alignment) {
     if (deferred_chunks(self) != 0) {
         merge_deferred(self);
@@ -700,7 +699,7 @@ SLOW_PATH static void *cut_from_lists(ExactAllocator *self, Chunks length) {
     return cut_aligned(self, length, CHUNK);
 }
 
-/* The request's stack is empty, or ends in a bad link. */
+/* Serves a request whose stack is empty, or has a damaged link at its top. */
 SLOW_PATH static void *cut_from_current(ExactAllocator *self, Chunks length) {
     EXACT_ASSERT(length >= 1 && length <= self->stack_count);
     self->met_bad_link |= self->stacks[length - 1] != NONE;
@@ -808,7 +807,7 @@ void *exact_aligned_alloc(ExactAllocator *allocator, size_t alignment, size_t si
         gap_in(allocator, top, alignment) == 0) {
         return pop_stack(allocator, top, length);
     }
-    if (top != NONE) { /* it may hide aligned blocks, which would never be used again */
+    if (top != NONE) { /* aligned blocks lower in the stack would never be reused */
         merge_stack(allocator, length, NONE);
     }
     return cut_aligned(allocator, length, alignment);
@@ -842,7 +841,7 @@ static Range widen(const ExactAllocator *self, Range range, Chunks length, Chunk
     return range;
 }
 
-/* If it passes many deferred blocks in vain, they merge, so that no later call walks over them. */
+/* Calls widen. If that passes many blocks in vain, they merge, so the next walk is short. */
 static Range reach(ExactAllocator *self, Range block, Chunks length) {
     Chunks passed = 0;
     const Range range = widen(self, block, length, &passed);
@@ -928,8 +927,8 @@ void *exact_realloc(ExactAllocator *allocator, void *block, size_t size) {
 
 /* ==== 6. Setting up =========================================================================== */
 
-/* The fixed part of the struct, for an arena of `count` chunks. The table has a word for the
- * arena's end, and one more for length_at to look at. */
+/* Works out where the lists, the table and an arena of `count` chunks lie. The table has two extra
+ * words: one marks the arena's end, and length_at may read the next. */
 static void plan(ExactAllocator *self, Chunks count) {
     self->count = count;
     self->lists_at =
@@ -970,7 +969,7 @@ ExactAllocator *exact_init(void *buffer, size_t buffer_size) {
     if (count == 0) {
         return NULL;
     }
-    hand_out(buffer, buffer_size); /* it may have held an allocator before */
+    hand_out(buffer, buffer_size); /* an earlier allocator may have hidden parts of it */
     ExactAllocator *const self = memset((char *)buffer + lead_bytes_of(buffer), 0, sizeof *self);
     self->mark = MARK;
     self->buffer_size = buffer_size;
@@ -986,7 +985,7 @@ ExactAllocator *exact_init(void *buffer, size_t buffer_size) {
     return self;
 }
 
-/* Whether the struct can be trusted to lead nowhere outside a buffer of `count` chunks. */
+/* Whether the struct's offsets and counts are right for an arena of `count` chunks. */
 static bool struct_is_sound(const ExactAllocator *self, Chunks count) {
     ExactAllocator planned;
     plan(&planned, count);
@@ -1027,7 +1026,7 @@ ExactStats exact_stats(ExactAllocator *allocator) {
     retire_current(allocator);
     const Range longest = longest_run(allocator);
     if (longest.start != NONE) {
-        move_to_head(allocator, longest); /* where eager mode finds it */
+        move_to_head(allocator, longest); /* so that even eager mode's short search finds it */
     }
     return (ExactStats){bytes_in(allocator->in_use), bytes_in(allocator->peak),
                         bytes_in(longest.end - longest.start), (size_t)allocator->refusals};
@@ -1139,7 +1138,7 @@ static inline unsigned HIGHEST_BIT(uint64_t word) {
     return (unsigned)bit;
 }
 #else
-/* Halves the word down to its top four bits, whose answers a constant holds in two bits each. */
+/* A binary search finds the highest nonzero four bits, and 0xffffaa50 is a table for those. */
 static inline unsigned HIGHEST_BIT(uint64_t word) {
     unsigned bit = (unsigned)(word > 0xffffffff) << 5;
     bit += (unsigned)(word >> bit > 0xffff) << 4;
@@ -1151,7 +1150,7 @@ static inline unsigned HIGHEST_BIT(uint64_t word) {
 
 #if defined(__GNUC__) && SIZE_MAX > 0xffffffff
 #define LOWEST_BIT(word) ((unsigned)__builtin_ctzll(word))
-#else /* where gcc would call a helper of its own */
+#else /* on 32-bit machines, gcc's builtin would call a library function */
 #define LOWEST_BIT(word) HIGHEST_BIT((word) & (0 - (word)))
 #endif
 
@@ -1165,7 +1164,7 @@ HELPER unsigned lowest_bit(uint64_t word) {
     return LOWEST_BIT(word);
 }
 
-#ifdef EXACT_FREESTANDING /* which is promised to need no memmove */
+#ifdef EXACT_FREESTANDING /* such a build may use only memset and memcpy */
 HELPER void move_down(void *to, const void *from, size_t size) {
     for (size_t index = 0; index < size / sizeof(Part); index++) {
         ((Part *)to)[index] = ((const Part *)from)[index];
