@@ -4,8 +4,8 @@
 #include <string.h>
 
 enum {
-    CHEAP_TO_ZERO = 1024, /* asking whether so few bytes are zero would cost as much */
-    AMPLE_DIVISOR = 4     /* a block grows by at least this share, so that it seldom moves */
+    CHEAP_TO_ZERO = 1024, /* up to this size, memset is as fast as checking for fresh pages */
+    AMPLE_DIVISOR = 4     /* a large block grows by 1/4 at least, so that it seldom moves */
 };
 
 /* No mapping can be so long, and sums of such lengths cannot overflow. */
@@ -18,7 +18,7 @@ static void *no_memory(void) {
     return NULL;
 }
 
-/* Under the lock: gives a cursor a slab of its heap, or else a common one. */
+/* Under the lock: points a class's cursor at a slab of `heap`, or else of the common heap. */
 static bool take_listed_slab(Heap *heap, size_t size_class) {
     if (heap->rings[size_class] == NULL && common_heap.rings[size_class] != NULL) {
         slab_transfer(heap, common_heap.rings[size_class]);
@@ -35,8 +35,8 @@ static bool take_new_slab(Heap *heap, size_t size_class, size_t last_bytes) {
     return take_listed_slab(heap, size_class);
 }
 
-/* Returns a cursor that has a vacant piece, or NULL. When memory has run out, the shortest slab
- * will do, and then a piece of any larger class. */
+/* Returns a cursor that has a vacant piece, or NULL. If memory has run out, it tries the shortest
+ * possible slab, and then the slabs of larger classes. */
 static Cursor *refill(Heap *heap, size_t size_class) {
     const Run *const last_slab = heap->cursors[size_class].slab;
     const size_t last_bytes = last_slab == NULL ? 0 : bytes_of(last_slab);
@@ -56,7 +56,7 @@ static Cursor *refill(Heap *heap, size_t size_class) {
     return found ? &heap->cursors[size_class] : NULL;
 }
 
-/* With `clear`, all its usable bytes are zero. */
+/* Allocates a piece of a slab. With `clear`, the whole piece is zeroed. */
 SLOW_PATH static void *new_piece(size_t size, bool clear) {
     Heap *const heap = heap_open(true);
     Cursor *cursor = &heap->cursors[class_of(size)];
@@ -150,8 +150,8 @@ void *block_alloc_zeroed(size_t size) {
 typedef struct Block {
     Run *run;
     size_t piece;      /* NO_PIECE for a large block */
-    size_t size;       /* 0 unless it is live... */
-    const char *fault; /* ...and then what it is instead */
+    size_t size;       /* 0 if the pointer is not a live block */
+    const char *fault; /* the error message for that case */
 } Block;
 
 FAST_PATH Block inspect(const void *address) {
@@ -235,7 +235,7 @@ SLOW_PATH void block_free_slowly(void *block) {
     }
 }
 
-/* A large block becomes a spare of the thread that made it. Another's goes to the pool. */
+/* A thread keeps its own large block as a spare. Anything else goes to block_free_slowly. */
 SLOW_PATH void block_free_other(void *block, Run *guess, Heap *heap) {
     if (guess != NULL && PEEK(guess->maker) == heap && guess->start == block &&
         guess->size_class != NO_CLASS && heap_enter(heap) != 0) {
@@ -270,9 +270,9 @@ static void resize_run(Heap *heap, Run *run, size_t pages) {
     }
 }
 
-/* Lets a block use `asked` pages, without copying. If its run is too short, it gets `ample` pages.
- * It is cut down only if that takes more than an eighth of it, or a MiB. A long block that
- * becomes short may have to move in among the short ones, or it would keep a mapping to itself. */
+/* Resizes a large block to `asked` pages, without copying. If its run is too short, it grows to
+ * `ample` pages. It shrinks only if that frees over an eighth of it, or a MiB. Returns false if the
+ * block must be copied: it cannot grow, or is now too short to have a mapping to itself. */
 static bool resize_without_copying(Run *run, size_t asked, size_t ample) {
     Heap *const heap = heap_open(true);
     heap_lock(heap);
@@ -294,7 +294,7 @@ static bool resize_without_copying(Run *run, size_t asked, size_t ample) {
     return fits;
 }
 
-/* NULL if there is no memory. */
+/* Resizes a large block, and copies it if it must. Returns NULL if there is no memory. */
 static void *resize_with_room(Run *run, size_t asked, size_t ample) {
     if (resize_without_copying(run, asked, ample)) {
         return run->start;

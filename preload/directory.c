@@ -19,7 +19,7 @@ Run *_Atomic guesses[GUESSES];
 static Leaf *_Atomic root[ROOT_SLOTS];
 static Leaf *spare_leaves; /* a stack */
 
-/* What points at a page's leaf, or would. */
+/* Returns the pointer to a page's leaf. If it holds NULL, that is where the leaf belongs. */
 static Leaf *_Atomic *link_to_leaf(uintptr_t page) {
     Leaf *_Atomic *link = &root[page / LEAF_PAGES % ROOT_SLOTS];
     for (Leaf *leaf; (leaf = *link) != NULL && leaf->number != page / LEAF_PAGES;) {

@@ -9,7 +9,7 @@
 enum {
     MAX_UNREPORTED = MIB_PAGES / 2, /* spare pages of a heap that the pool need not know of */
     SWEEP_PAGES = MIB_PAGES / 8,    /* touching these takes far longer than borrowing a heap */
-    LAST_SWEEPS = 8,                /* before a request is refused */
+    LAST_SWEEPS = 8,                /* the most sweeps that are tried before refusing a request */
     THREAD_SLOTS = 251              /* a prime, since the keys are evenly spaced */
 };
 
@@ -27,7 +27,7 @@ static struct {
     Heap *awake, *unused;
     Heap *by_thread[THREAD_SLOTS]; /* a hash table, keyed by the address of a thread's own_heap */
     size_t fresh_pages;            /* since the last sweep */
-    bool has_refused;              /* a run, and no thread has needed a slab since */
+    bool has_refused;              /* a run was refused, and no slab was sought since */
     size_t lent_at_refusal;        /* 0 until a slab has been refused */
     _Atomic size_t awake_count;
 } heaps;
@@ -56,7 +56,7 @@ static void wake(Heap *heap) {
     heaps.awake_count++;
 }
 
-/* What points at the heap that is filed under this thread, or would. */
+/* Returns the pointer to this thread's heap in `by_thread`. It holds NULL if there is none. */
 static Heap **link_to_filed_heap(void) {
     Heap **link = &heaps.by_thread[(uintptr_t)&own_heap % THREAD_SLOTS];
     while (*link != NULL && (*link)->thread != &own_heap) {
@@ -80,8 +80,8 @@ static void report(Heap *heap, size_t spare_pages) {
     POKE(heap->reported_pages, spare_pages);
 }
 
-/* The forking thread's heap may be of an earlier generation. Since it has been entered, it was open
- * at the fork, so no borrower was changing it, and it can join the new one. */
+/* After a fork, the thread's heap may belong to an earlier generation. The caller has entered it,
+ * so it was open at the fork and no other thread was changing it. It can join the new one. */
 SLOW_PATH void heap_lock(Heap *heap) {
     if (heap != &common_heap) {
         take_lock();
@@ -114,7 +114,7 @@ static bool tidy(Heap *heap, bool trim) {
     return trim && slabs_trim(heap);
 }
 
-/* For a heap that is tidy, and that its thread cannot enter. */
+/* Moves a heap's slabs to the common heap. It must be tidy, and its thread unable to enter. */
 static void put_to_sleep(Heap *heap) {
     ASSERT(heap->spare_pages == 0);
     for (size_t index = 0; index <= FULL_RING; index++) {
@@ -122,7 +122,7 @@ static void put_to_sleep(Heap *heap) {
             slab_transfer(&common_heap, heap->rings[index]);
         }
     }
-    remote_collect(heap); /* which passes on what has come meanwhile */
+    remote_collect(heap); /* forwards any new remote frees to the common heap */
     *heap->link = heap->next;
     if (heap->next != NULL) {
         heap->next->link = heap->link;
@@ -131,7 +131,7 @@ static void put_to_sleep(Heap *heap) {
     heaps.awake_count--;
 }
 
-/* False if the kernel has no barrier. They are then left as they were, and must not be borrowed. */
+/* Returns false if the kernel has no barrier. The heaps are then as before: do not borrow them. */
 static bool close_other_heaps(const Heap *own) {
     bool any_was_open = false;
     for (Heap *heap = heaps.awake; heap != NULL; heap = heap->next) {
@@ -170,7 +170,7 @@ static bool sweep(const Heap *own, bool trim) {
     return tidy(&common_heap, trim) || any;
 }
 
-/* A sweep's cost grows with the heaps that are awake, so it waits for as much to be gained. */
+/* A sweep visits every heap that is awake, so the more there are, the more pages it must gain. */
 static bool is_worth_a_sweep(size_t pages) {
     return pages >= MIB_PAGES + SWEEP_PAGES * PEEK(heaps.awake_count);
 }
@@ -198,9 +198,9 @@ static void gather_all_heaps(Heap *heap) {
     tidy(heap, false);
 }
 
-/* This runs before any request is refused. It finds all that is free or spare: in other threads'
- * heaps, behind large blocks, and in free runs, whose addresses a limit may count. If even a slab
- * cannot be had, every vacant piece ends up in a listed slab of this heap or of the common one. */
+/* Runs before any request is refused. It takes back what other heaps hold unused and the slack of
+ * large blocks, and unmaps the free runs, since `ulimit -v` counts them. If even a slab cannot be
+ * had, every vacant piece ends up in a listed slab of this heap or the common one. */
 static Run *take_as_last_resort(Heap *heap, Demand demand) {
     gather_all_heaps(heap);
     Run *run = pool_take(demand, false);
@@ -247,7 +247,7 @@ Run *heap_take_run(Heap *heap, Demand demand) {
     return run;
 }
 
-/* This may retire the common heap's cursors, so it comes after the caller's last use of them. */
+/* A sweep may reset the common heap's cursors, so call this only after their last use. */
 static void keep_budget_and_unlock(Heap *heap) {
     remote_collect(&common_heap);
     flush(&common_heap);
@@ -347,7 +347,7 @@ static Heap *new_heap(void) {
     return heap;
 }
 
-/* A closed heap of an earlier generation is abandoned, since a borrower may have been in it. */
+/* A closed heap from before a fork is abandoned, since a sweep may have left it half changed. */
 SLOW_PATH static Heap *open_slowly(bool allocates) {
     pthread_once(&once, start_process);
     do {

@@ -47,11 +47,11 @@ void heap_unlock(Heap *heap);
 /* Under the lock: pages from the pool, from other heaps, or last from the system; or NULL. */
 Run *heap_take_run(Heap *heap, Demand demand);
 
-/* Under the lock, before a slab is sought. What the program has freed since a refusal may lie in
- * other threads' slabs, and a new slab would take the room of some other request. */
+/* Call it under the lock, before looking for a slab. After a refusal, it collects the pieces freed
+ * in other threads' slabs, so that those are used before scarce pages go to a new slab. */
 void heaps_gather_after_refusal(Heap *heap);
 
-/* Under the lock: whether about as much is lent as when a slab was last refused. */
+/* Under the lock: whether about as many pages are lent out as when a slab was last refused. */
 bool heaps_are_near_the_limit(void);
 
 /* Under the lock, before `pages` fresh pages are touched: brings spare runs to the pool. */

@@ -23,7 +23,7 @@
 #endif
 #define ASSERT(condition) (!MALLOC_DEBUG || (condition) ? (void)0 : die(__func__, #condition))
 
-/* With any other model, a thread's first access may call malloc. */
+/* With any other model of thread-local storage, a thread's first access may call malloc. */
 #define PER_THREAD _Thread_local __attribute__((tls_model("initial-exec")))
 
 /* Plain loads and stores, for what one thread writes and others may read. */
@@ -41,7 +41,7 @@ enum {
     FULL_RING = CLASSES,
     SLAB_WORDS = 16, /* so a slab has at most 1024 pieces */
 
-    /* Large blocks have classes too, one for each bin, as far as a heap keeps spare ones. */
+    /* Large blocks of up to MAX_SPARE_PAGES have classes too, one for each bin (see bin_of). */
     MAX_SPARE_PAGES = MIB_PAGES,
     ALL_CLASSES = CLASSES + 49, /* bin_of(MAX_SPARE_PAGES) + 1 */
     NO_CLASS = ALL_CLASSES
@@ -58,8 +58,8 @@ typedef enum Tier {
 
 typedef enum SlabState {
     SLAB_CURRENT, /* its class allocates from it */
-    SLAB_FULL,    /* or nearly so */
-    SLAB_LISTED   /* it waits for its turn */
+    SLAB_FULL,    /* too few of its pieces are vacant to be worth using */
+    SLAB_LISTED   /* it has vacant pieces, and waits to become current */
 } SlabState;
 
 typedef struct Run {
@@ -86,7 +86,7 @@ typedef struct Run {
     struct Run *prev, *next_queued;
     int64_t trimmed_at;    /* a slab's countdown at its last trim */
     uint16_t relist_count; /* the vacant pieces at which a full slab is listed again */
-    bool has_slack;        /* it is in the pool's ring of such blocks */
+    bool has_slack;        /* it is in the ring pool.with_slack */
     SlabState state;
     Tier tier;
     unsigned generation; /* the fork generation in which it joined its ring */
@@ -97,7 +97,7 @@ typedef struct Run {
 /* Where a size class takes its next piece from. */
 typedef struct Cursor {
     Bits *word;  /* of the current slab's `vacant`; or a word that is always 0 */
-    char *start; /* the piece of that word's lowest bit */
+    char *start; /* the address of the piece that bit 0 of that word stands for */
     uint32_t piece_bytes;
     Run *slab;
 } Cursor;
@@ -108,7 +108,7 @@ typedef struct Heap {
     _Atomic size_t open_below; /* the fast path serves sizes below this; 0 in a closed heap */
     atomic_bool busy;
 
-    bool is_frugal;                /* its full slabs have been filed anew since memory ran out */
+    bool is_frugal;                /* slabs_retire has applied slabs_are_scarce to it */
     size_t spare_pages;            /* in `spares` */
     _Atomic size_t reported_pages; /* how many of them the pool counts as kept */
 
@@ -123,7 +123,7 @@ typedef struct Heap {
     struct Heap *next, **link; /* among the awake heaps; `link` is what points here, or NULL */
     struct Heap *next_filed;   /* in the table of heaps by thread, or among the unused ones */
     const void *thread;        /* its key in that table */
-    bool was_closed;           /* already when the latest sweep began */
+    bool was_closed;           /* it was closed already before the latest sweep */
     unsigned generation;       /* the fork generation in which it was filed */
 } Heap;
 
@@ -164,7 +164,7 @@ static inline void ring_remove(Run **ring, const Run *run) {
     }
 }
 
-/* NULL after the last. */
+/* The next run of the ring that starts at `first`, or NULL after the last. */
 static inline Run *ring_next(const Run *first, const Run *run) {
     return run->next == first ? NULL : run->next;
 }

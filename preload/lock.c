@@ -15,7 +15,7 @@ typedef struct Lock {
 } Lock;
 
 static Lock unwiped_lock, *lock = &unwiped_lock;
-atomic_bool lock_is_held; /* outside that page, so a child does inherit this */
+atomic_bool lock_is_held; /* not in the wiped page, so a child inherits its value */
 
 static bool membarrier(int command) {
     const int saved_errno = errno;
@@ -24,7 +24,7 @@ static bool membarrier(int command) {
     return done;
 }
 
-/* Registering for the barrier takes milliseconds once there is a second thread. */
+/* Registers for the barrier at once, since that takes milliseconds after a second thread starts. */
 void lock_start(void) {
     Lock *const page = pages_map(sizeof *page);
     if (page != NULL) {

@@ -15,8 +15,8 @@ bool lock_take(void); /* false if it was held when this process was forked */
 void lock_release(void);
 extern atomic_bool lock_is_held;
 
-/* Afterwards, of our last store and another thread's, at least one is seen by the other's next
- * load. That thread needs no fence of its own. False if the kernel cannot do this. */
+/* Makes every thread of the process run a memory fence, so that their fast paths need none of their
+ * own. heaps.h says how that is used. Returns false if the kernel cannot do it. */
 bool barrier_on_all_threads(void);
 
 #endif

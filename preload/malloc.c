@@ -82,7 +82,7 @@ void *valloc(size_t size) {
     return block_alloc_aligned(system_page_bytes(), size);
 }
 
-/* Whatever is aligned to a page here is whole pages, so this needs no code of its own. */
+/* A page-aligned block here always has whole pages, so pvalloc can be the same as valloc. */
 void *pvalloc(size_t size) __attribute__((alias("valloc")));
 
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

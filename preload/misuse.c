@@ -5,7 +5,7 @@
 #include <string.h>
 #include <sys/syscall.h>
 
-/* fprintf may allocate, and in write the thread could be cancelled before it aborts. */
+/* Uses a raw system call: fprintf may allocate, and write lets the thread be cancelled. */
 void die(const char *function, const char *cause) {
     char line[200];
     snprintf(line, sizeof line, "buddy-malloc: %s(): %s\n", function, cause);

@@ -25,7 +25,7 @@ void *pages_remap(void *start, size_t size, size_t new_size) {
     return moved == MAP_FAILED ? NULL : moved;
 }
 
-/* At its limit on the number of mappings, the kernel refuses to cut a hole in one. */
+/* munmap fails if a hole would exceed the limit on mappings. We then give back just the memory. */
 void pages_unmap(void *start, size_t size) {
     const int saved_errno = errno;
     if (start != NULL && munmap(start, size) != 0) {

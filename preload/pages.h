@@ -23,7 +23,6 @@ static inline size_t larger_of(size_t a, size_t b) {
     return a > b ? a : b;
 }
 
-/* a - b, or 0. */
 static inline size_t excess_of(size_t a, size_t b) {
     return a > b ? a - b : 0;
 }

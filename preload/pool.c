@@ -6,17 +6,17 @@
 
 enum {
     BASE_BUDGET = 4 * MIB_PAGES,
-    USE_DIVISOR = 16,             /* a larger heap sees larger swings */
-    MAX_RETAKEN = 20 * MIB_PAGES, /* what a program that has shrunk for good may be left with */
-    GAPS_DIVISOR = 4,             /* the share of a swinging heap that may lie between its blocks */
+    USE_DIVISOR = 16,             /* the budget grows by 1/16 of the pages in use */
+    MAX_RETAKEN = 20 * MIB_PAGES, /* the usual limit on what `retaken` adds to the budget */
+    GAPS_DIVISOR = 4,             /* gaps between blocks may add 1/4 to the peak */
     LEEWAY = MIB_PAGES,           /* fewer kept pages than this are not worth a system call */
-    MIN_STEP = MIB_PAGES,         /* of mapping; little enough for a tight `ulimit -l` */
+    MIN_STEP = MIB_PAGES,         /* the least to map at once; small, for `ulimit -l` */
     MAX_STEP = 16 * MIB_PAGES,
     MAX_SHARING = 2 * MIB_PAGES, /* a longer run shares its first mapping with no other */
     MIN_UNMAPPED = MIB_PAGES,    /* shorter holes would use up the kernel's count of mappings */
-    MARGIN = MIB_PAGES / 2,      /* of addresses, left behind a short run for others to join it */
-    FEW_HOLES = 500,             /* that even an empty pool may have, and not count as ragged */
-    REVIEW_MS = 1000             /* touching a peak's pages anew takes a small part of this */
+    MARGIN = MIB_PAGES / 2,      /* stays mapped after a short run, for others to join it */
+    FEW_HOLES = 500,             /* up to this many holes, the pool is never called ragged */
+    REVIEW_MS = 1000             /* how often pool_review_peak checks the peak */
 };
 
 Pool pool = {.base_budget = BASE_BUDGET};
@@ -31,8 +31,8 @@ static size_t kept_pages(void) {
     return tier_pages[TIER_KEPT] + pool.spare;
 }
 
-/* A giant may never be touched, and a loop may take one in each round. So kept pages make way for
- * the giants only when those reach a clearly new peak. */
+/* Counts pages as lent out, or as returned. A giant may never be touched, or be taken again and
+ * again in a loop, so kept pages are given up for giants only when those pass their peak by 1/8. */
 static void count_loan(size_t pages, bool starts) {
     const size_t sign = starts ? 1 : SIZE_MAX; /* the product wraps, and so subtracts */
     *(is_giant(pages) ? &pool.giant : &pool.lent) += sign * pages;
@@ -61,8 +61,8 @@ size_t pool_over_budget(void) {
     return larger_of(pool.owed, excess_of(kept_pages(), budget()));
 }
 
-/* Blocks of mixed sizes leave gaps between them. Below the peak we allow for those, as far as pages
- * that we gave back have had to be retaken. */
+/* Blocks of mixed sizes leave gaps. So a program below its peak may keep extra pages for them: as
+ * many as it has had to retake, up to 1/4 of the peak. */
 size_t pool_in_the_way(size_t pages) {
     const size_t gaps =
         used_pages() + pages > pool.peak ? 0 : smaller_of(pool.retaken, pool.peak / GAPS_DIVISOR);
@@ -83,7 +83,7 @@ bool pool_review_is_due(void) {
     return PEEK(pool.review_ms) != 0 && now_ms() >= PEEK(pool.review_ms);
 }
 
-/* The budget follows from the peak and from what was retaken, so it falls with them. */
+/* Forgets the peak if use has stayed under half of it for REVIEW_MS. That lowers the budget. */
 void pool_review_peak(void) {
     const bool is_due = pool_review_is_due();
     if (is_due && pool.recent_peak < pool.peak / 2) {
@@ -114,8 +114,8 @@ static bool follows_short_run(const Run *run) {
     return before != NULL && before->pages < SHORT_RUN_PAGES;
 }
 
-/* A short run between two holes takes a mapping of its own, and the kernel allows only so many. So
- * a margin stays mapped behind it, which later short runs fill: see starts_an_island. */
+/* Gives a run's memory back to the system. A short run between two holes uses up one of the
+ * kernel's mappings, so a margin may stay mapped after it for later ones: see starts_an_island. */
 static void release(Run *run) {
     char *const start = run->start;
     char *const end = start + bytes_of(run);
@@ -135,7 +135,7 @@ static void release(Run *run) {
     }
 }
 
-/* The longest runs go first, as they take the fewest system calls. */
+/* Gives back `pages` kept pages, the longest runs first, to save system calls. */
 static void shed(size_t pages) {
     pages = round_up(pages, system_page_bytes() / PAGE_BYTES);
     for (Run *run; pages != 0 && (run = runs_longest(TIER_KEPT)) != NULL;) {
@@ -222,8 +222,8 @@ void pool_take_slack(void) {
 
 /* ---- Lending -------------------------------------------------------------------------------- */
 
-/* For the fresh pages of a run that is no giant, before they are counted as lent. Those that
- * replace given ones show that we kept too few; any beyond show that the program has moved on. */
+/* Call it before fresh pages are counted as lent, except a giant's. If they replace pages that we
+ * gave back, we kept too few, so `retaken` and the budget rise. Any further ones lower it. */
 static void make_way(size_t pages) {
     shed(pool_in_the_way(pages));
     const size_t retaken = smaller_of(pages, pool.given);
@@ -259,8 +259,8 @@ static Run *take_fresh(Demand demand) {
     return run != NULL ? run : take_mapped(demand, least);
 }
 
-/* Whether a short run would be cut from a long kept one, away from all others, though a margin has
- * room for it. It would be left alone there if the long runs around it were moved or unmapped. */
+/* Whether a short run would be cut from a long kept run, though a margin (see release) has room for
+ * it. Once the pages around it were unmapped, it would use up a mapping by itself. */
 static bool starts_an_island(Demand demand) {
     const Run *const kept = demand.pages < SHORT_RUN_PAGES && pool_may_be_ragged()
                                 ? runs_find(TIER_KEPT, demand.pages, demand.alignment)
@@ -272,7 +272,7 @@ static bool starts_an_island(Demand demand) {
     return clean != NULL && clean->pages < MARGIN + MIN_UNMAPPED;
 }
 
-/* Free runs may do without new records, which a system that is out of memory cannot give. */
+/* Goes on even if runs_ready fails for lack of memory, since a free run may fit with no split. */
 Run *pool_take(Demand demand, bool may_be_fresh) {
     ASSERT(lock_is_held);
     const bool is_ready = runs_ready();

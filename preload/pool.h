@@ -10,24 +10,24 @@
 
 #include "preload/runs.h"
 
-/* A giant gets only fresh pages, and is unmapped when it is freed, as programs expect. */
+/* A longer run is a **giant**. It gets only fresh pages, and is unmapped when it is freed. */
 enum { MAX_POOLED_PAGES = 32 * MIB_PAGES };
 
-/* A short run must not have a mapping to itself. The kernel allows 65,530, and glibc gives one to
- * each block from this length on. */
+/* A run below this length is **short**, and must not have a mapping to itself, since the kernel
+ * allows only 65,530 of them. glibc, too, maps a block by itself only from this length on. */
 enum { SHORT_RUN_PAGES = MIB_PAGES / 8 };
 
 static inline bool is_giant(size_t pages) {
     return pages > MAX_POOLED_PAGES;
 }
 
-/* Counts of pages. Only pool.c writes them, but for `spare`, `base_budget` and at a fork. */
+/* Counts of pages. Only pool.c changes them, except `spare`, `base_budget`, and after a fork. */
 typedef struct Pool {
-    size_t lent;    /* but not to giants */
+    size_t lent;    /* lent out, not counting giants */
     size_t spare;   /* of those, the ones that heaps have reported as spare; they count as kept */
     size_t peak;    /* the most that were in use at once */
-    size_t given;   /* given back to the system, and not yet taken again... */
-    size_t retaken; /* ...and those that were */
+    size_t given;   /* given back to the system, and not yet taken again */
+    size_t retaken; /* given back, and then needed again */
     size_t owed;    /* to be given back, to make way for a giant */
     size_t giant, giant_count, giant_peak;
     size_t holes;               /* that were ever cut in mappings; many may have closed again */
@@ -48,13 +48,13 @@ typedef struct Demand {
 Run *pool_take(Demand demand, bool may_be_fresh);
 void pool_give(Run *run);
 
-bool pool_resize(Run *run, size_t pages); /* where it lies; false if it cannot */
+bool pool_resize(Run *run, size_t pages); /* in place; false if it cannot */
 void pool_remap(Run *run, size_t pages);  /* the kernel may move it, or leave it as it was */
 
-/* Whether the mappings may be many for the memory that is held. Short runs then keep together. */
+/* Whether we have cut many holes for the memory that we hold. Short runs are then kept together. */
 bool pool_may_be_ragged(void);
 
-/* Lets the pool take a large block's slack if memory runs out, or no longer. */
+/* Slack is the unused end of a large block. While it is offered, pool_take_slack may unmap it. */
 void pool_offer_slack(Run *run);
 void pool_withdraw_slack(Run *run);
 void pool_take_slack(void);
@@ -68,12 +68,12 @@ size_t pool_in_the_way(size_t pages);
 
 size_t pool_over_budget(void);
 void pool_keep_budget(void);
-void pool_expect_calm(void); /* takes the program's large swings to be over */
+void pool_expect_calm(void); /* lowers the budget, once the other threads have ended */
 
 /* Gives back all free pages, and with `unmap` their addresses. Returns whether any were kept. */
 bool pool_trim(bool unmap);
 
-/* False if the system would refuse so many pages even if we held none. */
+/* False if the system would refuse this many pages even after we had unmapped all of ours. */
 bool pool_has_hope(size_t pages);
 
 #endif

@@ -4,7 +4,7 @@
 
 enum {
     BINS = 128,               /* the last has all runs from about 1 GiB up */
-    TRIES_A_BIN = 8,          /* its runs differ in length and alignment, so some may not do */
+    TRIES_A_BIN = 8,          /* a bin's runs differ in length and alignment, so some may not fit */
     RECORD_CHUNK = 256 << 10, /* enough for the slabs of 40 MiB */
     RESERVED_RECORDS = 8
 };
@@ -32,7 +32,7 @@ void *record_alloc(size_t size) {
     static size_t length = RECORD_CHUNK;
     if (stock.chunk_bytes < size) {
         stock.chunk = pages_map(length);
-        if (stock.chunk == NULL) { /* from now on, leave the program all that it frees */
+        if (stock.chunk == NULL) { /* memory is short, so map as little as we can from now on */
             length = round_up(sizeof(Heap), system_page_bytes());
             stock.chunk = pages_map(length);
         }
@@ -62,7 +62,7 @@ bool runs_have_a_record(void) {
 
 /* ---- One run -------------------------------------------------------------------------------- */
 
-/* If the directory has no room for a free run, the only harm is that its neighbours miss it. */
+/* If the directory cannot record a free run, the only harm is that its neighbours never join it. */
 Run *run_move(Run *run, char *start, size_t pages) {
     run->start = start;
     run->pages = pages;
@@ -136,7 +136,7 @@ Run *runs_remove(Run *run) {
     return run;
 }
 
-/* It goes to the front of its ring, since it is the likeliest to be in the cache. */
+/* The run goes to the front of its ring, since it is the likeliest to be in the cache. */
 Run *runs_add(Tier tier, Run *run) {
     ASSERT(run->tier == TIER_NONE && run->piece_count == 0);
     Run *const before = free_run_at(run->start - 1);

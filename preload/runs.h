@@ -16,7 +16,7 @@ enum { GUESSES = 512 * MIB_PAGES };
 
 extern Run *_Atomic guesses[GUESSES];
 
-/* Quick to read, but shared by the pages that are 512 MiB apart. Any thread may correct it. */
+/* A cache of the directory. Pages 512 MiB apart share an entry, which any thread may correct. */
 static inline Run *_Atomic *directory_guess(const void *address) {
     return &guesses[(uintptr_t)address / PAGE_BYTES % GUESSES];
 }
@@ -24,7 +24,7 @@ static inline Run *_Atomic *directory_guess(const void *address) {
 Run *directory_find(const void *address);
 bool directory_enter(const void *address, Run *run); /* false if the system has no memory */
 
-/* Entering may need a new leaf. While a spare one is kept, the next entry cannot fail. */
+/* A leaf is the directory's table for 64 MiB. With a spare one, directory_enter cannot fail. */
 typedef struct Leaf Leaf;
 Leaf *directory_take_leaf(void);      /* a spare or a new one, or NULL */
 bool directory_keep_leaf(Leaf *leaf); /* false for NULL */
@@ -51,7 +51,7 @@ Run *run_split(Run *run, size_t pages); /* returns what follows its first `pages
 /* The run that ends where this one starts, if it is lent out; or NULL. It may be out of date. */
 const Run *lent_run_before(const Run *run);
 
-/* Makes a run longer if the free run after it is long enough. Returns that one's tier. */
+/* Extends a run into the free run after it. Returns that run's tier, or TIER_NONE on failure. */
 Tier run_extend(Run *run, size_t pages);
 
 /* Joins a run with its neighbours of that tier. Returns what it has become part of. */
@@ -60,7 +60,7 @@ Run *runs_remove(Run *run);
 
 /* About the shortest run of a tier that holds `pages` at a multiple of `alignment`, or NULL. */
 Run *runs_find(Tier tier, size_t pages, size_t alignment);
-Run *runs_take(Tier tier, size_t pages, size_t alignment); /* cuts them, if it has records */
+Run *runs_take(Tier tier, size_t pages, size_t alignment); /* finds it, and cuts it to size */
 Run *runs_longest(Tier tier);
 
 /* Starts a new fork generation. The runs that are free now are never used again. */

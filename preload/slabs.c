@@ -7,7 +7,7 @@ enum {
     CLASSES_A_DOUBLING = 8, /* so a piece wastes a ninth at most */
     MAX_SLAB = 64 << 10,
     WASTE_DIVISOR = 16, /* at most this share of a slab is too short for a piece */
-    RELIST_DIVISOR = 16 /* a full slab is worth a turn once this share of it is vacant */
+    RELIST_DIVISOR = 16 /* a full slab is listed again once over 1/16 of it is vacant */
 };
 
 static Bits no_pieces;
@@ -57,12 +57,12 @@ static int64_t count_vacant(const Run *slab) {
     return count;
 }
 
-/* Of a slab that is full or listed. */
+/* The ring in which a full or listed slab belongs. */
 static Run **ring_of(Heap *heap, const Run *slab) {
     return &heap->rings[slab->state == SLAB_FULL ? FULL_RING : slab->size_class];
 }
 
-/* For a slab that is not current, and in no ring. */
+/* Makes a slab spare, listed or full, by its vacant pieces. It must be in no ring or cursor. */
 static void file_slab(Heap *heap, Run *slab, int64_t vacant_count) {
     ASSERT(slab->owner == heap && vacant_count == count_vacant(slab));
     if (vacant_count == slab->piece_count) {
@@ -123,7 +123,7 @@ void slab_transfer(Heap *heap, Run *slab) {
 
 /* ---- Cursors -------------------------------------------------------------------------------- */
 
-/* It never goes back to an earlier word, where it would find just one vacant piece at a time. */
+/* A cursor never goes back to an earlier word, where it would find one vacant piece at a time. */
 bool cursor_next_word(Cursor *cursor) {
     Run *const slab = cursor->slab;
     for (; slab != NULL && cursor->word != slab->vacant + word_count(slab); cursor->word++) {
@@ -151,8 +151,8 @@ bool cursor_next_slab(Heap *heap, size_t size_class) {
     return cursor_next_word(&heap->cursors[size_class]);
 }
 
-/* A class starts with a page or so, and each slab that it fills is followed by one twice as long.
- * So a thread touches little more than it holds. */
+/* A class's first slab is about a page, and each next one is twice as long, up to MAX_SLAB. So a
+ * thread touches little more memory than it uses. */
 Demand slab_demand(size_t size_class, size_t last_bytes) {
     const size_t piece_bytes = class_bytes[size_class];
     const size_t longest = smaller_of(MAX_SLAB, NO_PIECE * piece_bytes);
@@ -165,7 +165,7 @@ Demand slab_demand(size_t size_class, size_t last_bytes) {
     return (Demand){bytes / PAGE_BYTES, PAGE_BYTES, true};
 }
 
-/* Modulo 2^64, by Newton's method: 3 bits are right at first, and each step doubles that. */
+/* The inverse modulo 2^64, by Newton's method: each step doubles the bits that are right. */
 static uint64_t inverse_of(uint64_t odd) {
     uint64_t inverse = odd;
     while (odd * inverse != 1) {
@@ -218,7 +218,7 @@ static bool trim_slab(Run *slab) {
     return any;
 }
 
-/* A full slab has a page to give at most, and one with no free since its last trim has none. */
+/* Skips full slabs, which have little to give, and slabs with no free since their last trim. */
 bool slabs_trim(const Heap *heap) {
     bool any = false;
     for (Run *const *ring = heap->rings; ring != heap->rings + CLASSES; ring++) {

@@ -14,8 +14,8 @@ enum { NO_PIECE = SLAB_WORDS * WORD };
 /* The countdown of a slab that is empty, or current: taking a piece is not counted. */
 #define ENDLESS INT64_MAX
 
-/* Set for good once a new slab could not be had. From then on one free lists a full slab, which is
- * slower, but hides no vacant piece. */
+/* Set for good once a new slab has been refused. From then on, a single free makes a full slab
+ * listed again. That is slower, but every vacant piece can be found. */
 extern atomic_bool slabs_are_scarce;
 
 extern uint8_t classes[MAX_PIECE / MIN_PIECE + 1]; /* by size in steps of 16 bytes */
@@ -34,9 +34,9 @@ static inline void *take_piece(const Cursor *cursor, uint64_t word) {
     return piece;
 }
 
-/* The piece that starts at an address, or a number that is at least the count. Multiplying by the
- * inverse and rotating divides any multiple of piece_bytes exactly. Since that maps no two offsets
- * to one result, all the others come out too large. */
+/* Returns the number of the piece that starts at `address`, or at least piece_count if none does.
+ * Multiplying by the inverse and rotating divides any multiple of piece_bytes exactly. No two
+ * offsets give the same result, so all other offsets come out too large. */
 static inline size_t piece_at(const Run *slab, const void *address) {
     const uint64_t product = ((uintptr_t)address - (uintptr_t)slab->start) * slab->inverse;
     return product >> slab->shift | product << (-slab->shift & (WORD - 1));
@@ -65,7 +65,7 @@ void slabs_clear(Heap *heap); /* sets a heap up with no slabs and no spares */
 /* Moves the cursor on to a word with a vacant piece. If false, it must go on to another slab. */
 bool cursor_next_word(Cursor *cursor);
 
-/* What a class's new slab should be, if it has just filled one of `last_bytes`, which may be 0. */
+/* The pages to ask for a class's next slab. `last_bytes` is its last slab's size, or 0. */
 Demand slab_demand(size_t size_class, size_t last_bytes);
 
 /* Moves the cursor to a listed or spare slab. If there is none, it is left without a slab. */
@@ -86,7 +86,7 @@ void slab_transfer(Heap *heap, Run *slab);
 /* Gives back the pages of listed slabs that have no live piece. Returns whether there were any. */
 bool slabs_trim(const Heap *heap);
 
-/* The bytes of the slabs that are not spare, but for their live pieces. */
+/* The bytes that no live piece uses, in a heap's current, listed and full slabs. */
 size_t slabs_unused_bytes(const Heap *heap);
 
 #endif

@@ -37,8 +37,8 @@ typedef struct Recording {
 static Recording *recording;
 static bool started;
 
-/* Set while this thread is in a call, so that one made of others is noted once. With any other
- * model, a thread's first access to it may call malloc. */
+/* Set during a call, so that a realloc that calls malloc is noted only once. With any other model
+ * of thread-local storage, a thread's first access to it may call malloc. */
 static _Thread_local __attribute__((tls_model("initial-exec"))) bool inside;
 
 /* Unlike nanosleep, this keeps errno, and the thread cannot be cancelled in it. */
