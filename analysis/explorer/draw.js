@@ -22,7 +22,7 @@ function byId(id) {
   return /** @type {HTMLInputElement} */ (document.getElementById(id));
 }
 
-/** A tag such as "svg:rect" is SVG's.
+/** Appends a new element. A tag such as "svg:rect" makes an SVG element.
  * @param {Element} parent @param {string} tag @param {Record<string, string | number>} attributes @param {string} text */
 function add(parent, tag, attributes = {}, text = "") {
   const child = tag.startsWith("svg:")
@@ -59,7 +59,7 @@ function marksOf(block, setting) {
   };
 }
 
-/** The part of it that is in view. @param {Extent} extent @param {Scene} scene */
+/** An extent's visible part, in pixels. @param {Extent} extent @param {Scene} scene */
 function across(extent, { view, width }) {
   const [left, right] = [extent.offset, endOf(extent)].map(
     (offset) => Math.min(Math.max((offset - view.offset) / view.size, 0), 1) * width,
@@ -137,7 +137,7 @@ function drawBlock(svg, block, height, scene) {
   }
 }
 
-/** Addresses stand at the blocks' edges, those of the focus first. @param {Element} svg @param {number} y @param {Scene} scene */
+/** Labels the blocks' edges where there is room, the focus first. @param {Element} svg @param {number} y @param {Scene} scene */
 function drawAddresses(svg, y, scene) {
   const { view, frame } = scene;
   const edges = [
@@ -275,7 +275,7 @@ function drawOwnLists({ setting, frame }, lists) {
   }
 }
 
-/** Without buddies, a row has the sizes up to its own. @param {Scene} scene */
+/** Without buddies, each row has the blocks of up to its size. @param {Scene} scene */
 function drawLists({ setting, frame, least, view }) {
   const table = emptied("lists");
   const vacant = frame.blocks.filter(
@@ -344,7 +344,7 @@ function drawBits({ setting, frame, least }) {
   }
 }
 
-/** It names only what the run has. @param {Run} run */
+/** The legend lists only the kinds of block that this run has. @param {Run} run */
 function drawLegend({ setting, steps }) {
   const states = new Set(steps.flatMap((step) => step.come.map((block) => block.state)));
   const entries = {

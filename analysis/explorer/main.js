@@ -25,7 +25,7 @@ const EXAMPLE = {
   ],
 };
 
-/** Live blocks that overlap, or lie outside the memory.
+/** What is wrong with a new live block, if it lies outside the memory or overlaps another.
  * @param {Block} block @param {Iterable<Block>} others @param {Setting} setting */
 function harmOf(block, others, setting) {
   if (!holds({ offset: 0, size: setting.memory }, block)) {
@@ -42,7 +42,7 @@ function harmOf(block, others, setting) {
   );
 }
 
-/** A real run. It stops at the first block that does harm.
+/** Builds a run from a real allocator's recorded lines. It stops at the first faulty block.
  * @param {Setting} setting @param {(Step & {end?: string})[]} lines @returns {Run} */
 function recordedRun(setting, lines) {
   /** @type {Map<string, Block>} */

@@ -1,4 +1,4 @@
-// Play: an exercise that is made up step by step, and given back as text.
+// Play mode: the user builds an exercise step by step, and can copy it as text.
 "use strict";
 
 const MOST_MOVES = 1000; // as for memtest --exercise
@@ -11,7 +11,7 @@ function objectTo(id, message) {
   return message === "";
 }
 
-/** The size, or what is wrong with it. A bare number could be K or bytes, unless K is too much.
+/** Returns a size, or an error message. A bare number is refused if it would also fit as K.
  * @param {string} text @param {Setting} setting */
 function sizeIn(text, { unit, memory }) {
   const size = parseSize(text);

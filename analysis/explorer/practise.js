@@ -1,7 +1,7 @@
-// Practise: the student gives each step's block before it is shown, and is told why not.
+// Practise mode: the student predicts each step's block, and a wrong answer is explained.
 "use strict";
 
-/** Why a request does not get this block, or no block.
+/** Explains why a guess at a request's block is wrong. An undefined guess means "refused".
  * @param {Extent | undefined} guess @param {Step} step @param {Block[]} before @param {Setting} setting */
 function whyNotServedSo(guess, step, before, setting) {
   const size = blockSizeFor(setting, step.size);

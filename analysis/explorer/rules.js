@@ -1,5 +1,5 @@
-// Blocks and runs, and the textbook's rules, which make a run of an exercise. They are those of
-// harness/exercise/textbook.c.
+// The types of blocks and runs, and the textbook's rules for working an exercise. The rules are the
+// same as in harness/exercise/textbook.c.
 "use strict";
 
 /** @typedef {{offset: number, size: number}} Extent */
@@ -10,8 +10,8 @@
  * @property {number} size
  * @property {"live" | "free" | "deferred" | "untouched"} state
  * @property {string} [name] of a live block
- * @property {number} [asked] likewise
- * @property {number} [freed] at which step, for a tie
+ * @property {number} [asked] the size that a live block's request asked for
+ * @property {number} [freed] the step that freed it, which breaks a tie
  */
 
 /**
@@ -24,7 +24,7 @@
  * @property {boolean} [isQuiz]
  * @property {boolean} [hasNoBuddies]
  * @property {boolean} [hidesFree] its free blocks are not known
- * @property {boolean} [hidesSizes] a block is only what was asked for
+ * @property {boolean} [hidesSizes] only the requested sizes are known, not the blocks' own
  * @typedef {Arena & Notation} Setting
  */
 
@@ -41,12 +41,12 @@
  * @property {string} name
  * @property {number} size that was asked for
  * @property {Extent} [block] that it got or freed; none if it was refused
- * @property {Block[]} gone
- * @property {Block[]} come
+ * @property {Block[]} gone the blocks that this step removes
+ * @property {Block[]} come the blocks that it adds
  * @property {Extent[]} [harms]
  * @property {Record<string, string>} [lists] a student's own, by name, each with its offsets
  * @property {string} [remark] to follow its last sentence
- * @property {string} [text] in place of that
+ * @property {string} [text] to show in place of its last sentence
  * @typedef {{setting: Setting, steps: Step[]}} Run its first step is the start
  */
 

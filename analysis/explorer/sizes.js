@@ -27,7 +27,7 @@ function shortText(size, notation) {
   return String(Number(size.toFixed(3)));
 }
 
-/** With its unit, also if that is bytes. @param {number} size @param {Notation} notation */
+/** Like shortText, with "bytes" or "pages". @param {number} size @param {Notation} notation */
 function sizeText(size, notation) {
   const text = shortText(size, notation);
   const unit = size === 1 ? notation.unit.slice(0, -1) : notation.unit;
@@ -67,7 +67,7 @@ function parseSize(text) {
   return isCounted ? { value: Number(number), unit: word.replace(/(?<=[^s])$/, "s") } : undefined;
 }
 
-/** The least power of two that is no smaller. @param {number} size */
+/** Rounds up to a power of two. @param {number} size */
 function powerAbove(size) {
   let power = 1;
   while (power < size) {

@@ -1,5 +1,5 @@
-// A step as frames, one for each split or merge, with a sentence for each. They are read off the
-// blocks before and after the step, so the same story serves the textbook and a real engine.
+// Turns a step into frames, one for each split or merge, each with a sentence. They are worked out
+// from the blocks before and after the step, so this serves the textbook and real engines.
 "use strict";
 
 /**
@@ -8,7 +8,7 @@
  * @property {string} text
  * @property {Extent} [focus]
  * @property {Extent} [buddy] of the focus
- * @property {Extent} [half] of the focus, if that has just been merged
+ * @property {Extent} [half] one half of the focus, if a merge has just made the focus
  * @property {Extent[]} [harms]
  * @property {Record<string, string>} [lists]
  */

@@ -1,8 +1,8 @@
 // The player that all three modes share: it moves through a run's frames, and zooms.
 "use strict";
 
-const BLOCKS_ACROSS = 32; // a block that is followed gets this part of the bar at least
-const LEAST_EMS = 1.3; // and this width
+const BLOCKS_ACROSS = 32; // a block that is followed fills at least 1/32 of the bar
+const LEAST_EMS = 1.3; // and is at least this wide
 
 class Player {
   /** @type {Run} */
@@ -66,7 +66,7 @@ class Player {
     this.goTo(step);
   }
 
-  /** To a step's last frame, or to its first. @param {number} step */
+  /** Shows a step's last frame, or its first. @param {number} step */
   goTo(step, isAtFirst = false) {
     this.step = Math.min(Math.max(step, 0), this.last);
     this.frames = framesOf(this.run, this.step);
@@ -105,7 +105,7 @@ class Player {
     this.look(offset, Math.max(powerAbove(this.view.size) * factor, this.least));
   }
 
-  /** Until the next move. */
+  /** Shows the whole memory, until the next move zooms in again. */
   showWhole() {
     this.view = { offset: 0, size: this.run.setting.memory };
     this.draw(false);

@@ -58,7 +58,7 @@ bool starts_amount(const char *text) {
            (number_called(text, length) != 0 && unit != UNIT_NONE && unit <= UNIT_FRAMES);
 }
 
-/* With its thousands separators, or a power after it. What is too large stays too large. */
+/* Reads a whole number such as 1,500, 2^10, 0x40 or "two". A huge one never wraps around. */
 static const char *read_whole(const char **text, Amount *amount, uint64_t *whole) {
     const char *at = *text;
     char *end = NULL;

@@ -16,7 +16,7 @@ typedef enum Unit {
     UNIT_M,
     UNIT_G,
     UNIT_T,
-    UNIT_PAGES, /* this and the rest are no known number of bytes */
+    UNIT_PAGES, /* this unit and the later ones have no fixed size in bytes */
     UNIT_FRAMES,
     UNIT_BLOCKS,
     UNIT_WORDS,
@@ -39,17 +39,17 @@ static inline bool is_bare_count(Amount amount) {
     return amount.unit == UNIT_NONE && amount.thousandths % WHOLE == 0;
 }
 
-/* Its bytes, or 1. */
+/* The bytes in one unit, such as 1024 for K. It is 1 for pages and the like. */
 uint64_t unit_factor(Unit unit);
 const char *unit_name(Unit unit);
 
-/* UNIT_NONE if the word is none. */
+/* The unit that a word names, or UNIT_NONE. */
 Unit unit_called(const char *word, size_t length);
 
-/* 3 for "three", or else 0. */
+/* The value of a word from "one" to "sixteen", or else 0. */
 uint64_t number_called(const char *word, size_t length);
 
-/* With a digit, or as "two megabytes" does. */
+/* Whether a text starts with a number in digits, or with words such as "two megabytes". */
 bool starts_amount(const char *text);
 
 /* Reads the amount at *text, and moves past it. Returns NULL, or what is wrong. */

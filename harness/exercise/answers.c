@@ -19,8 +19,8 @@ typedef struct Answers {
     const Exercise *exercise;
     FILE *out, *placements;
     Textbook book;
-    Tile tiles[MAX_STEPS]; /* that each request got; of size 0 if it was refused */
-    uint64_t lowest_bit;   /* that is shown of an offset */
+    Tile tiles[MAX_STEPS]; /* the block that each request got; of size 0 if refused */
+    uint64_t lowest_bit;   /* offsets are printed in binary down to this bit */
 } Answers;
 
 typedef struct Text {
@@ -193,7 +193,7 @@ static void print_bits(const Answers *answers, uint64_t offset, uint64_t flipped
     }
 }
 
-/* Its offset differs from the block's in one bit: that of their size. */
+/* A buddy's offset differs from the block's in one bit, whose value is the block's size. */
 static void print_buddy(const Answers *answers, Tile tile, bool merges) {
     const Exercise *const exercise = answers->exercise;
     const Tile buddy = {.offset = tile.offset ^ tile.size, .size = tile.size};
@@ -341,7 +341,7 @@ static void print_rules(const Answers *answers) {
     fputs("In the map, a block without a name is free.\n", out);
 }
 
-/* So that a lecturer can check it at a glance. */
+/* Prints each size and step beside the words it came from, so that a lecturer can check them. */
 static void print_reading(const Answers *answers) {
     const Exercise *const exercise = answers->exercise;
     FILE *const out = answers->out;

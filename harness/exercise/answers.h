@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* `placements` gets the CSV, and may be NULL. False if it has said that it is out of memory. */
+/* `placements` gets the CSV, and may be NULL. Out of memory, it prints that and returns false. */
 bool print_answers(const Exercise *exercise, FILE *out, FILE *placements);
 
 #endif

@@ -48,7 +48,7 @@ int request_called(const Exercise *exercise, const char *name) {
     return is_letter ? request_in_turn(exercise, (uint64_t)(*name - 'A') + 1) : NOBODY;
 }
 
-/* "The second process", or "request 2" if none is called so. False if that is in doubt. */
+/* Finds the request meant by "the second process" or "request 2". False if that is unclear. */
 static bool find_by_turn(const Exercise *exercise, const Token *name, Slot slot, Step *release) {
     if (slot != SLOT_NTH && (slot != SLOT_ID || request_called(exercise, name->text) != NOBODY)) {
         return true;
@@ -85,7 +85,7 @@ static int step_like(const Exercise *exercise, int count, const Step *step) {
     return NOBODY;
 }
 
-/* "Is A released?" adds no step, and nor does "128K is allocated" behind a request for 100K. */
+/* Whether a clause only describes earlier steps, like "128K is allocated" after a 100K request. */
 static bool is_only_talk(const Exercise *exercise, const Sentence *sentence, const Clause *clause,
                          const Step *step) {
     if (sentence->steps_before == 0) {
@@ -106,7 +106,7 @@ static bool is_only_talk(const Exercise *exercise, const Sentence *sentence, con
                  clause->first);
 }
 
-/* A question, or words behind "after", may speak of a step that is there already. */
+/* Adds a step, unless it only refers to an earlier one, as in "Draw the tree after A is freed". */
 static Verdict add_step(Reader *reader, Sentence *sentence, const Clause *clause, Step step) {
     Exercise *const exercise = reader->exercise;
     const bool is_definite = fits("the", clause->first) && !step.is_release;
@@ -139,7 +139,7 @@ static Verdict add_step(Reader *reader, Sentence *sentence, const Clause *clause
     return VERDICT_TAKEN;
 }
 
-/* A step with no verb. LIST_UNCLEAR if it may be either kind, or no step at all. */
+/* Whether a step with no verb, like "A 100K", requests or releases. LIST_UNCLEAR if in doubt. */
 static List verb_of_item(const Reader *reader, const Sentence *sentence, const Step *item,
                          Slot slot) {
     const List verb = sentence->verb != LIST_NONE ? sentence->verb : reader->list;
@@ -215,7 +215,7 @@ static Verdict take_steps(Reader *reader, Sentence *sentence, const Clause *clau
     return verdict;
 }
 
-/* ---- All else -------------------------------------------------------------------------------- */
+/* ---- Sizes, headings and other clauses ------------------------------------------------------- */
 
 static bool give(Exercise *exercise, Given given, Amount amount, const Clause *clause) {
     Amount *const old = &exercise->given[given];
@@ -246,7 +246,7 @@ static Verdict take_slots(Reader *reader, Sentence *sentence, const Clause *clau
             return VERDICT_UNFIT;
         }
         if (slot == (Slot)GIVEN_BASE && exercise->count != 0 && fits("it", clause->first)) {
-            return VERDICT_UNFIT; /* it is a block that starts there */
+            return VERDICT_UNFIT; /* after a step, "it starts at" is about a block */
         }
         if (slot == SLOT_ORDER) {
             amount.thousandths = (uint64_t)WHOLE << number;

@@ -4,7 +4,7 @@
 
 #include "harness/exercise/match.h"
 
-/* What a size without a verb is. */
+/* How to read a size that has no verb. A heading such as "Requests:" sets this. */
 typedef enum List {
     LIST_NONE, /* a request, if it has a unit */
     LIST_REQUESTS,
@@ -18,8 +18,7 @@ typedef struct Reader {
     List list;
     int heading_at;   /* the count of steps when the last heading came */
     uint64_t time;    /* of the last step that had one */
-    bool is_supposed; /* the last step was only supposed, or an answer follows it: no more may come
-                       */
+    bool is_supposed; /* no more steps may come: a "what if" step or the answers have begun */
 } Reader;
 
 typedef struct Sentence {
@@ -29,18 +28,18 @@ typedef struct Sentence {
     List verb; /* of its last step */
     bool is_question, asks_for_tree, supposes, is_used;
     bool is_after;   /* its last clause was "after" */
-    bool may_add;    /* a new step: in a question, only behind "after" or "if" */
-    bool looks_back; /* so that a step in it may be an earlier one */
+    bool may_add;    /* a new step may come; in a question, only after "after" or "if" */
+    bool looks_back; /* a step that it names may be an earlier one */
     bool is_loose;   /* an unknown word has come since the last pause */
-    bool bars_steps; /* since they would be out of order, or repeated */
+    bool bars_steps; /* no step may follow, since it would be out of order or repeated */
 } Sentence;
 
 typedef enum Verdict { VERDICT_TAKEN, VERDICT_UNFIT, VERDICT_REJECTED } Verdict;
 
-/* For VERDICT_REJECTED, it has said what is wrong. */
+/* VERDICT_UNFIT: the clause makes no sense here. VERDICT_REJECTED: an error has been printed. */
 Verdict take_clause(Reader *reader, Sentence *sentence, const Clause *clause);
 
-/* Other words have come since the list's last step, so its heading no longer holds. */
+/* Ends the effect of a heading, once other words have come after the steps under it. */
 void end_list(Reader *reader, bool by_question);
 
 /* The latest request with this name, or with this letter by its turn; or NOBODY. */

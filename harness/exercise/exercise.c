@@ -39,8 +39,8 @@ uint64_t needed_by(const Exercise *exercise, const Step *step) {
     return (step->thousandths + WHOLE - 1) / WHOLE + exercise->sizes[GIVEN_HEADER];
 }
 
-/* A size that is no whole number of the unit goes down to a smaller one, unless the exercise has
- * such sizes itself. */
+/* Writes a size in the exercise's unit. One like 1.5K is written in a smaller unit instead, unless
+ * the exercise itself has fractions. */
 static AmountText number_text(const Exercise *exercise, uint64_t thousandths) {
     Unit unit = exercise->unit;
     while (unit != UNIT_BYTES && is_in_bytes(unit)) {

@@ -25,7 +25,7 @@ uint64_t count_of(const Token *token, Slot slot) {
                              "first second third fourth fifth sixth seventh eighth ninth tenth");
 }
 
-/* The x of "100K x2" is no name. */
+/* Whether a word looks like a name, such as A, P1 or BUF. The x of "100K x2" does not. */
 static bool is_tag(const Token *token) {
     const size_t length = strlen(token->text);
     const bool is_in_capitals = strspn(token->text, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == length;
@@ -35,7 +35,7 @@ static bool is_tag(const Token *token) {
                            (is_in_capitals && length < SHORT_NAME));
 }
 
-/* Also behind a colon, or behind an exercise's number. */
+/* A word after a colon, or after an exercise's number, also counts as starting a sentence. */
 static bool starts_sentence(const Token *token) {
     return token[-1].kind == KIND_STOP || *token[-1].text == ':' ||
            (token[-2].kind == KIND_STOP && token[-1].kind == KIND_AMOUNT);
@@ -77,7 +77,7 @@ static bool fills(const Token *token, Slot slot) {
 
 /* ---- Walking a pattern ----------------------------------------------------------------------- */
 
-/* What is left to fit: a stretch of a pattern's text, and then what follows that. */
+/* The part of a pattern that is still to match: the text from `at` to `end`, and then `next`. */
 typedef struct Rest {
     const char *at, *end;
     const struct Rest *next;

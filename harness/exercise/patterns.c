@@ -23,7 +23,7 @@ const Pattern patterns[] = {
     {MEANS_NOTHING, AT_START | IN_QUESTION, "\\( NUMBER { + NUMBER } [ = NUMBER ] \\) [ : ] END"},
     {MEANS_UNKNOWN, AT_START, "\\( AMOUNT \\) END"},
 
-    /* The sizes of the memory. A request that is taken for one would clash with the true one. */
+    /* The sizes of the memory. If a request is misread as one, the two sizes clash in an error. */
     {MEANS_PROSE, TEXT,
      "( <least> { <on_size> } / block size / [ allocation ] unit|granularity / as small as / "
      "[ from AMOUNT ] down to / no|not [ block ( is / may|can be ) ] smaller|less than ) "
@@ -193,7 +193,7 @@ const Pattern patterns[] = {
      "the|many AMOUNT [ free ] block|blocks|buddy|remains / "
      "address|offset AMOUNT [ with|of size AMOUNT ] / many requests|allocations"},
 
-    /* Rules that are ours too */
+    /* Rules that memtest follows too */
     {MEANS_NEWEST, PROSE,
      "tie [ <is> ] newest / lifo / "
      "most recently freed|released [ block is used|taken|chosen first ] / "

@@ -14,7 +14,7 @@
 typedef enum Place {
     AT_START = 1, /* or after a colon */
     IN_PROSE = 2, /* after words that are no step */
-    AT_PAUSE = 4, /* after those and a comma or an "and" */
+    AT_PAUSE = 4, /* after such words, and then a comma or an "and" */
     AFTER_STEP = 8,
     IN_LIST = 16, /* after a step and a comma or an "and" */
     IN_QUESTION = 32
@@ -24,14 +24,14 @@ typedef enum Meaning {
     MEANS_REQUEST,
     MEANS_RELEASE,
     MEANS_ITEM,    /* a step that takes its verb from the step or the heading before it */
-    MEANS_NOTHING, /* and the place stays as it is */
-    MEANS_PROSE,   /* nothing but what its slots give */
+    MEANS_NOTHING, /* it is skipped, and the Place stays as it is */
+    MEANS_PROSE,   /* it adds no step, though its slots may give sizes */
     MEANS_UNKNOWN, /* a word that may stand only in a question, or before the first step */
     MEANS_PAUSE,
     MEANS_COLON,
     MEANS_AFTER, /* a step follows, which may be one that is already there */
     MEANS_IF,
-    MEANS_EVERY, /* a step behind it would be done more than once */
+    MEANS_EVERY, /* as in "each": a step after it might be meant more than once */
     MEANS_QUESTION,
     MEANS_YES_OR_NO,
     MEANS_TREE,

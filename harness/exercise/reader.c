@@ -111,7 +111,7 @@ static bool leave_out(Reader *reader, const Sentence *sentence, const Token *stu
     return true;
 }
 
-/* "b) 64 KB" or "(4 M)", under a question */
+/* Whether this is a choice of answer under a question, such as "b) 64 KB" or "(4 M)". */
 static bool is_choice(const Reader *reader, const Sentence *sentence) {
     const Token *const first = sentence->first;
     const bool is_size =
@@ -136,7 +136,7 @@ static bool read_sentence(Reader *reader, const Token *first, const Token *end) 
         note(reader, &sentence, "is taken for an answer, and is left out");
         return true;
     }
-    /* Steps that are lettered afresh under a question may be its answers. */
+    /* A list that starts again at a), 1. or i. under a question may be its answers. */
     const bool starts_choices = *first[-1].text == '?' && first[-1].label != '\0' &&
                                 strchr("aA1i", first[-1].label) != NULL;
     reader->is_supposed =

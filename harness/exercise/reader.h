@@ -1,5 +1,5 @@
-/* Reading an exercise. Each sentence must fit the patterns, word for word. One that does not is
- * left out with a note if it has no size, name, verb or rule of ours, and is an error otherwise. */
+/* Reading an exercise. Each sentence must fit the patterns, word for word. One that does not is an
+ * error if it has a size, a name, or a known verb or rule. Otherwise it is left out with a note. */
 #ifndef HARNESS_EXERCISE_READER_H
 #define HARNESS_EXERCISE_READER_H
 
@@ -7,7 +7,7 @@
 
 #include <stdio.h>
 
-/* Adds to what the options have given. False if it has said which sentences are wrong. */
+/* Adds to what the options have given. Returns false after printing each wrong sentence. */
 bool read_exercise(FILE *stream, Exercise *exercise);
 
 #endif

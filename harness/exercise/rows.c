@@ -10,7 +10,7 @@ enum { HEADING_BYTES = 25 }; /* of one column */
 
 static const char separators[] = "\t;|,";
 
-/* A number in the first kind of column only counts the steps. */
+/* The words that name each kind of column. A number in an action column is just a step's number. */
 static const char *const headings[COLUMN_KINDS] = {
     [COLUMN_ACTION] = "step no nr number order time action operation op event type command request",
     [COLUMN_NAME] = "name process job id pid block label program",
@@ -54,8 +54,8 @@ static const char *next_word(const char *text) {
     return text;
 }
 
-/* Of "Block size (KB)", the later kind counts. COLUMN_KINDS if no word is a heading's. A word that
- * is not known, as in "Release time", clears `is_known`. */
+/* The kind of column that a heading names, or COLUMN_KINDS. Of two kinds, as in "Block size", the
+ * later in Column wins. An unknown word, as in "Release time", clears `is_known`. */
 static Column column_called(const char *cell, Unit *unit, bool *is_known) {
     Column found = *next_word(cell) == '\0' ? COLUMN_ACTION : COLUMN_KINDS;
     for (const char *word = next_word(cell); *word != '\0';) {

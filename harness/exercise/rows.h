@@ -1,4 +1,4 @@
-/* A spreadsheet's rows, put into the words of any other exercise. */
+/* Rewriting a spreadsheet's rows as plain steps, such as "request A 100K". */
 #ifndef HARNESS_EXERCISE_ROWS_H
 #define HARNESS_EXERCISE_ROWS_H
 

@@ -100,8 +100,8 @@ static bool settle_givens(Exercise *exercise, Scale scale) {
     return true;
 }
 
-/* A book may leave the K out of its requests. They are bytes only if most would not fit as K, or
- * if the exercise counts single bytes elsewhere. */
+/* A book may write 100 and mean 100K, so this asks for the unit. It takes bare sizes as bytes only
+ * if most would not fit as K, or if nothing else in the exercise suggests K. */
 static bool check_bare_sizes(const Exercise *exercise) {
     const uint64_t room = exercise->sizes[GIVEN_MEMORY] * WHOLE;
     const Step *first = NULL;
@@ -124,7 +124,7 @@ static bool check_bare_sizes(const Exercise *exercise) {
                   first->source.text);
 }
 
-/* It may also leave the K out of the memory size. */
+/* Refuses sizes that look misread, such as a memory size that has lost its K. */
 static bool check_sizes_agree(const Exercise *exercise) {
     const Amount memory = exercise->given[GIVEN_MEMORY];
     const uint64_t room = exercise->sizes[GIVEN_MEMORY] * WHOLE;
@@ -188,7 +188,7 @@ static int request_in_turn(const Past *past, const char *letter) {
     return NOBODY;
 }
 
-/* By what was asked for, or else by the block's size, or else one that was refused. */
+/* Finds the live request of this size, or else the live block of it, or else a refused request. */
 static bool find_by_size(const Past *past, Step *release) {
     const Exercise *const exercise = past->exercise;
     const AmountText size = size_text(exercise, release->thousandths);

@@ -40,8 +40,8 @@ static bool is_better(const Textbook *book, const Tile *higher, const Tile *lowe
            (higher->size == lower->size && book->tie == TIE_NEWEST && higher->freed > lower->freed);
 }
 
-/* The smallest free block that fits is split. The halves that this leaves free are alone in their
- * sizes, so any block that later ties with one of them is newer. */
+/* Splits the smallest free block that fits. No other free block has the size of a half that this
+ * leaves, so for TIE_NEWEST the halves need no new `freed`: any rival is freed later. */
 const Tile *textbook_request(Textbook *book, uint64_t size, int owner, Tile *whole) {
     const uint64_t wanted = textbook_round(book, size);
     Tile *best = NULL;

@@ -14,7 +14,7 @@ typedef enum Tie { TIE_UNSAID, TIE_LOWEST, TIE_NEWEST } Tie;
 typedef struct Tile {
     uint64_t offset, size;
     int owner; /* NOBODY if it is free */
-    int freed; /* by which release, from 1 */
+    int freed; /* the number of the release that freed it, from 1 */
 } Tile;
 
 typedef struct Textbook {
@@ -25,7 +25,7 @@ typedef struct Textbook {
     int releases;
 } Textbook;
 
-/* `memory` is a multiple of `smallest`. False if there is no room for that many requests' tiles. */
+/* `memory` is a multiple of `smallest`. Returns false if the tiles cannot be allocated. */
 bool textbook_open(Textbook *book, uint64_t memory, uint64_t smallest, size_t requests);
 void textbook_close(Textbook *book);
 

@@ -17,7 +17,7 @@ typedef struct Scanner {
     uint64_t line;
     char text[LINE_BYTES]; /* of that line */
     const char *at;
-    unsigned long number; /* the last that was a label */
+    unsigned long number; /* of the last label, such as 2 for "2." */
     bool has_plus, is_bulleted;
     bool was_long, was_bulleted; /* the line before */
 } Scanner;
@@ -100,8 +100,8 @@ static const char *past_spaces(const char *text) {
     return text + strspn(text, " \t");
 }
 
-/* Inside a line, a label is a small letter with a bracket, or the number that is next in turn.
- * Behind a word, that number could be a size, unless the word is a name. */
+/* Inside a line, a label is a small letter with a bracket, or the next number in turn. After a
+ * word, only a short name such as P1 allows a label, since in "request 2." the number is a size. */
 static bool is_inner_label(const Scanner *scanner, const char *label, char closer, bool is_next) {
     const Token *const before = last(scanner);
     const bool is_first = *label == '1' && label[1] == closer;
@@ -113,7 +113,7 @@ static bool is_inner_label(const Scanner *scanner, const char *label, char close
                    : islower((unsigned char)*label) && closer == ')';
 }
 
-/* "1.", "(2)", "b)" or "IV." */
+/* Skips the label of a list's item, such as "1.", "(2)", "b)" or "IV.". False if there is none. */
 static bool scan_label(Scanner *scanner, bool starts_line) {
     const char *const label = scanner->at + (*scanner->at == '(' ? 1 : 0);
     const size_t length = word_length(label);
@@ -161,7 +161,7 @@ static bool is_general_power(const char *text) {
     return strncmp(text, "2^", 2) == 0 && isalpha((unsigned char)text[text[2] == '(' ? 3 : 2]);
 }
 
-/* A hyphen parts words, but not in "de-allocate". */
+/* A hyphen separates words, except after a prefix, as in "de-allocate". */
 static void scan_word(Scanner *scanner) {
     const char *const word = scanner->at;
     size_t length = is_general_power(word) ? strcspn(word, " ,.;") : word_length(word);
@@ -175,7 +175,7 @@ static void scan_word(Scanner *scanner) {
         length + (word[length] == '-' && islower((unsigned char)word[length + 1]) ? 1 : 0);
 }
 
-/* Before a size it is a minus in an exercise that has used a plus, or if it clings to the size. */
+/* A dash before a size is a minus if it touches the size, or if the exercise has used a plus. */
 static void scan_dash(Scanner *scanner, bool starts_line) {
     const char *const next = scanner->at + 1;
     const bool follows_size = scanner->out->count > 1 && last(scanner)[-1].kind == KIND_AMOUNT;

@@ -15,8 +15,8 @@ typedef struct Token {
     char text[NAME_BYTES]; /* "-" is a minus, and "--" a dash */
     Amount amount;
     const char *problem; /* what is wrong with it, or NULL */
-    bool is_spaced;      /* from the token before it */
-    char label;          /* b, if it is a stop that stands for "b)" */
+    bool is_spaced;      /* a space comes before it */
+    char label;          /* for a stop that stands for a label, such as "b)", its first character */
     uint64_t line;
 } Token;
 
@@ -25,7 +25,7 @@ typedef struct Tokens {
     size_t count;
 } Tokens;
 
-/* False if it has said what is wrong. */
+/* Returns false after printing what is wrong. */
 bool read_tokens(FILE *stream, Exercise *exercise, Tokens *tokens);
 
 #endif

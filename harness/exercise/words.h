@@ -5,10 +5,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Of the letters and digits at the start of `text`. */
+/* How many bytes the letters, digits and underscores at the start of `text` take. */
 size_t word_length(const char *text);
 
-/* Its place in a list that spaces part, from 1 and in any letter case; or 0. */
+/* A word's position, from 1, in a list of words with spaces between; or 0. Case is ignored. */
 size_t place_among(const char *word, size_t length, const char *list);
 
 static inline bool is_among(const char *word, size_t length, const char *list) {
