@@ -26,7 +26,7 @@ class Case:
         self.probe, self.failure, self.contrast = probe, failure, contrast
         self.run, self.script, self.step = failure.run, failure.run.script, failure.step
         traced = replace(self.run, scrutiny=self.run.scrutiny | Scrutiny.HARMS | Scrutiny.EVENTS)
-        if probe.run(traced).step != failure.outcome.step:  # it is too slow to be followed
+        if probe.run(traced).step != failure.outcome.step:  # tracing made it time out
             probe.run(self.run)
         self.evidence = evidence = probe.evidence()
         self.history = History(evidence, probe.flow)
@@ -35,15 +35,15 @@ class Case:
             each.pause.step: Picture(layout, each) for each in evidence.snapshots if layout
         }
         self.is_loss = not failure.is_harm
-        # The step at which the failure shows, which may be one of the copy's.
+        # The step at which the failure shows. It may be a request for a hole, after the script.
         self.last_step: int = (self.is_loss and evidence.watch.first_refusal) or evidence.step
         self.most_effort = probe.effort + EXPERIMENT_EFFORT
         if not self.lists_agree_with_copies():
             self.pictures = {}
 
     def lists_agree_with_copies(self) -> bool:
-        """They were misread if alloc serves from elsewhere, or if a copy serves all the memory and
-        they do not show it."""
+        """Whether we read the free lists rightly. We did not if alloc returned a block that is on
+        none of them, or if they lack memory that a copy can still hand out."""
         for step, offset in self.evidence.offsets.items():
             if step - 1 in self.pictures and 0 <= offset < self.script.memory_size:
                 listed = self.pictures[step - 1].listed
@@ -54,20 +54,20 @@ class Case:
 
     @property
     def had_gaps(self) -> bool:
-        """Before the wrong call, its lists already lacked some memory."""
+        """Whether the free lists already lacked some memory before the wrong call."""
         has_pictures = 0 in self.pictures and self.step - 1 in self.pictures
         return has_pictures and bool(self.inside_map(self.step - 1).gaps())
 
     @cached_property
     def needs_junk(self) -> bool:
-        """The run passes if malloc and new return zeros."""
+        """Whether the run passes when malloc and new return zeros."""
         zeroed = replace(self.run, allowances=self.run.allowances | Allowance.ZEROS)
         return not self.probe.outcome(zeroed).has_failed
 
     @cached_property
     def whole_run(self) -> Run:
-        """With the copy's requests up to the failing one. Those that it rightly refused are left
-        out, unless the failure needs them."""
+        """The script, and then the requests for holes up to the one that fails. Requests that were
+        rightly refused are left out, unless the failure needs them."""
         script = self.evidence.script.first(self.last_step)
         needed = {*range(self.step + 1), self.last_step, *self.evidence.offsets}
         short = script.with_moves(move for step, move in enumerate(script, 1) if step in needed)
@@ -89,24 +89,24 @@ class Case:
 
     @property
     def doubts_the_creation(self) -> bool:
-        """No copy has shown that the creation is sound, and one call is enough to fail."""
+        """Whether the creation may be at fault: one call fails, and no copy has cleared it."""
         is_shown = self.run.scrutiny & Scrutiny.HOLES and self.step > 0
         return self.step <= 1 and not is_shown and self.failure.demand == Demand.USUAL
 
     def inside_map(self, step: int) -> Map:
-        """The blocks need not start at offset 0."""
+        """The map from the student's own lists. It starts at a new arena's lowest block."""
         origin = min((block.offset for block in self.pictures[0].listed), default=0)
         return self.pictures[step].as_map(origin)
 
     @property
     def has_whole_map(self) -> bool:
-        """The copy was asked for all that it has, lived to the end, and has a plain arena."""
+        """Whether the copy handed out all it had without harm, at offsets that make sense."""
         is_asked = bool(self.run.scrutiny & Scrutiny.MORE)
         return is_asked and self.after.is_plain and not self.failure.outcome.did_harm
 
     @property
     def keeps_live_blocks_listed(self) -> bool:
-        """By design: some live block is listed, and yet it can serve three in a row."""
+        """Whether live blocks stay listed by design: one is, yet three requests in a row pass."""
         size = self.script.first(1).last.size
         three = self.script.with_moves(Move(Operation.ALLOC, block, size) for block in range(3))
         before = [each for step, each in self.pictures.items() if step < self.step]
@@ -115,7 +115,7 @@ class Case:
         return is_listed and not self.probe.outcome(Run(three, self.run.allowances)).has_failed
 
     def is_code(self, place: Place) -> bool:
-        """Not just a bracket, the head of a function, or printing."""
+        """False for a line that is only a bracket, a function's head or a print."""
         text = self.source(place)
         head = rf"{re.escape(place.short_name)}\s*\([^;]*$"
         return not re.search(rf"^\W*(else)?\W*(//.*)?$|cout|cerr|printf|{head}", text)
@@ -136,7 +136,7 @@ class Case:
         return not self.probe.outcome(replace(self.run, script=script)).has_failed
 
     def same_calls_pass(self, block_size: int, memory_size: int) -> bool:
-        """With other sizes a copy is asked for other blocks, so the calls are tried both ways."""
+        """Whether the script passes with these sizes, and so does `whole_run`."""
         if self.probe.sizes_like(block_size, memory_size) != (block_size, memory_size):
             return False
         own = Script(block_size, memory_size, self.script.packed)

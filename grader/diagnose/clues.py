@@ -9,7 +9,7 @@ from enum import IntEnum
 from grader.diagnose.places import Place
 
 SHOWN_LINES, HELPER_LINES = 5, 3
-OUTWEIGHED = 4  # a line with less than this part of the best one's weight would only distract
+OUTWEIGHED = 4  # a line with under 1/4 of the best line's weight is not shown
 
 
 class Weight(IntEnum):
@@ -18,7 +18,7 @@ class Weight(IntEnum):
     NEAR = 2  # it leads to a line that has a better clue
     SEEN = 4  # the failure passes through it
     TESTED = 8  # an experiment singles it out
-    CAUGHT = 12  # it was seen to do the damage, or what no sound call does
+    CAUGHT = 12  # it did the damage, or something that no correct call does
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Lead:
 
 
 def with_callers(places: Sequence[Place], weight: float, text: str) -> list[Clue]:
-    """A helper does as it is told, so the lines that called it may be at fault."""
+    """A clue for a line, and weaker ones for its callers, which may have passed it bad values."""
     calls = [
         Clue(caller, weight / 2, f"calls {called.short_name}")
         for called, caller in zip(places, places[1:])
@@ -46,8 +46,8 @@ def with_callers(places: Sequence[Place], weight: float, text: str) -> list[Clue
 
 
 def best_clues(clues: Iterable[Clue], called: str) -> list[Clue]:
-    """The weightiest one for each of the lines whose clues weigh most together. `called` is the
-    function of the wrong call. It always gets a line, and a helper of it cannot take them all."""
+    """Picks the lines whose clues weigh most in total, and returns the best clue of each. The
+    function `called` gets a line if it has a fair clue, and any other gets HELPER_LINES at most."""
     totals: dict[Place, float] = {}
     best: dict[Place, Clue] = {}
     counted = set()

@@ -1,4 +1,4 @@
-"""What an allocator's sound calls do. Whatever they do too is its design, and no cause."""
+"""What an allocator does in runs that pass. That is its design, and so not a failure's cause."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ EFFORT = 300_000  # calls
 
 @dataclass
 class Contrast:
-    runs: int = 0  # that were sound
-    stretches: Counter[int] = field(default_factory=Counter)  # in how many of them each ran
-    harms: set[tuple[int, ...]] = field(default_factory=set)  # by their keys
+    runs: int = 0  # how many runs passed
+    stretches: Counter[int] = field(default_factory=Counter)  # how many of those ran each
+    harms: set[tuple[int, ...]] = field(default_factory=set)  # seen in those; see harm_key
 
 
 def sound_calls(probe: Probe, like: Run) -> Contrast:
-    """From short random runs after which a copy serves every hole."""
+    """Gathers a Contrast from short random runs after which a copy serves every hole."""
     contrast, dice, most_effort = Contrast(), random.Random(1), probe.effort + EFFORT
     for index in range(RUNS):
         script, draft = Script(like.script.block_size, like.script.memory_size), Draft()

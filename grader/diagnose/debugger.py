@@ -36,7 +36,8 @@ def find_debugger() -> list[str]:
 
 def debug(probe: Path, library: Library, edition: Edition, run: Run, step: int) -> int:
     function = FUNCTIONS[edition][ROLES.index(run.script.first(step).last.operation)]
-    run = replace(run, allowances=run.allowances | Allowance.ANY_PLACE)  # a survey would stop too
+    # ANY_PLACE skips the survey of the arena, whose own calls would hit the breakpoint.
+    run = replace(run, allowances=run.allowances | Allowance.ANY_PLACE)
     folder = library.path.parent
     watchdog = Watchdog(library.path, folder, math.inf)
     # The hook runs on each `run`, so the student can start over.

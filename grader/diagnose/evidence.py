@@ -1,4 +1,4 @@
-"""What one run of a submission left in the watch, and its failure in words."""
+"""What one run left in the watch (see native/host/protocol.h), and its failure in words."""
 
 from __future__ import annotations
 
@@ -67,7 +67,7 @@ class Evidence:
         self.touched: int | None = watch.touched if watch.has_touched else None
         self.snapshots: list[Snapshot] = []  # if its inside was read
         self.events: list[LogEntry] = []  # if the probe kept them
-        self.first_gap = 0  # among them
+        self.first_gap = 0  # the number of the first event that was not kept, or 0
         self.plan, self.got = os.fsdecode(watch.plan), os.fsdecode(watch.got)
         self.expected = os.fsdecode(watch.expected)
 
@@ -99,7 +99,7 @@ class Evidence:
 
     @cached_property
     def calls(self) -> dict[int, Call]:
-        """The latest ones, by step."""
+        """The calls that the watch still holds, by step."""
         calls = unrolled(self.watch.calls, self.watch.call_count)
         return dict(enumerate(calls, self.watch.call_count - len(calls)))
 
@@ -109,7 +109,7 @@ class Evidence:
 
     @cached_property
     def script(self) -> Script:
-        """The requests of those calls."""
+        """A script that repeats `calls`."""
         moves = (
             Move(call.operation, call.block, min(call.size, MAX_SIZE))
             for call in self.calls.values()

@@ -18,15 +18,15 @@ MOST_TRIES = 80  # of one kind of change
 
 
 def branches(case: Case) -> Iterator[Clue]:
-    """Going the other way in a request of the copy's may only hide the damage."""
+    """Flips one branch at a time, and yields the lines whose flip makes the run pass."""
     choices = list(case.history.choices(case.wrong_call))[-MOST_TRIES:]
     is_free = case.script.last.operation == Operation.FREE
     if case.is_loss and not is_free and not case.failure.is_direct:
         choices += list(case.history.choices(range(case.last_step, case.last_step + 1)))
-    # Any test that leads to `return NULL` saves a request that must be refused.
+    # If a request must be refused, any flip that leads to `return NULL` passes, and proves little.
     weight: float = Weight.TESTED if case.failure.kind == (Demand.USUAL, False) else Weight.NEAR
     found = set()
-    # Nor does it say much that a function which only computes could give another result.
+    # A flip in a helper that only computes a value proves little too, so it weighs a third.
     stores = case.history.of(Act.STORE, range(case.last_step + 1))
     acting = {place.function for deed in stores for place in deed.places}
     acting |= {deed.places[-1].function for deed, _, _ in choices}
@@ -54,7 +54,7 @@ def stores(case: Case) -> Iterator[Clue]:
 
 
 def unwritten_loads(case: Case) -> Iterator[tuple[Deed, bool]]:
-    """Of bytes that the allocator never wrote. With whether the program did."""
+    """Yields each load of bytes that the allocator never wrote, and whether the program did."""
     history, seen = case.history, set()
     for load in history.of(Act.LOAD, range(case.last_step + 1)):
         if load.start not in seen and load.number < history.first_gap:
@@ -70,8 +70,8 @@ def taking_of(case: Case, load: Deed) -> Access | None:
 
 
 def unwritten(case: Case) -> Iterator[Clue]:
-    """Such a load counts if the run passes with another value there. If the run fails only on junk
-    from malloc, it may read many such places, and the first one stands for them."""
+    """Blames a load of unwritten bytes if the run passes with 0 or 1 there. If the run fails only
+    when malloc returns junk, the first load of that junk is blamed."""
     loads = list(unwritten_loads(case))
     tested = (
         (load, is_the_programs)

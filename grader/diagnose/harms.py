@@ -48,7 +48,7 @@ def distinct_lines(accesses: list[Access]) -> list[Access]:
 
 
 def hazards_in(evidence: Evidence) -> dict[Place, str]:
-    """Warnings for a run that passed, whose blocks the reader has not seen."""
+    """Warnings for a run that passed. They name no block, since that run is not shown."""
     return {
         place: f"{place.file}:{place.line}: warning: {place.function} "
         + harm_text(access, evidence, names_block=False)

@@ -1,4 +1,4 @@
-"""One run in which each branch, load and store was kept, in terms of the student's lines."""
+"""The log of one run's branches, loads and stores, each tied to the student's lines."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from grader.diagnose.places import Place, places_of_each
 
 @dataclass(frozen=True)
 class Deed:
-    """A LogEntry of protocol.h."""
+    """One load, store or stretch (code with no branch in it). See LogEntry in protocol.h."""
 
     act: int
     step: int
@@ -42,34 +42,34 @@ class History:
         self.writes = [deed for deed in self.deeds if deed.act in (Act.STORE, Act.FILL)]
 
     def is_whole(self, step: int) -> bool:
-        """Up to the end of this step."""
+        """Whether the log has no gap up to the end of this step."""
         later = (deed.number for deed in self.deeds if deed.step >= step + 1)
         return bool(self.deeds) and next(later, math.inf) <= self.first_gap
 
     def end_of(self, step: int) -> int:
-        """The number of its last deed."""
+        """The number of the last deed up to the end of this step."""
         return max((deed.number for deed in self.deeds if deed.step <= step), default=0)
 
     def of(self, act: Act, steps: range) -> list[Deed]:
-        """Those that the student's lines made."""
+        """The deeds of one kind that the student's own lines made in these steps."""
         own = (
             deed for deed in self.deeds if deed.act == act and deed.step in steps and deed.places
         )
         return [deed for deed in own if act != Act.STRETCH or deed.start in self.flow]
 
     def lines(self, steps: range) -> list[Place]:
-        """In the order in which they ran, with repeats."""
+        """The lines that ran in these steps, in order and with repeats."""
         return [
             line for deed in self.of(Act.STRETCH, steps) for line in self.flow[deed.start].lines
         ]
 
     def last_write(self, start: int, size: int, before: int) -> Deed | None:
-        """By the allocator or the program, before the deed with this number."""
+        """The last write to these bytes, by allocator or program, before deed number `before`."""
         earlier = (each for each in reversed(self.writes) if each.number < before)
         return next((each for each in earlier if each.touches(start, size)), None)
 
     def choices(self, steps: range) -> Iterator[tuple[Deed, Place, int]]:
-        """Each time that a line chose a stretch: that deed, the line, and another that it had."""
+        """For each branch: the deed that followed, the deciding line, and a stretch not taken."""
         latest: dict[tuple[int, ...], Stretch] = {}
         for deed in self.of(Act.STRETCH, steps):
             before = latest.get(deed.callers)

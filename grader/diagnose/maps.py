@@ -40,7 +40,7 @@ class Map:
 
     @property
     def is_plain(self) -> bool:
-        """Its blocks lie where those of a buddy system can."""
+        """Whether every block starts inside the arena, at a multiple of `least`."""
         offsets = [block.offset - self.start for block in self.blocks]
         return all(0 <= each < self.end - self.start and each % self.least == 0 for each in offsets)
 
@@ -69,8 +69,8 @@ class Map:
 
 
 def handed_out(evidence: Evidence, last_step: int, with_copy: bool = True) -> Map:
-    """The blocks that were live after that step, and as free ones those that the copy then served.
-    Each has the least size that it can have."""
+    """Maps the blocks that were live after `last_step`. Those that the copy then handed out are
+    shown as free. Each gets the smallest size that holds its request."""
     script = evidence.script
     depth = next(iter(evidence.offsets.values()), 0) % script.least_block
     blocks: dict[int, Extent] = {}

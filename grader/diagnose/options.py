@@ -15,7 +15,7 @@ FALLS_THROUGH = re.compile(
 
 
 def fault_in_getopt(files: Files) -> str:
-    """For a program whose options were seen to fail. Empty if nothing shows."""
+    """Looks for the mistake once a program has misread -b or -s. Empty if none is found."""
     sources = {
         path: without_comments(text)
         for path, text in files.texts.items()

@@ -1,4 +1,4 @@
-"""What the text of the lines that ran shows about their local variables, which no hook sees."""
+"""Reads the source of the lines that ran, to follow local variables, which no hook sees."""
 
 from __future__ import annotations
 
@@ -19,15 +19,15 @@ HEAD_LINES = 60  # the most that lie between a function's name and its first sta
 
 
 def outermost_lines(case: Case, step: int) -> list[Place]:
-    """Those of the function that the step called."""
+    """The lines that ran in the function that this step called, without those of its helpers."""
     deeds = case.history.of(Act.STRETCH, range(step, step + 1))
     called = min(deeds, key=lambda deed: len(deed.callers)).places[0].function if deeds else ""
     return [each for each in case.history.lines(range(step, step + 1)) if each.function == called]
 
 
 def last_return(case: Case, lines: list[Place]) -> list[Place]:
-    """Of these lines of one function. After any return, a compiler may run a last stretch that has
-    the line of another one."""
+    """The return statement that ended these lines of one function. It may be the last but one,
+    since a compiler can give a function's exit code the line of another return."""
     code = list(filter(case.is_code, lines))[-2:]
     return [each for each in code if "return" in NAME.findall(case.source(each))][:1]
 
@@ -37,14 +37,14 @@ def return_line(case: Case, step: int) -> list[Place]:
 
 
 def last_lines(case: Case, step: int, weight: float) -> Iterator[Clue]:
-    """Where a call that leaves its work undone would have had to go on."""
+    """Blames the last two lines that a call ran, since any missing work belongs near them."""
     lines = filter(case.is_code, dict.fromkeys(reversed(outermost_lines(case, step))))
     for rank, place in enumerate([each for each in lines if "return" not in case.source(each)][:2]):
         yield Clue(place, weight - rank, f"is among the last that {case.call(step)} runs")
 
 
 def parameters(case: Case, first: Place) -> list[str]:
-    """Of the function whose first line that is."""
+    """The parameters' names of the function whose first line to run is `first`."""
     above = range(max(1, first.line - HEAD_LINES), first.line + 2)
     text = " ".join(case.source(replace(first, line=line)) for line in above)
     heads = re.findall(rf"{re.escape(first.short_name)}\s*\(([^()]*)\)\s*[{{:]", text)
@@ -52,7 +52,7 @@ def parameters(case: Case, first: Place) -> list[str]:
 
 
 def argument_lines(case: Case, step: int, from_the_end: int) -> list[Place]:
-    """Those that use one of the step's arguments, or a number that was computed from it."""
+    """The lines that use one of the call's arguments, or a value computed from it."""
     lines = outermost_lines(case, step)
     names = set(parameters(case, lines[0])[::-1][from_the_end:][:1] if lines else [])
     members: set[str] = set()
@@ -76,14 +76,14 @@ def setter(case: Case, place: Place, name: str, lines: list[Place]) -> list[Plac
 
 
 def returner(case: Case, name: str, lines: list[Place]) -> list[Place]:
-    """The return of this function, if it computes or was chosen. A getter's is neither."""
+    """The return line of the function `name`, unless that function is a plain getter."""
     own = [each for each in lines if each.short_name == name and case.is_code(each)]
     found = last_return(case, own)
     return [each for each in found if len(set(own)) > 1 or COMPUTES.search(case.source(each))]
 
 
 def sources(case: Case, places: list[Place], step: int, weight: float) -> Iterator[Clue]:
-    """The lines that gave the first of these its values, and the one that called it."""
+    """Blames the lines that computed the values used at places[0], and the line that called it."""
     lines, place = case.history.lines(range(step, step + 1)), places[0]
     for name in dict.fromkeys(NAME.findall(case.source(place))):
         facts = {each: f"sets the {name} of" for each in setter(case, place, name, lines)}

@@ -71,7 +71,7 @@ class Script:
 
     @property
     def least_block(self) -> int:
-        """The smallest that holds any header."""
+        """The smallest block that holds one byte and the largest header allowed."""
         return max(power_above(self.block_size), 2 * MAX_HEADER)
 
     def with_moves(self, moves: Iterable[Move]) -> Script:
@@ -87,7 +87,7 @@ class Script:
         return replace(self, packed=self.first(start).packed + self.packed[end * PACKED.size :])
 
     def tidied(self) -> Script:
-        """With its blocks numbered in order, no free of a block that it lacks, and no realloc."""
+        """Renumbers the blocks, drops frees of unknown ones, and makes a realloc two moves."""
         numbers: dict[int, int] = {}
         moves, count = [], 0
         for operation, block, size in self:
@@ -112,7 +112,7 @@ class Script:
 
 
 def read_script(path: Path) -> Script:
-    """One that memtest saved."""
+    """Reads a script that memtest saved."""
     data = path.read_bytes()
     sizes = Sizes.from_buffer_copy(data)
     script = Script(sizes.basic, sizes.memory, data[sizeof(Sizes) :])
@@ -130,8 +130,8 @@ class Draft(List[Move]):
 
 
 def churn(dice: random.Random, count: int, most_live: int, largest: int, draft: Draft) -> list[int]:
-    """Returns the blocks that stay live. Some sizes are powers of two, which a header must push
-    into the next block size."""
+    """Adds random requests and frees to `draft`, and returns the blocks that stay live. Some sizes
+    are powers of two, which a header must push into the next block size."""
     live: list[int] = []
     for _ in range(count):
         if len(live) == most_live or (live and dice.random() < 0.45):

@@ -16,7 +16,7 @@ from grader.diagnose.probe import Outcome, Probe, Run
 from grader.diagnose.scripts import Move, Script, power_above
 
 LEAST_BLOCKS = 4  # in an arena
-MOST_EDITED = 1 << 15  # the moves of a longer script are only dropped
+MOST_EDITED = 1 << 15  # a longer script's requests are never resized, only dropped
 MOST_TIDIED = 256
 FEW_MOVES = 40
 HUGE = 1 << 30
@@ -26,7 +26,7 @@ USUAL_BLOCK = 128
 
 
 class Demand(IntEnum):
-    """What a call asks. Allocators go wrong in different ways at each of these."""
+    """The kind of request: one that fits, or one of three kinds that must be refused."""
 
     USUAL, NO_ROOM, OVERSIZED, HUGE = range(4)
 
@@ -67,7 +67,7 @@ class Failure:
 
     @property
     def symptom(self) -> tuple[int, ...]:
-        """A copy may trip over the same harm in many ways, so those are not told apart."""
+        """What a shorter run must also show. All the ways in which a copy fails count as one."""
         outcome, operation = self.outcome, self.run.script.last.operation
         if self.is_direct:
             return operation, outcome.verdict, outcome.fault, outcome.crash_place
@@ -80,7 +80,7 @@ def within(block: int) -> int:
 
 
 def patience_for(longest_call: int) -> int:
-    """Most tries of a hang do hang, so they are cut short. It is round, to be shared."""
+    """How many stretches count as a hang. It is a power of two, so that cached runs match."""
     return power_above(max(LEAST_PATIENCE, HEADROOM * longest_call))
 
 
@@ -89,14 +89,14 @@ class Search:
         self.probe, self.most_effort = probe, probe.effort + effort
         self.seeks_harm = False  # or else a refusal
         self.best: Failure
-        self.is_alone = False  # before the best run's wrong call, a copy shows no other fault
+        self.is_alone = False  # whether a copy passes just before the best run's wrong call
 
     @property
     def is_spent(self) -> bool:
         return self.probe.effort > self.most_effort
 
     def shows(self, outcome: Outcome) -> bool:
-        """An allocator that both loses memory and crashes has two faults. This looks for one."""
+        """Whether a run shows the fault that we seek: either harm or a refusal, never both."""
         return outcome.did_harm if self.seeks_harm else outcome.was_refused
 
     def after(self, run: Run, step: int) -> Outcome:
@@ -105,7 +105,7 @@ class Search:
     # ---- The wrong call
 
     def with_copies(self, run: Run) -> Run:
-        """Requests that even a new allocator cannot stand would blame every call."""
+        """Adds the requests for holes to a run, unless they harm even a new allocator."""
         for asking in Scrutiny.HOLES | Scrutiny.MORE, Scrutiny.HOLES:
             asked = replace(run, scrutiny=run.scrutiny | asking)
             if not self.after(asked, 0).did_harm:
@@ -113,8 +113,8 @@ class Search:
         return run
 
     def at_wrong_call(self, run: Run, outcome: Outcome) -> tuple[Failure, Outcome | None]:
-        """For a run that shows the fault. Also returns what a copy does just before that call. It
-        goes back from the end in ever longer strides, and then halves the gap that is left."""
+        """Finds the wrong call of a failing run, and the outcome of a copy just before it. It steps
+        back from the end in doubling strides, and then does a binary search."""
         sound, wrong, stride, before = -1, min(len(run.script), outcome.step), 1, None
         while wrong - sound > 1:
             step = max(0, wrong - stride) if before is None else (sound + wrong) // 2
@@ -156,7 +156,7 @@ class Search:
         found = self.from_the_wrong_call(asked)
         if real.has_failed and (found is None or self.blames_the_copy(found)):
             found = self.from_the_wrong_call(run)
-            # A smaller arena may stand the copy's requests.
+            # The shortened run's arena may be small enough for the requests for holes to work.
             again = self.from_the_wrong_call(self.with_copies(found.run)) if found else None
             found = again if again and not self.blames_the_copy(again) else found
         if found and self.is_only_slow(found):
@@ -177,7 +177,7 @@ class Search:
         outcome = self.probe.outcome(run)
         if not self.shows(outcome):
             return False
-        # The arena must follow the memory size. A student may have fixed it.
+        # Refuse a smaller -s if the arena did not shrink too: the student may have hard-coded it.
         size, old_size = script.memory_size, best.run.script.memory_size
         if size < old_size and not 0 < outcome.arena_bytes < best.outcome.arena_bytes:
             return False
@@ -222,7 +222,7 @@ class Search:
                 )
 
     def drop_moves(self) -> None:
-        """Long stretches first. The wrong call stays."""
+        """Tries to drop runs of moves, the longest first. The wrong call always stays."""
         length = power_above(self.best.step) // 2
         while length > 0:
             start = 0
@@ -234,8 +234,8 @@ class Search:
             length //= 2
 
     def go_to_first_wrong_call(self) -> None:
-        """A later call can hide the damage for a while. And a fault of another kind that the short
-        run still needs has probably brought this one about."""
+        """Moves to the earliest call after which a copy fails. A later call can hide damage for a
+        while, and an earlier fault of another kind has probably caused this one."""
         run = self.best.run
         for step in range(self.best.step if self.best.step <= FEW_MOVES else 0):
             outcome = self.after(run, step)
@@ -249,7 +249,7 @@ class Search:
                 self.seeks_harm = sought
 
     def in_a_smaller_arena(self, failure: Failure) -> Run:
-        """A copy in a large arena may take thousands of requests."""
+        """Shrinks the arena first, since asking for every hole of a large one is slow."""
         self.best, self.is_alone = failure, False
         while self.best.run.script.memory_size > LARGE_MEMORY:
             if not any(map(self.adopts, self.simpler_arenas())):
@@ -270,7 +270,7 @@ class Search:
 
 
 def halved(move: Move, least: int) -> Move:
-    """A request just under a power of two stays that far under one."""
+    """Halves a request. One just under a power of two stays as far under the next lower one."""
     power = power_above(move.size)
     if power <= least or move.size >= HUGE:
         return move

@@ -52,7 +52,7 @@ def size_leads(case: Case) -> Iterator[Lead]:
 
 
 def header_leads(case: Case) -> Iterator[Lead]:
-    """Only if the blocks fit together with a header of that size."""
+    """Reports a header that is too large or misaligned, if the blocks' layout confirms its size."""
     if case.step != 1 or 1 not in case.pictures or not case.pictures[1].live:
         return
     depth, blocks = case.pictures[1].layout.depth, case.inside_map(1)
@@ -67,7 +67,7 @@ def header_leads(case: Case) -> Iterator[Lead]:
 
 
 def arithmetic_leads(case: Case) -> Iterator[Lead]:
-    """Two ways in which the first offset beyond the memory size is seen to have been computed."""
+    """Explains an access outside the arena by scaled pointer arithmetic, or an XOR of addresses."""
     start, memory = case.evidence.watch.arena_start, case.script.memory_size
     deeds = (each for each in case.history.deeds if each.step == case.step and each.places)
     touches = [each for each in deeds if each.act in (Act.LOAD, Act.STORE)]

@@ -30,8 +30,8 @@ HARMLESS = "return-type", "unused-value", "implicit-function-declaration"  # as 
 
 
 def harms(case: Case) -> Iterator[Clue]:
-    """The first may have brought the others about. One that sound calls do too is no cause, unless
-    the run passes where malloc leaves room for it."""
+    """Blames bad accesses, the first one most, since it may have caused the rest. One that passing
+    runs also make is skipped, unless it is an overrun that is shown to cause the failure."""
     weight: float = Weight.CAUGHT + 1
     seen = [each for each in case.evidence.accesses if each.step <= case.last_step]
     seen = [each for each in seen if each.harm not in (Harm.TAKING, Harm.WRONG_DELETE)]
@@ -58,7 +58,7 @@ def harms(case: Case) -> Iterator[Clue]:
 
 
 def handing_out(case: Case, access: Access, weight: float) -> Iterator[Clue]:
-    """If the allocator uses the first or the last bytes of a block, it may have given too many."""
+    """If the allocator uses bytes of a block it handed out, that block may cover its own data."""
     for step, call in case.evidence.calls.items():
         if call.reply != Reply.BLOCK or call.block != access.subject:
             continue
@@ -75,7 +75,7 @@ def handing_out(case: Case, access: Access, weight: float) -> Iterator[Clue]:
 
 
 def warnings(case: Case) -> Iterator[Clue]:
-    """The compiler's, on lines that the wrong call ran."""
+    """Blames the compiler's warnings on lines that the wrong call ran."""
     lines = case.history.lines(case.wrong_call)
     for message in case.probe.library.messages:
         # A test whose result the compiler knows leaves no code, so the lines around it must do.
@@ -113,8 +113,8 @@ def hidden_names(case: Case) -> Iterator[Clue]:
 
 
 def rare_lines(case: Case) -> Iterator[Clue]:
-    """The more lines are new, the less it says of each. Those that ran first led to the others.
-    An allocator that merges late does its work in the copy's request, so that counts a little."""
+    """Blames lines that ran here but in no passing run: the earlier and the fewer, the more. The
+    failing request's lines count a little too, since an allocator may merge only then."""
     contrast, flow = case.contrast, case.history.flow
     usual: dict[Place, int] = {}
     for start, count in contrast.stretches.items():
@@ -135,7 +135,7 @@ def rare_lines(case: Case) -> Iterator[Clue]:
 
 
 def earlier_writes(case: Case) -> Iterator[Clue]:
-    """The last things that the wrong call reads were left by earlier calls, or by none."""
+    """Blames the lines of earlier calls that wrote the last values that the wrong call read."""
     history, weight = case.history, Weight.SEEN if case.doubts_the_creation else Weight.NEAR - 0.5
     step = case.last_step if case.doubts_the_creation else case.step
     loads = history.of(Act.LOAD, range(step, step + 1)) if history.is_whole(step) else []
@@ -203,7 +203,7 @@ def gave_a_wrong_answer(case: Case) -> bool:
 
 
 def unfinished(case: Case) -> Iterator[Clue]:
-    """Memory that a free does not make available: the work may stop too soon, or look elsewhere."""
+    """Clues for a free that fails to make memory available, as when merging stops too soon."""
     lines = [each for each in case.history.lines(case.wrong_call) if case.is_code(each)]
     if case.script.last.operation != Operation.FREE or case.failure.is_direct or not lines:
         return
@@ -220,7 +220,7 @@ def unfinished(case: Case) -> Iterator[Clue]:
 
 
 def arena(case: Case) -> Iterator[Clue]:
-    """Where it was taken, if it is not given back or has a wrong size."""
+    """Blames the line that took the arena, if it is never given back or has a wrong size."""
     evidence, memory = case.evidence, case.script.memory_size
     takings = evidence.seen(Harm.TAKING)
     own = [each for each in takings if each.subject == evidence.arena_bytes]

@@ -117,8 +117,8 @@ static Region map_arena(size_t size, size_t alignment) {
                     .mapping_size = 3 * open};
 }
 
-/* Allocates memory for the submission. It is zeroed, as fresh memory from malloc usually is in a
- * student's own short program, unless the system is dirty. Then even calloc's slack is junk. */
+/* Allocates memory for the submission. It is zeroed, as fresh memory from malloc usually is. If
+ * `dirty` is set, it is filled with DIRT instead, except for the bytes that calloc must zero. */
 static void *take(size_t size, size_t alignment, bool must_be_zeroed) {
     System *const system = &subject_system;
     Witness *const witness = system->witness;

@@ -12,7 +12,7 @@ typedef enum Phase { PHASE_CREATE, PHASE_CALL, PHASE_NONE } Phase;
 /* How memory is taken, or given back. base/protocol.py has these too. */
 typedef enum Family { FAMILY_MALLOC, FAMILY_NEW, FAMILY_NEW_ARRAY } Family;
 
-/* The last four are what the compiler's own checks find. protocol.h has a Harm for each. */
+/* What a submission's code does. The last four are undefined behaviour, and each has a Harm. */
 typedef enum Deed {
     DEED_READ,
     DEED_WRITE,
@@ -54,17 +54,17 @@ typedef struct System {
      * creation counts as an arena. */
     size_t memory_size;
     bool dirty;      /* malloc and new return DIRT, and not zeros */
-    bool is_roomy;   /* they add SLACK_BYTES to each piece */
+    bool is_roomy;   /* malloc and new add SLACK_BYTES to each region */
     bool was_denied; /* the real system has refused it memory */
     size_t region_count;
     Region regions[MAX_REGIONS]; /* those that are still held */
     Family family;               /* whether malloc, new or new[] is being served now */
 
-    /* An optional callback. It is told of more than taking and giving only if the submission was
-     * built with hooks.c. The two fields after it need that too. */
+    /* An optional callback, which hears of each Deed. Without hooks.c in the build, it hears only
+     * of DEED_TAKE and DEED_GIVE, and the two fields after it have no effect. */
     Witness *witness;
     size_t stretches_left; /* when this falls to 0, the call has hung; 0 is no limit */
-    const void *detour; /* the witness may name a stretch to run in place of the one that begins */
+    const void *detour;    /* if the witness sets this, the code jumps there, to flip a branch */
 } System;
 
 extern System subject_system;

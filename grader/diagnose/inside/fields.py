@@ -1,5 +1,5 @@
-"""Fields of a header that a call left as they were, and that a later load trusts. Many designs have
-stale fields that do no harm. So one counts only if the run passes with the right value in it."""
+"""Finds header fields that a call failed to update, and that a later load relies on. Many designs
+leave harmless stale fields, so one counts only if the run passes with the right value in it."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from grader.diagnose.scripts import power_above
 
 @dataclass(frozen=True)
 class Stale:
-    """A place that this step had to change."""
+    """A field that a step should have set to `right`. It holds `value`, at address `cell`."""
 
     name: str
     cell: int
@@ -31,13 +31,13 @@ class Stale:
     right: int
     is_link: bool
     offset: int  # of the block that this is about
-    what: str  # the step did, so that it had to change
-    store: Deed | None  # with which it did that
+    what: str  # what the step did to that block, such as "hands out the block at 4K"
+    store: Deed | None  # the store that did it
 
 
 class Fields(Tracker):
     def stale(self, block: Block, field: Field, right: int, what: str, store: Deed | None) -> Stale:
-        """A load of a bit field is one of its neighbours too, so that cannot be tested."""
+        """A bit field gets no value: its load reads its neighbours too, so it cannot be tested."""
         cell, value = self.start + block.offset + field.offset, field.read(block.header)
         name, is_link = f"its `{field.name}`", field in self.layout.header.links
         value = None if field.bits else value
@@ -98,10 +98,10 @@ class Fields(Tracker):
         return [head.name.list_name for head in heads if head.name.index == tail.name.index]
 
     def misled_load(self, stale: Stale, step: int) -> Deed | None:
-        """The first load of it after this step, if nothing has written it since."""
+        """The next load of a stale field, if the run passes with the right value there."""
         if stale.value in (None, stale.right):
             return None
-        # A call may set a new block's link to a block rightly, and may follow it itself.
+        # A block's `next` link may be followed in the very call that lists it, so look from there.
         is_next = stale.cell == self.start + stale.offset + self.layout.link.offset
         since = stale.store.number if is_next and stale.store else self.history.end_of(step)
         loads = self.history.of(Act.LOAD, range(step, self.case.last_step + 1))
@@ -134,7 +134,7 @@ class Fields(Tracker):
         return Trail(step, stale.offset, text, clues)
 
     def find_stale(self) -> Trail | None:
-        """The latest first. A request of the copy's may have left it, too."""
+        """Searches backwards from the failing request, which may be one for a hole."""
         steps = range(self.case.last_step, max(0, self.case.step - TRACED_CALLS), -1)
         for step in (each for each in steps if {each - 1, each} <= self.pictures.keys()):
             for kind in self.of_live_blocks, self.of_listed_blocks, self.of_tails:

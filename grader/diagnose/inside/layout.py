@@ -49,19 +49,19 @@ class Entry:
 
     root: Root
     address: int
-    cell: int  # of the pointer that leads to it
+    cell: int  # the address of the pointer that leads to it
 
 
 @dataclass
 class Layout:
     header: Type
-    family: str  # of the lists' heads
+    family: str  # the name of the lists' heads, without the index
     link: Field
-    is_ring: bool = False  # of blocks alone, with no dummy
-    depth: int = 0  # of the pointer that alloc returns, in its block
+    is_ring: bool = False  # each list is circular, with no dummy node
+    depth: int = 0  # how many bytes into its block the pointer from alloc lies
     size: Field | None = None
     scale: Scale = Scale()
-    list_scale: Scale | None = None  # of a list's index
+    list_scale: Scale | None = None  # how a list's index gives its blocks' size
     flag: Field | None = None
     listed_flag: int = 1  # its value in a listed block
 
@@ -89,14 +89,14 @@ class Layout:
             entry = Entry(root, following, entry.address + self.link.offset)
 
     def entries(self, snapshot: Snapshot) -> list[Entry]:
-        """Those in the arena, each once."""
+        """The listed blocks that lie in the arena, each once."""
         found = (entry for root in self.heads(snapshot) for entry in self.follow(snapshot, root))
         return list(
             {each.address: each for each in found if each.address in snapshot.headers}.values()
         )
 
     def header_of(self, snapshot: Snapshot, block: Live) -> bytes:
-        """As much of it as lies before the pointer."""
+        """The part of a live block's header that lies before the pointer from alloc."""
         before = snapshot.before_live[block.pointer]
         return before[-self.depth :] if 0 < self.depth <= len(before) else b""
 
@@ -110,7 +110,7 @@ class Layout:
 
 
 def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
-    """The array or map of pointers that change, and the link, which reach the most blocks."""
+    """Guesses the lists' heads and link: pointers that change, and reach the most blocks."""
     families = {
         (root.name.family, header): None
         for snapshot in snapshots
@@ -127,14 +127,14 @@ def find_lists(types: Types, snapshots: list[Snapshot]) -> Layout | None:
         return len(states) > 1, is_typed, is_forward, count
 
     layouts = [Layout(header, family, link) for family, header in families for link in header.links]
-    if any(snapshot.live for snapshot in snapshots):  # and else it may have listed nothing
+    if any(snapshot.live for snapshot in snapshots):  # if nothing was served, lists may be empty
         layouts = [each for each in layouts if any(map(each.entries, snapshots))]
     return max(layouts, key=merit) if layouts else None
 
 
 def find_depth(layout: Layout, snapshots: list[Snapshot]) -> int:
-    """From the first request. If that has split a block, it lies in the lowest part, or a
-    number of small blocks above that."""
+    """Finds Layout.depth from the first block served. If a split gave it the lowest part, that is
+    its distance from the old block's start. If not, it is that distance modulo a small block."""
     for before, after in zip(snapshots, snapshots[1:]):
         if after.live and not before.live:
             pointer, pause = after.live[0].pointer, after.pause
@@ -164,8 +164,8 @@ def fit(
 
 
 def find_list_scale(layout: Layout, snapshots: list[Snapshot]) -> Scale | None:
-    """If most blocks are on the wrong list, fresh arenas of two sizes still tell. Blocks that are
-    all one list off fit some other unit, so the usual units are tried first."""
+    """Finds how a list's index gives its size. If most blocks are on the wrong list, new arenas of
+    two sizes still show it. The usual units go first, since an off-by-one fits another unit."""
     fresh = [each for each in snapshots if each.pause.step == 0]
     tells = len({each.pause.sizes.memory for each in fresh}) > 1
     every = scales(layout.header)
@@ -200,7 +200,7 @@ def find_size(layout: Layout, snapshots: list[Snapshot]) -> None:
 
 
 def find_flag(layout: Layout, snapshots: list[Snapshot]) -> None:
-    """Its name says which way round it is, since a faulty allocator's values may not."""
+    """Finds the free flag. Its name says whether 1 means free, since its values may be wrong."""
     for field in layout.header.members:
         if field == layout.size or field.type.kind not in (Kind.BOOL, Kind.INTEGER):
             continue

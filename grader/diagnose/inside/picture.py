@@ -56,7 +56,7 @@ class Picture:
         return Block(self.snapshot.offset(entry.address), size, "", header, entry)
 
     def live_block(self, live: Live) -> Block:
-        """Without a size in its header, it has the least that it can have."""
+        """If the header has no size, the block gets the smallest that holds its request."""
         header, depth = self.layout.header_of(self.snapshot, live), self.layout.depth
         stated = self.stated_size(header)
         least = power_above(max(live.requested + depth, self.snapshot.pause.sizes.basic))

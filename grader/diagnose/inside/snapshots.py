@@ -17,10 +17,10 @@ from grader.diagnose.inside.types import Kind, Type, Types
 
 POINTER_BYTES = 8
 PAGE_BYTES = 4096
-MAX_ELEMENTS = 256  # of one array; more are no lists by size
+MAX_ELEMENTS = 256  # a longer array cannot be the free lists, one for each size
 MAX_HEADERS = 2000
 
-# Where libstdc++ keeps the root of a map and its first node, and what a node has where.
+# Where libstdc++ keeps the root of a map and its first node, and the offsets inside a node.
 TREE_ROOT, TREE_CHILDREN, TREE_VALUE = 16, (16, 24), 32
 HASH_FIRST, HASH_VALUE = 16, 8
 
@@ -32,7 +32,7 @@ class Name:
     text: str
     family: str  # the same without the indices
     index: int | None = None  # the last one
-    list_name: str = ""  # the text up to that
+    list_name: str = ""  # the text up to and including that index
 
     def member(self, name: str) -> Name:
         if not name or name.startswith("_M_"):  # the standard library's own
@@ -97,7 +97,7 @@ class Reader:
         return next((end - address for start, end in self.spans if start <= address < end), 0)
 
     def read(self, address: int, size: int) -> bytes:
-        """It ends early where the submission's memory does."""
+        """Returns fewer bytes if the submission's memory ends first."""
         end = address + min(size, self.bytes_from(address))
         pages = range(address - address % PAGE_BYTES, end, PAGE_BYTES) if end > address else []
         for page in pages:
@@ -161,7 +161,7 @@ class Reader:
             self.walk_map(name, own, own.target, address)
 
     def read_headers(self, known: list[int]) -> None:
-        """Those that were known before are read again, in case they have dropped off their list."""
+        """Reads the listed headers, and again the `known` ones, which may have left their list."""
         snapshot, links = self.snapshot, [
             link for each in self.types.headers for link in each.links
         ]
@@ -240,7 +240,7 @@ class Inspector(threading.Thread):
 
 @contextmanager
 def inspecting(types: GetTypes, folder: Path, receiver: Receiver) -> Iterator[dict[str, str]]:
-    """Gives what to add to the environment of a process."""
+    """Runs an Inspector, and yields the environment variables that connect a process to it."""
     pipes = {f"MEMTEST_{name}": str(folder / name) for name in ("QUESTIONS", "ANSWERS")}
     for path in pipes.values():
         os.mkfifo(path)

@@ -86,7 +86,7 @@ class Tracker:
         return step
 
     def unlinks(self, store: Deed | None, block: Block) -> bool:
-        """The link to the block now leads to the next one, which the call has looked up."""
+        """Whether `store` unlinks the block properly, by copying the block's own link."""
         if store is None or block.entry is None or store.start != block.entry.cell:
             return False
         own = block.entry.address + self.layout.link.offset

@@ -1,5 +1,5 @@
-"""Following one block through the student's lists: one that the experiment found lost, or handed
-out wrongly. The lists accuse nothing by themselves, since each design fills them in its own way."""
+"""Follows a block that was lost, or handed out wrongly, through the student's lists. The lists only
+explain a failure that was seen: they prove none, since each design fills them its own way."""
 
 from __future__ import annotations
 
@@ -37,8 +37,8 @@ class Trails(Tracker):
         return Trail(self.case.step, gap.offset, text)
 
     def of_missed(self) -> Trail | None:
-        """For a copy that failed when it was asked for a hole. Its lists may have lost that hole,
-        or have it where the search does not look."""
+        """Explains a failed request for a hole. The lists may have lost that hole, or it may be on
+        the list of another size."""
         step, last = self.case.step, self.case.last_step - 1
         if last not in self.pictures or step == 0 or self.case.had_gaps:
             return None
@@ -51,7 +51,7 @@ class Trails(Tracker):
         return None
 
     def of_new_arena(self) -> Trail | None:
-        """For a first request that fails. A live block can overlap nothing yet."""
+        """Explains a failed first request by what the creation put on the lists."""
         listed = self.pictures[0].listed
         for block in listed:
             size = self.pictures[0].size_of_list(block.entry)
@@ -65,7 +65,7 @@ class Trails(Tracker):
         step = self.listed_since(last, block)
         store = self.listing_store(step, self.listed(step, block) or block)
         text = f"{at(block)} is on {block.list_name}, with a size of {size_text(block.size)}."
-        # It is the caller that chooses the list.
+        # The line that stores may be in a helper, whose caller chose the list.
         fact = f"puts {at(block)} on {block.list_name}"
         clues = [Clue(place, Weight.TESTED, fact) for place in (store.places[:2] if store else [])]
         is_right = self.pictures[last].size_of_list(block.entry) == block.size
@@ -74,7 +74,7 @@ class Trails(Tracker):
         return Trail(self.case.step, block.offset, text, clues[-1:])
 
     def of_dropped(self, step: int, block: Block, gap: Extent) -> Trail:
-        """A call that writes to the block, or unlinks it properly, meant to take it."""
+        """Explains how a block left its list: on purpose if the call wrote or unlinked it."""
         call, cut = self.case.call(step), self.cutting_store(step, block)
         stores = self.touching(Act.STORE, step, block) + self.touching(Act.STORE, step, gap)
         if back := self.layout.back_link:  # which a neighbour's removal writes too
@@ -91,7 +91,7 @@ class Trails(Tracker):
         return Trail(step, block.offset, text, clues)
 
     def of_unmerged(self) -> Trail | None:
-        """Two buddies that the copy served one by one."""
+        """Looks for two free buddies that the copy handed out separately, so were not merged."""
         free = [each for each in self.case.after.in_order if not each.name]
         step, freed = self.case.step, self.case.evidence.calls[self.case.step]
         for lower, upper in zip(free, free[1:]):
@@ -114,7 +114,7 @@ class Trails(Tracker):
     # ---- A block that is handed out wrongly
 
     def wrongly_listed(self) -> Block | None:
-        """The one that the failing request got, or else one that has come to overlap a live one."""
+        """The listed block that the failing request got, or else one that overlaps a live block."""
         case, picture = self.case, self.pictures.get(self.case.last_step - 1)
         if picture and case.last_step in case.evidence.offsets:
             given = Extent(case.evidence.offsets[case.last_step], 1)

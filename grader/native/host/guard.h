@@ -12,7 +12,7 @@ extern Watch *watch;
 /* The submission's library, from the environment. */
 extern const char *library_path;
 
-/* Gives a file that exists this size, and maps it. NULL if that fails. */
+/* Resizes an existing file to `size` bytes, and maps it. Returns NULL if that fails. */
 void *map_file(const char *path, size_t size);
 
 /* Maps the file that the environment names. False if it names none. */

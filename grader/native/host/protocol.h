@@ -133,7 +133,7 @@ typedef struct Watch {
     int64_t touched;             /* that address, as an offset from the start of the arena */
     bool was_denied;             /* the system refused the submission memory */
 
-    Sizes sizes, fixed;   /* those in use; and, in the probe, those that the course fixes */
+    Sizes sizes, fixed;   /* the sizes in use, and (in the probe) the course's fixed ones */
     uint64_t arena_bytes; /* the size of the region that holds the blocks; 0 if unknown */
     uint64_t arena_start;
     Call other;             /* the alloc call of the live block that was overlapped or changed */
@@ -173,9 +173,9 @@ typedef enum Change {
 typedef struct Trial {
     Sizes sizes;
     uint32_t allowances, scrutiny, change;
-    uint32_t first_kept; /* the events of earlier steps are not kept, but for the creation's */
+    uint32_t first_kept; /* events before this step are not logged, except the creation's */
     uint64_t patience;   /* a call hangs if it runs this many stretches */
-    uint64_t event;      /* the number of the one that is changed */
+    uint64_t event;      /* the number of the event at which the Change is made */
     uint64_t value;
 } Trial;
 
@@ -186,7 +186,7 @@ typedef enum Act { ACT_STRETCH, ACT_LOAD, ACT_STORE, ACT_FILL } Act;
 typedef struct LogEntry {
     uint32_t act, step;
     uint64_t number;
-    uint64_t start, size; /* of the bytes; or the stretch, and 0 */
+    uint64_t start, size; /* the bytes touched; for a stretch, its offset and 0 */
     uint64_t value;       /* what a store of up to 8 bytes left there */
     uint64_t frames[EVENT_FRAMES];
 } LogEntry;
@@ -194,10 +194,10 @@ typedef struct LogEntry {
 /* What the submission's code did in a trial. Like the watch, it is a file that outlives a crash. */
 typedef struct Log {
     uint64_t work;         /* how many stretches it ran, with repeats */
-    uint64_t longest_call; /* in stretches, of those that returned */
+    uint64_t longest_call; /* the most stretches in any call that returned */
     uint64_t first_gap;    /* the number of the first event that was not kept, or 0 */
     uint64_t stretch_count, event_count;
-    uint32_t stretches[MAX_STRETCHES]; /* each that ran, once */
+    uint32_t stretches[MAX_STRETCHES]; /* the offset of each stretch that ran, without repeats */
     LogEntry events[MAX_EVENTS];
 } Log;
 

@@ -18,8 +18,8 @@ typedef struct Survey {
  * correct allocator refuses none of them. */
 Survey survey_arena(Sizes sizes, bool seeks_more);
 
-/* While this is on, this process and its forks survey each kind of arena only once. That is right
- * only if each fork creates its one allocator in the same way. */
+/* While this is on, a survey's result is cached, and shared with forked children. That is right
+ * only if each child creates its one allocator in the same way. */
 void survey_remember(bool remembers);
 
 static inline size_t power_below(size_t size) {

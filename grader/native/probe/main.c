@@ -60,5 +60,5 @@ int main(int argc, char **argv) {
         replay(read_script(argv[1]), strtoul(argv[3], NULL, 10));
     }
     const bool is_ready = argc == ARGUMENTS && guard_open() && tracer_open(argv[2]);
-    _exit(is_ready ? serve(argv[1]) : EXIT_FAILURE); /* without its static destructors */
+    _exit(is_ready ? serve(argv[1]) : EXIT_FAILURE); /* skips static destructors */
 }

@@ -45,8 +45,8 @@ static bool request(size_t size, bool (*check)(size_t number, size_t size)) {
     return true;
 }
 
-/* The largest holes come first, so that a sound allocator has nothing to split. A refusal does not
- * end this, since the smaller blocks that it then serves show what it has in place of that hole. */
+/* Asks for every free block that the model has, the largest first, so a correct allocator need not
+ * split. It goes on after a refusal, since the smaller blocks show what became of that hole. */
 static void ask_for_every_hole(void) {
     const size_t most = alloc_count + MAX_HOLES;
     for (size_t size = power_below(trial.sizes.memory); size >= least_block(trial.sizes);
@@ -71,8 +71,8 @@ _Noreturn static void destroy(void) {
     conclude(has(SCRUTINY_ARENA) && region_around(arena) != NULL ? VERDICT_KEPT : VERDICT_SOUND);
 }
 
-/* A step that cannot be made is noted with the block MAX_BLOCKS, so that later calls keep their
- * steps. `numbers` holds 1 + the number of each of the script's blocks, or 0 if it is not live. */
+/* A move that cannot be made is still noted, with the block MAX_BLOCKS, so that the steps keep
+ * their numbers. `numbers` maps a script's block to 1 + its index in `blocks`, or 0 if not live. */
 static void make_move(Move move, uint32_t *numbers) {
     uint32_t *const own = &numbers[move.block % MAX_BLOCKS];
     if (move.operation == OPERATION_DESTROY) {

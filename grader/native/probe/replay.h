@@ -1,4 +1,4 @@
-/* One run of a script on a submission, with every result checked. A process can make one. */
+/* Runs a script on a submission, and checks every result. It ends the process when it is done. */
 #ifndef GRADER_NATIVE_PROBE_REPLAY_H
 #define GRADER_NATIVE_PROBE_REPLAY_H
 

@@ -8,7 +8,7 @@
 enum {
     CALL_EVENTS = 1 << 11, /* the most that are kept of one call */
     CODE_BYTES = 1 << 22,  /* stretches beyond this offset are not listed */
-    STRETCHES_A_PRINT = 64 /* which takes about as long */
+    STRETCHES_A_PRINT = 64 /* a print counts as this many stretches, as it takes about as long */
 };
 
 static Log *logged;
@@ -16,7 +16,7 @@ static Trial trial;
 static const char *library_start;
 static uint64_t event_number, call_events, call_began;
 
-static LogEntry *storing; /* its value is not there yet */
+static LogEntry *storing; /* the last store's entry, until finish_store fills in its value */
 static struct {
     void *start; /* NULL unless a store is about to be undone */
     size_t size;
@@ -83,7 +83,7 @@ static void finish_store(void) {
 
 static void make_change(void *start, size_t size) {
     if (watch->call_count == 1) {
-        survey_remember(false); /* the creation is not the usual one */
+        survey_remember(false); /* a changed creation may have another arena */
     }
     if (trial.change == CHANGE_BRANCH) {
         guest.system->detour = library_start + trial.value;

@@ -14,8 +14,8 @@ static uint32_t step_now(void) {
     return (uint32_t)watch->call_count - 1;
 }
 
-/* A harm is noted once for each place in the code. In the standard library's code, that takes the
- * caller too. */
+/* Notes a harm once for each place in the code. A bad index may be caught inside the standard
+ * library, so there the caller must match too. */
 static void note(Harm harm, int64_t subject, int64_t offset, const void *code) {
     Access access = {harm, step_now(), subject, offset, {0}};
     if (harm == HARM_INDEX) {
