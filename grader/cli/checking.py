@@ -31,7 +31,7 @@ SHOWN_ITEMS = 3
 
 
 def choose_copy(grader: Grader, files: Files) -> PurePosixPath:
-    """The one that `make grade` would count."""
+    """Of several copies of the allocator in a folder, picks the one that `make grade` counts."""
     paths = find_copies(files, grader.anchors)
     if not paths:
         raise no_allocator(files)
@@ -73,7 +73,7 @@ class Checks(ExitStack):
         return self.enter_context(Probe(self.grader.toolchain, self.library.result()))
 
     def warnings(self, *all_sizes: tuple[int, int]) -> list[str]:
-        """The compiler's, and what goes wrong unnoticed in runs with these sizes."""
+        """The compiler's warnings, and the memory errors seen in test runs with these sizes."""
         library = self.probe.library
         return library.notes + library.warnings + find_hazards(self.probe, [], *all_sizes)
 
@@ -88,7 +88,7 @@ class Checks(ExitStack):
         )
 
     def check_items(self) -> Failure | None:
-        """With the grader's own items."""
+        """Runs the rubric's items, and explains the costliest cause of any failures."""
         try:
             rubric = self.grader.rubric
         except GraderError as error:
@@ -106,7 +106,7 @@ class Checks(ExitStack):
         try:
             for cause in Inquest(self.probe).find_causes(failed):
                 return Failure(heading, cause.explanation)
-        except Exception as error:  # strange memory must not keep the verdict from the student
+        except Exception as error:  # the student must get a verdict even if the search fails
             say(f"the search for a cause failed: {error}")
         return Failure(heading, None, [f"{failed[0].item.title}.", *failed[0].reason.splitlines()])
 

@@ -60,7 +60,7 @@ def faults_of_report(folder: Path) -> list[str]:
 
 
 def try_program(arguments: argparse.Namespace, archive: Path) -> tuple[list[str], list[str]]:
-    """What is missing, and what is only worth knowing."""
+    """Builds and runs the zip's program. Returns what must be mended, and lesser remarks."""
     files, anchors = read_files(entries_at(archive)), anchors_for(arguments.adapter)
     copies = find_copies(files, anchors)
     if not copies:

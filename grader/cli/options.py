@@ -56,7 +56,7 @@ def make_parser() -> argparse.ArgumentParser:
     add("--min-score", type=float, metavar="N", default=0, help="a lower score gives status 3")
     add("folders", type=Path, metavar="DIR", nargs="*", help="a submission: a folder or an archive")
 
-    # Scripts may use these short forms, which newer options share.
+    # Scripts may use these abbreviations, which argparse would otherwise find ambiguous.
     add("--h", action="help", help=argparse.SUPPRESS)
     add("--a", "--ad", dest="adapter", type=Path, help=argparse.SUPPRESS)
     add("--cl", "--cla", "--clas", dest="whole_class", type=Path, help=argparse.SUPPRESS)
@@ -98,7 +98,7 @@ def check_arguments(parser: argparse.ArgumentParser, arguments: argparse.Namespa
 
 
 def check_files(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
-    """No output may take the place of another, or of an input. A gradebook may be its roster."""
+    """No output may overwrite another, or an input. Only --gradebook may overwrite --roster."""
     submissions = [*arguments.folders, *filter(None, [arguments.whole_class])]
     for folder in submissions:
         if not os.path.lexists(folder):

@@ -1,4 +1,4 @@
-"""The files that a run of tests/grade writes. Whenever it stops, none of them has lost a mark."""
+"""Writes the files of a run of tests/grade, so that stopping at any moment loses no mark."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class Outputs:
         """Reads and checks every input before it writes anything."""
         self.arguments, self.header = arguments, header
         self.earlier_header: list[str] = []
-        self.to_save: dict[Path, str] = {}  # files that would lose something, and what
+        self.to_save: dict[Path, str] = {}  # files to back up first, with what each held
         roster = read_roster(arguments.roster) if arguments.roster else None
         classroom = read_classroom(arguments.classroom) if arguments.classroom else None
         register = Register(students, self.earlier_rows(), arguments.update, roster, classroom)
@@ -120,7 +120,7 @@ class Outputs:
             self.check_points(items)
 
     def check_points(self, items: list[Item]) -> None:
-        """An earlier release's rows may be from another rubric, so they only get a notice."""
+        """Refuses to mix rows graded with other points. An older release's rows get a notice."""
         rows = [row for name, row in self.register.rows.items() if name not in self.waiting]
         rows = [row for row in rows if tables.was_tested(row)]
         for item in items if rows else []:
@@ -164,7 +164,7 @@ class Outputs:
                 write_report(path, amended)
 
     def store(self, grade: Grade) -> bool:
-        """False if the earlier grade stays."""
+        """Writes one student's grade. Returns False if their earlier grade stays instead."""
         arguments, name = self.arguments, grade.student.name
         grade.adjustments = self.register.adjustments.get(name, [])
         earlier, row = self.register.rows.get(name, {}), tables.as_row(grade)
@@ -196,7 +196,7 @@ class Outputs:
         return not stays
 
     def write_csv(self) -> None:
-        """While it has an earlier row, it keeps that row's columns."""
+        """The CSV keeps an earlier run's columns for as long as it has a row of that run."""
         header, has_earlier = self.header, bool(self.waiting & self.register.rows.keys())
         if self.earlier_header and (self.arguments.update or has_earlier):
             added = header if self.register.to_grade else tables.csv_header([], [])

@@ -1,5 +1,5 @@
-"""What `make check` keeps of a folder: its last answer, and a place to build in. This imports
-little, since an answer that still holds must come at once."""
+"""Caches the last answer of `make check` for a folder, and gives it a place to build in. This
+module imports little, so that a cached answer comes at once."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ def files_in(path: Path) -> Iterator[str]:
 
 
 def state_of(inputs: list[Path]) -> str:
-    """Of all that the answer depends on. Any write to a file changes its ctime."""
+    """A hash of everything that the answer depends on. Any write to a file changes its ctime."""
     compilers = [Path(found) for name in ("gcc", "g++") if (found := shutil.which(name))]
     names = [name for path in (*inputs, GRADER, *compilers) for name in files_in(path)]
     stats = [os.stat(name) for name in names if os.path.exists(name)]
@@ -40,7 +40,7 @@ def state_of(inputs: list[Path]) -> str:
 
 
 def workplace(folder: Path) -> Path | None:
-    """The same for a folder each time. None if there is no cache, or another check is using it."""
+    """Locks this folder's place in the cache. None if there is no cache, or it is in use."""
     try:
         place = cache_folder().resolve() / f"check-{digest(folder.resolve())}"
         place.mkdir(exist_ok=True)

@@ -1,4 +1,4 @@
-"""Telling what a student handed in as the analysis."""
+"""Judging whether a file is the student's written analysis, and whether it is finished."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ class Analysis(IntEnum):
 
 
 def is_whole_pdf(data: bytes) -> bool:
-    """And whether it has any text or picture. Its objects may be compressed."""
+    """Whether a PDF is complete and has some text or picture, perhaps in compressed objects."""
     if b"%PDF-" not in data[:1024] or b"%%EOF" not in data[-4096:] or b"startxref" not in data:
         return False
     content = re.compile(rb"/Font|/Image|/Encrypt")
@@ -45,7 +45,7 @@ def is_whole_pdf(data: bytes) -> bool:
 
 
 def text_of_pdf(data: bytes) -> str:
-    """Empty without pdftotext."""
+    """The text of the first 20 pages. Empty if pdftotext is not installed."""
     if shutil.which("pdftotext") is None:
         return ""
     with tempfile.TemporaryDirectory() as folder:

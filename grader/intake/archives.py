@@ -35,7 +35,7 @@ ARCHIVE_ERRORS = (
 
 @dataclass
 class Budget:
-    """What may still be unpacked, by the sizes that an archive states and its readers keep to."""
+    """Limits on unpacking. It counts the sizes that an archive states, which its reader obeys."""
 
     max_entries: int = 20_000
     max_bytes: int = 256 << 20
@@ -127,7 +127,7 @@ def archive_entries(stream: IO[bytes], budget: Budget) -> list[Entry]:
 
 
 def entries_at(path: Path) -> Iterator[Entry]:
-    """Those of a submission that is a folder or a single file."""
+    """The entries of a folder or a single file. A handin.zip beside sources is left out."""
     if path.is_dir():
         entries = list(folder_entries(path))
         has_sources = any(is_text(entry.path) for entry in entries)

@@ -26,8 +26,8 @@ def added_to(earlier: Files, later: Files) -> Files:
 
 
 def files_that_count(student: Student, anchors: set[str]) -> tuple[Files, int]:
-    """Those of the latest attempt that has an allocator, with all that came after it. Also returns
-    how many attempts that is."""
+    """The files of the latest attempt that has an allocator, and of all later attempts. Also
+    returns how many attempts were used."""
     files = read_files(student.attempts[0]())
     count = 1
     while count < len(student.attempts) and not find_copies(files, anchors):

@@ -44,7 +44,7 @@ def anchors_for(adapter: Path | None) -> set[str]:
 
 
 def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
-    """The shallowest first, and among those the latest upload."""
+    """Lists each copy of the allocator, the least nested first, and then the latest upload."""
     paths = sorted(
         files.texts, key=lambda path: (len(path.parts), path.parent, -len(revision(path)), path)
     )
@@ -61,7 +61,7 @@ def find_copies(files: Files, anchors: set[str]) -> list[PurePosixPath]:
 
 
 def other_interface(texts: Iterable[bytes]) -> str:
-    """Names what these sources do offer. Those that sound like an allocator's come first."""
+    """A message that names the types and functions in these sources, likely ones first."""
     code = b"\n".join(map(without_comments, texts))
     parts = []
     for noun, pattern in ("types", CLASS), ("functions", FUNCTION):
@@ -92,7 +92,7 @@ def samples() -> set[bytes]:
 
 
 def what_of_ours(files: Files, copy: PurePosixPath) -> str:
-    """Empty if the copy is the student's own."""
+    """Says which of memtest's own allocators this is a copy of. Empty if it is the student's."""
     code = code_of(files.texts[copy])
     if all(name in code for name in LIBRARY_NAMES):
         return LIBRARY
@@ -100,8 +100,8 @@ def what_of_ours(files: Files, copy: PurePosixPath) -> str:
 
 
 def without_ours(files: Files, anchors: set[str]) -> tuple[Files, list[str]]:
-    """If there is another allocator, leaves ours out, with the project's files around it. Also
-    returns notes on that."""
+    """Leaves out copies of memtest's own allocators and the project's files beside them, unless the
+    student has no other. Also returns notes that say what was found."""
     copies = find_copies(files, anchors)
     ours = {copy: what for copy in copies if (what := what_of_ours(files, copy))}
     if len(ours) == len(copies):

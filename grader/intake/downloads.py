@@ -53,7 +53,7 @@ class Upload:
     """A file or a folder at the top of a download."""
 
     system: System
-    owner: str  # the same for all of one student's, and for nobody else's
+    owner: str  # equal for all uploads of one student, and for nobody else's
     name: str
     id: str
     file: str  # as the student named it; empty for a folder
@@ -93,7 +93,7 @@ def canvas_upload(found: re.Match[str]) -> Upload:
 
 
 def canvas_readings(text: str) -> list[Upload]:
-    """There are several if the name ends with a number, or the file's name begins with one."""
+    """Each way to read a Canvas file name. Numbers in a student's or file's name allow several."""
     if found := QUIZ.fullmatch(text):
         name, number, file, upload = found.group("name", "id", "file", "upload")
         owner = f"{name}_{number}"
@@ -113,7 +113,7 @@ def canvas_readings(text: str) -> list[Upload]:
 
 
 def blackboard_upload(text: str) -> Upload | None:
-    """Its word for an attempt is in the teacher's language."""
+    """Blackboard writes "attempt" in the teacher's language, so any word may stand there."""
     found = BLACKBOARD.fullmatch(text)
     if not found or (CANVAS.fullmatch(text) and not ATTEMPT_WORDS.fullmatch(found["word"])):
         return None
@@ -132,7 +132,7 @@ def moodle_upload(text: str, is_folder: bool) -> Upload | None:
 
 
 def brightspace_upload(text: str, is_folder: bool) -> Upload | None:
-    """The time parts the student's name from the file's, whatever stands between them."""
+    """Splits the text at its time: the student's name is before that, and the file's after."""
     found = BRIGHTSPACE.fullmatch(text)
     time = found and (WRITTEN.search(found["rest"]) or UNREAD_TIME.search(found["rest"]))
     if not found or not time:
@@ -161,8 +161,8 @@ def read_name(text: str, is_folder: bool) -> Upload | None:
 
 
 def likely_readings(readings: list[Upload], certain: Collection[Upload]) -> list[Upload]:
-    """Those of one name that fit the download's other names. Canvas numbers the uploads of all
-    courses in one row, so those of one assignment lie close together."""
+    """Keeps the readings of one file name that fit the download's unambiguous names. Canvas numbers
+    all uploads in one sequence, so those of one assignment lie close together."""
     if len(readings) < 2 or not (numbers := [each.number for each in certain if each.number]):
         return readings
     owners = {each.owner for each in certain}
@@ -182,8 +182,8 @@ def blackboard_readings(upload: Upload) -> list[Upload]:
 def blackboard_student(
     upload: Upload, owners: list[str], receipt: str
 ) -> tuple[list[Upload], bool]:
-    """The possible readings, and whether the first will do. Without a receipt, the title is what
-    all students' files share, or for a single student what ends with a digit."""
+    """Returns the possible user names, and whether the first is certain. Without a receipt, the
+    assignment's title is the prefix that all files share; for a lone student it ends in a digit."""
     readings = blackboard_readings(upload) or [upload]
     for found in RECEIPT.finditer(receipt):
         if upload.owner.lower().endswith(f"_{found['user'].lower()}"):

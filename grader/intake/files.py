@@ -54,7 +54,7 @@ def without_comments(text: bytes) -> bytes:
 
 
 def code_of(text: bytes) -> bytes:
-    """Without comments and spacing."""
+    """Removes comments and spacing, so that two sources can be compared."""
     return re.sub(rb'("(?:\\.|[^"\\\n])*")|\s+', rb"\1", without_comments(text))
 
 

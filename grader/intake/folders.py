@@ -24,15 +24,15 @@ CLASS_FOLDER = re.compile(r"(?i).*submissions")
 
 
 def people_among(names: Iterable[str]) -> set[str]:
-    """What is left of these folders' names without such words. So "ann-pa1" and "ann-pa1 (old)"
+    """What is left of these folders' names without the COPY_WORDS. So "ann-pa1" and "ann-pa1 (old)"
     are one person's, and "PA1" and "Handout" nobody's in particular."""
     left = (COPY_WORD.sub("", ARCHIVE.sub("", name).lower()) for name in names)
     return {re.sub(r"[\W_]+", "", name) for name in left} - {""}
 
 
 def folders_of_people(files: Files, anchors: set[str]) -> tuple[list[str], str]:
-    """The folders in which the copies of the allocator part ways, if those are named like several
-    people's; and the folder that holds them."""
+    """Finds the level at which the copies of the allocator lie in different folders. Returns those
+    folders if they are named like several people, and the name of their parent."""
     copies = find_copies(files, anchors)
     folders = [copy.parent.parts for copy in copies if not files.projects & set(copy.parents)]
     parent = ""
@@ -43,8 +43,8 @@ def folders_of_people(files: Files, anchors: set[str]) -> tuple[list[str], str]:
 
 
 def looks_like_a_class(files: Files, anchors: set[str], name: str, in_class: bool) -> bool:
-    """Two folders may well be one student's copies. Three that are named like people are not,
-    unless the teacher has said, with --class, that this is one student."""
+    """Whether one submission is really a class. Two folders may be one student's copies, but three
+    that are named like people are not, unless --class has said that this is one student."""
     uploads = (
         read_name(part, index + 1 < len(path.parts) and not ARCHIVE.search(part))
         for path in files.texts

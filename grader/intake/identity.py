@@ -1,4 +1,4 @@
-"""Who somebody is: a key, and where there is none, a name."""
+"""Identifying a student: by a key (an id, and who issued it), or else by name."""
 
 from __future__ import annotations
 
@@ -69,7 +69,7 @@ def name_keys(name: str) -> set[str]:
 
 
 def name_keys_beside(name: str, own_id: str) -> set[str]:
-    """Also without the id that tells namesakes apart."""
+    """The keys of a name, both with and without the "_id" that tells namesakes apart."""
     return name_keys(name) | name_keys(name.replace(f"_{own_id}", ""))
 
 

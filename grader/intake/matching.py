@@ -26,7 +26,7 @@ Lines = Tuple[Line, ...]  # of one person, or of one group
 
 
 class Basis(IntEnum):
-    """Where two students claim one line, a key or the teacher's word beats what is below it."""
+    """What a match rests on. If two claim one line, KEY or TEACHER beats anything weaker."""
 
     NAME, LOGIN, KEY, TEACHER = range(4)
 
@@ -36,14 +36,14 @@ class Match:
     lines: Lines = ()
     basis: Basis = Basis.NAME
     doubt: str = ""  # why there are no lines
-    near: Lines = ()  # those that may be theirs
+    near: Lines = ()  # the lines that may be this student's, if the match is in doubt
 
 
 # ---- Settling a key, once
 
 
 def settled(student: Student, earlier: list[Student], roster: Roster | None) -> Student:
-    """Of several readings of a download's name, the one that an earlier run or the sheet knows."""
+    """If a download's name has several readings, picks the one an earlier run or the sheet has."""
     if not student.readings:
         return student
     owners = {(old.upload.owner, old.key) for old in earlier if old.upload and old != student}
@@ -58,8 +58,8 @@ def settled(student: Student, earlier: list[Student], roster: Roster | None) -> 
 
 
 def on_github(students: list[Student], identifiers: dict[Key, str]) -> list[Student]:
-    """A repository is named after the assignment and the user, and both may hold hyphens. The
-    assignment's part is an earlier run's, or else the one that leaves the most known names."""
+    """Gives each repository its GitHub user as a key. It is named assignment-user, and both may
+    hold hyphens, so the prefix is an earlier run's, or the one that leaves the most known users."""
     folders = [each for each in students if each.key.kind is Kind.FOLDER]
     earlier = [each for each in students if each.key.kind is Kind.GITHUB]
     counts = Counter(each.name[: -len(each.key.value)] for each in earlier) or Counter(
@@ -137,7 +137,7 @@ def no_line_fits(student: Student) -> str:
 
 
 def match(students: Collection[Student], roster: Roster) -> dict[str, Match]:
-    """By the student's name."""
+    """Finds each student's lines in the sheet. The result is keyed by the student's name."""
     found = {student.name: candidates(student, roster) for student in students}
     claims: dict[Line, list[Basis]] = {}
     workers = [found[student.name] for student in students if not student.is_absent]
@@ -168,7 +168,7 @@ def match(students: Collection[Student], roster: Roster) -> dict[str, Match]:
 
 
 def match_without_a_sheet(students: Collection[Student]) -> dict[str, Match]:
-    """There are no lines, but a key may still be in doubt."""
+    """Without a sheet nobody has a line, but a shared or unsure id is still reported."""
     holders = Counter(student.key for student in students)
     matches = {}
     for student in students:
@@ -210,7 +210,7 @@ class People:
         self.by_id, self.by_name = Index(ids.items()), Index(names.items())
 
     def called(self, text: str) -> list[Student | Line]:
-        """A row's exact name beats other spellings of it, if it has no id to give in its place."""
+        """Everyone whom `text` may mean. For a student with no id, the exact name wins."""
         by_id, by_name = self.by_id.find([id_key(text)]), self.by_name.find(name_keys(text))
         if student := self.students.get(text):
             lines = [each for each in by_name if isinstance(each, Line)]

@@ -29,7 +29,7 @@ class Member:
     is_folder: bool
 
     def text(self, max_bytes: int) -> str:
-        """Of a file. Empty if it cannot be read."""
+        """A file's text. Empty if it is too large or cannot be read."""
         with suppress(*ARCHIVE_ERRORS):
             for entry in self.entries():
                 return decode(entry.read()) if entry.read and entry.size <= max_bytes else ""
@@ -66,7 +66,7 @@ def archive_members(entries: list[Entry]) -> list[Member]:
 
 
 def owner(member: Member) -> str | None:
-    """What tells its student from the others; None for a file that is nobody's."""
+    """A text that identifies the member's student, or None for a file that is nobody's."""
     if upload := read_name(member.name, member.is_folder):
         return upload.owner
     if member.is_folder or ARCHIVE.search(member.name):

@@ -34,7 +34,7 @@ def value_of(key: str, text: str) -> str:
 
 
 def read_submitters(text: str) -> dict[str, list[Submitter]]:
-    """By folder. A group has several."""
+    """Maps each folder to those who handed it in. A group has several."""
     submitters = {}
     for folder, keys in SUBMISSION.findall(text + "\n"):
         time, listed = iso_time(value_of("^  :created_at", keys)), SUBMITTERS.search(keys)

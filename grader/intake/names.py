@@ -18,7 +18,7 @@ REVISION = r"(?:-[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}|-\d+| ?\(\d+\))"
 RESUBMITTED = re.compile(f"{REVISION}+$")
 ARCHIVE = re.compile(rf"\.(zip|tar|tgz|tar{REVISION}*\.(gz|bz2|xz)|rar|7z)$", re.IGNORECASE)
 
-HANDIN_ZIP = "handin.zip"  # that `make handin` writes into the folder, which is no second copy
+HANDIN_ZIP = "handin.zip"  # `make handin` writes it into the folder; it is not a second copy
 
 DOCUMENTS = {".pdf", ".docx", ".doc", ".odt", ".rtf", ".pages"}
 NOTES = {".md", ".txt"}

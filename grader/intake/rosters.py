@@ -37,8 +37,8 @@ class Roster:
         return self.sheet.rows[line.row][column].strip()
 
     def choose_column(self, name: str | None, used_before: str = "") -> Assignment:
-        """By its whole name. A part of its name will do, or no name for the only column, if it
-        holds no marks, or if `used_before` is its heading."""
+        """Finds the column for our marks by its whole name. A column that fits only in part, or is
+        the only one, is taken only if it holds no marks or has the heading `used_before`."""
         header, listed = self.sheet.header, self.form.assignments()
         if isinstance(self.form, Moodle):
             if not listed:

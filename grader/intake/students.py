@@ -38,12 +38,12 @@ class Student:
     key: Key
     attempts: tuple[Source, ...] = ()  # the latest first
     id: str = ""  # the key's value, as the learning system spells it
-    teachers_id: str = ""  # what the teacher has written in its place
+    teachers_id: str = ""  # an id that the teacher typed over `id` in the CSV
     login: str = ""  # on the campus, if the download or GitHub Classroom's roster tells
-    download: str = ""  # the name of one of their files in it; a folder's ends with /
+    download: str = ""  # the name of one of their files in the download; a folder's ends in /
     upload: Upload | None = None  # what that name says
     readings: tuple[Upload, ...] = ()  # if it can be read in several ways
-    checksum: str = ""  # of the work, where no name shows a new attempt
+    checksum: str = ""  # of the work, if file names do not reveal a new attempt
     older_checksums: tuple[str, ...] = ()  # of the work that this has replaced
     submitted: datetime | None = None
     late: bool | None = None
@@ -80,8 +80,8 @@ def entries_of(uploads: list[tuple[str, Member]]) -> Iterable[Entry]:
 
 
 def canvas_attempts(work: Uploads) -> list[Uploads]:
-    """Canvas changes the name of a file that is handed in again. The latest attempt has the latest
-    of each file."""
+    """Sorts files into attempts, the latest first. Canvas renames a file that is handed in again,
+    so the latest attempt is the latest version of each file."""
     attempts: list[dict[str, tuple[Upload, Member]]] = [{}]
     for upload, member in sorted(work, key=lambda each: -each[0].number):
         name = without_revision(upload.file)
@@ -92,7 +92,7 @@ def canvas_attempts(work: Uploads) -> list[Uploads]:
 
 
 def attempts_of(uploads: Uploads) -> list[Uploads]:
-    """The latest first."""
+    """Groups one student's uploads into attempts, the latest first."""
     work = [each for each in uploads if each[0].is_work]
     if uploads[0][0].system is System.CANVAS:
         return canvas_attempts(work)
@@ -104,7 +104,7 @@ def attempts_of(uploads: Uploads) -> list[Uploads]:
 
 
 def downloaded_student(uploads: Uploads, readings: list[Upload], is_sure: bool) -> Student:
-    """`readings` are those of their name, the likeliest first."""
+    """`readings` are the ways to read the student's file names, the likeliest first."""
     first, doubts = readings[0], []
     if len(names := sorted({upload.name for upload, _ in uploads})) > 1:
         doubts.append(f"The id {first.id} was on files of {' and '.join(names)}, graded as one.")
@@ -137,7 +137,7 @@ def downloaded_student(uploads: Uploads, readings: list[Upload], is_sure: bool) 
 
 
 def downloaded_students(members: list[Member]) -> list[Student]:
-    """Of members that all have a download's name."""
+    """Groups files by student. Each must have a name that a learning system gave it."""
     readings = [readings_of(member.name, member.is_folder) for member in members]
     certain = [each[0] for each in readings if len(each) == 1]
     by_owner: dict[tuple[System, str], Uploads] = {}
@@ -201,8 +201,8 @@ def with_own_names(students: list[Student], taken: Iterable[str] = ()) -> list[S
 
 
 def named_students(paths: list[Path]) -> list[Student]:
-    """Files with a download's name are their students'. Any other submission has its own name, or
-    its path where two would be the same."""
+    """The students for paths on the command line. A learning system's file name says whose it is.
+    Any other submission is called by its own name, or by its path if two would be the same."""
     downloads = [path for path in paths if read_name(member_at(path).name, path.is_dir())]
     paths = [path for path in paths if path not in downloads]
     names = [Path(os.path.abspath(path)).name for path in paths]
@@ -217,8 +217,8 @@ def named_students(paths: list[Path]) -> list[Student]:
 
 
 def class_students(path: Path) -> tuple[list[Student], list[str]]:
-    """Also returns the names of the files that are nobody's. Plain folders and archives may stand
-    beside Canvas's files, but in another download they are no students."""
+    """Returns a class's students, and the names of the files that are nobody's. A plain folder or
+    archive counts as a student, unless the download is from a system other than Canvas."""
     members = class_members(path)
     uploads = [read_name(member.name, member.is_folder) for member in members]
     systems = {upload.system for upload in uploads if upload}

@@ -85,7 +85,7 @@ def mend_includes(files: Files, path: PurePosixPath, anchor: PurePosixPath) -> b
 
 
 def header_of(files: Files, anchor: PurePosixPath) -> PurePosixPath | None:
-    """The one of the same name, or else one that it includes and that declares the allocator."""
+    """The header named like the source, or else an included one that declares the allocator."""
     stem = PurePosixPath(plain_name(anchor)).stem
     if header := nearest(files.texts, anchor, {stem + suffix for suffix in HEADERS}):
         return header
@@ -155,7 +155,7 @@ def with_handout(files: Files, handout: Files, anchor: PurePosixPath) -> tuple[F
 
 
 def report_of(files: Files) -> PurePosixPath | None:
-    """The likeliest one: by what it holds, then a PDF, the shallowest, and the latest."""
+    """The likeliest analysis: by its content, then a PDF, the least nested, and the latest."""
 
     def rank(path: PurePosixPath) -> tuple[Analysis, bool, int]:
         return files.reports[path], path.suffix.lower() == ".pdf", -len(path.parts)
@@ -186,8 +186,8 @@ def analysis_in(files: Files) -> Delivery:
 
 
 def graded_sources(files: Files, submission: Submission) -> dict[str, bytes]:
-    """Those of this copy, by the names that the student gave them. Of two with one name, the nearer
-    counts."""
+    """This copy's sources, by the names that the student gave them. Of two files with one name, the
+    one nearer to the allocator's source counts."""
     anchor = submission.anchor
     headers = [path for path in files.texts if path.suffix.lower() in HEADERS]
     paths = [path for path in [anchor, *submission.helpers, *headers] if path in files.texts]

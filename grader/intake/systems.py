@@ -21,7 +21,7 @@ LOGINS = (
 
 @dataclass(frozen=True)
 class Line:
-    """One person's."""
+    """One person's line of a grade sheet."""
 
     row: int
     name: str
@@ -43,12 +43,10 @@ class Assignment:
 
 
 class SheetForm:
-    """What most systems' sheets have in common."""
-
     name: str
     kind: Kind  # of a line's key
     heading: re.Pattern[str]  # of an assignment's column
-    skips_changed_marks = False  # those that were set after the sheet was exported
+    skips_changed_marks = False  # whether the importer skips marks set after the export
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
@@ -66,7 +64,7 @@ class SheetForm:
         raise NotImplementedError
 
     def columns_to_send(self, marks: int) -> list[int]:
-        """Those that name the student, and ours. Any other may be out of date."""
+        """The columns that identify a student, and our marks. Others may be out of date."""
         return sorted({*self.names, *self.logins, marks})
 
     def assignments(self) -> list[Assignment]:
@@ -78,7 +76,7 @@ class SheetForm:
         ]
 
     def new_column(self, name: str) -> tuple[int, str]:
-        """Where it goes, and its heading."""
+        """The position and the heading for a new assignment's column."""
         return len(self.sheet.header), name
 
     def lines(self) -> list[Line]:
@@ -160,7 +158,7 @@ class Moodle(SheetForm):
         return [at for at in columns if at <= end and at != self.sheet.column("feedback comments")]
 
     def assignments(self) -> list[Assignment]:
-        """The mark stands before the maximum, which is the same on every line."""
+        """The marks' column is just before the maximum's, which is the same on every line."""
         sheet, marks = self.sheet, self.sheet.column("grade")
         for column in reversed(range(2, len(sheet.header))):
             cells = {row[column] for row in sheet.rows}
@@ -173,7 +171,7 @@ class Moodle(SheetForm):
         return [written_time(row[column or 0]) if is_there else None for row in self.sheet.rows]
 
     def lines(self) -> list[Line]:
-        """The only time in a status is an extension's. An override is a due date of its own."""
+        """Adds groups and times. A time in Status, or an unusual due date, is an extension."""
         after_marks = next((each.column + 3 for each in self.assignments()), None)
         submitted = self.times_in(self.sheet.column("last modified (submission)") or after_marks)
         extended, due = self.times_in(self.status), self.times_in(self.sheet.column("due date"))

@@ -52,7 +52,7 @@ def written_time(text: str) -> datetime | None:
 
 
 def iso_time(text: str) -> datetime | None:
-    """A day or a minute stands for its last second, as in a due time."""
+    """Reads a time like 2024-09-20 23:59. Missing parts mean the end of that day or minute."""
     found = ISO.fullmatch(text.strip())
     if not found:
         return None
@@ -65,8 +65,8 @@ def iso_time(text: str) -> datetime | None:
 
 
 def is_after(submitted: datetime, due: datetime) -> bool:
-    """A download's time without a zone is in that of the due time. A due time without one is in
-    this machine's."""
+    """If `submitted` has no time zone, it is taken to be in that of `due`. If only `due` has none,
+    it is in this machine's."""
     if submitted.tzinfo is None:
         return submitted > due.replace(tzinfo=None)
     return submitted > due.astimezone()

@@ -29,7 +29,7 @@ def cause_lines(grade: Grade) -> list[str]:
         cost = f"{plain(cause.points)} point{'' if cause.points == 1 else 's'}"
         lines += wrapped(f"Cause {number}, found in the calls of {count} ({cost}): {names}.", 0)
         lines += [part for line in cause.explanation.lines for part in wrapped(line, 2)]
-        if len(cause.results) > 1:  # which then give no reasons of their own
+        if len(cause.results) > 1:  # item_lines leaves out these items' own reasons
             lines += [part for line in cause.explanation.printed for part in wrapped(line, 2)]
     return lines
 
@@ -57,7 +57,7 @@ def program_lines(grade: Grade) -> list[str]:
 
 
 def failed_findings(grade: Grade) -> list[str]:
-    """They cost nothing, so they stand beside the score, where they cannot be missed."""
+    """The unscored checks that failed. They go next to the score, so that they are noticed."""
     scored = {result.item.name for result in grade.results if not grade.problem}
     lines = []
     for name, finding in grade.findings.items():
@@ -149,7 +149,7 @@ def is_anothers(heading: str, name: str) -> bool:
 
 
 def amended(report: str, is_late: bool, test_score: float, adjustments: list[Adjustment]) -> str:
-    """An earlier report, with what can change though the student is not graded again."""
+    """Updates the late mark and the adjustments in an earlier report, without regrading."""
     heading, _, body = report.rstrip("\n").partition("\n")
     heading = re.sub(f"{LATE}$", "", heading) + (LATE if is_late else "")
     if found := SCORE_LINES.search(body):

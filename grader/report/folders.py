@@ -22,7 +22,7 @@ def heading_of(path: Path) -> str:
 
 
 def file_stems(names: Iterable[str], reports: Path | None) -> dict[str, str]:
-    """No two differ only in letter case, and none is that of another student's report."""
+    """A file name for each student. None clashes with another's, even if case is ignored."""
     paths = reports.glob("*.txt") if reports else []
     headings = {path.stem.lower(): heading_of(path) for path in paths}
     stems: dict[str, str] = {}
@@ -39,7 +39,7 @@ def write_report(path: Path, text: str) -> None:
 
 
 def write_sources(folder: Path, grade: Grade) -> None:
-    """They take the place of those of an earlier attempt."""
+    """Writes a student's graded sources, and deletes those of an earlier attempt."""
     for old in folder.iterdir() if folder.is_dir() else []:
         if is_text(PurePosixPath(old)) and old.is_file():
             old.unlink()

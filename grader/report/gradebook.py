@@ -36,7 +36,7 @@ def canvas_id(register: Register, name: str, typed: str) -> str:
 
 
 def least_for_canvas(register: Register, heading: str, earlier: Roster | None) -> Roster:
-    """In place of a roster. Its first rows are the register's students."""
+    """Makes up a minimal Canvas sheet when there is no roster, with our students first."""
     ids = {plain_text(row[0]): row[1] for row in earlier.sheet.rows} if earlier else {}
     ids = {**{name: "" for name in register.students}, **ids}
     ids.update((name, canvas_id(register, name, ids[name])) for name in register.students)
@@ -92,7 +92,7 @@ class Gradebook:
     # ---- The file that is there
 
     def read_earlier(self) -> tuple[dict[Line, str], bool]:
-        """Its marks, and whether it holds anything else that the roster lacks."""
+        """The earlier file's marks, and whether it holds anything else that the roster lacks."""
         earlier, own = self.earlier, self.roster.sheet
         if earlier is None:
             return {}, False
@@ -119,20 +119,20 @@ class Gradebook:
         return marks, has_more
 
     def is_typed(self, line: Line, mark: str) -> bool:
-        """An older CSV does not say what was sent to whom, so any of its scores may have been."""
+        """Whether the teacher typed this mark. With no `sent` cell, any score may be ours."""
         older = [row["score"] for row in self.register.rows.values() if not row.get("sent")]
         known = [self.cell_of(line), self.sent.get(str(line.key), ""), *older]
         return not any(is_same(mark, each) for each in known)
 
     def note_as_sent(self) -> None:
-        """In the CSV, so that a later run can tell our marks from typed ones."""
+        """Records our marks in the CSV, so that a later run can tell them from typed ones."""
         marks = self.own_marks()
         for name, row in self.register.rows.items():
             lines = [line for line in self.lines.get(name, ()) if line in marks]
             row["sent"] = tables.sent_cell({str(line.key): marks[line] for line in lines})
 
     def loss(self) -> str:
-        """What the new file lacks of the earlier one. Empty if that can go without a copy."""
+        """Describes what overwriting the earlier file would lose. Empty if nothing."""
         marks = self.marks()
         lost = [
             f"{self.who(line)} ({mark})"

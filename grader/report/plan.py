@@ -1,4 +1,4 @@
-"""What a run does with each student, given an earlier run's. Nothing here reads or writes."""
+"""Decides whom to grade, keep or drop, given an earlier run. Nothing here touches a file."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ class Action(Enum):
 
 
 class Reason(Enum):
-    """Those with words are told to the teacher, before the students' names."""
+    """Why an Action was chosen. A text that is not empty is printed with the students' names."""
 
     USUAL = ""
     SPARED = "these keep their later or mended work's score"
@@ -48,7 +48,7 @@ def lines_of(students: list[Student], roster: Roster | None) -> dict[str, tuple[
 
 
 def by_key(new: Student, earlier: list[Student]) -> list[Student]:
-    """A plain folder outside a class has no key but what the teacher calls it."""
+    """The earlier students with this key. A folder given by itself has only a name, so none."""
     is_named = new.key.kind is Kind.FOLDER and not new.in_class
     same = [old for old in earlier if old.key == new.key and not is_named]
     same += [
@@ -60,7 +60,7 @@ def by_key(new: Student, earlier: list[Student]) -> list[Student]:
 
 
 def by_teachers_word(new: Student, people: People) -> list[Student]:
-    """For a plain folder, which the teacher has named."""
+    """The earlier student whose name or id the teacher gave to this plain folder."""
     found = people.called(new.name)
     if len(found) > 1 and not new.in_class:
         raise GraderError(f"{new.name} fits both {people.listed(found)}; name the folder by an id")
@@ -76,7 +76,7 @@ def by_teachers_word(new: Student, people: People) -> list[Student]:
 
 
 def by_name(new: Student, earlier: list[Student]) -> list[Student]:
-    """Without a sheet, for rows that no download has given a key."""
+    """Matches by name, but only earlier rows that came from no download."""
     keyless = [old for old in earlier if not old.download and old.key.kind is not new.key.kind]
     alike = [old for old in keyless if names_of(new) & names_of(old)]
     return [old for old in alike if not old.id or old.key.value == new.key.value]
@@ -85,7 +85,7 @@ def by_name(new: Student, earlier: list[Student]) -> list[Student]:
 def recognise(
     students: list[Student], earlier: list[Student], roster: Roster | None
 ) -> dict[str, Student]:
-    """Each one's earlier self, by the new name. Keys go first, and nobody is taken twice."""
+    """Maps each student's name to their earlier record. Keys go first, and none is used twice."""
     people, lines = People(earlier, roster), lines_of(students, roster)
 
     def by_other_means(new: Student, earlier: list[Student]) -> list[Student]:
@@ -122,7 +122,7 @@ def is_same_work(new: Student, old: Student) -> bool:
 
 
 def compare_folder(new: Student, old: Student, is_update: bool) -> Step:
-    """For work that is no download's. It keeps all that an earlier download told."""
+    """Like `compare`, for a plain folder. What an earlier download said of the student is kept."""
     is_mended = bool(old.download or (old.checksum and not new.in_class))
     own = replace(old, attempts=new.attempts, in_class=new.in_class, is_mended=is_mended)
     own = replace(own, is_one_person=new.is_one_person, is_absent=False)
@@ -139,7 +139,7 @@ def compare_folder(new: Student, old: Student, is_update: bool) -> Step:
 
 
 def compare(new: Student, old: Student, is_update: bool) -> Step:
-    """For one who has been graded before. `new` has the sheet's time."""
+    """Decides whether to regrade a student who has a row. `new.submitted` is the sheet's time."""
     if not new.upload:
         return compare_folder(new, old, is_update)
     own = replace(new, name=old.name, teachers_id=old.teachers_id)
@@ -176,7 +176,7 @@ def compare(new: Student, old: Student, is_update: bool) -> Step:
 
 
 def leave_alone(old: Student, time: datetime | None) -> Step:
-    """`time` is the sheet's."""
+    """Keeps a student who is not graded now. `time` is when the sheet says they handed in."""
     reason = Reason.NEWER_WORK if is_later(time, old.submitted) else Reason.USUAL
     return Step(Action.KEEP, replace(old, submitted=old.submitted or time), reason)
 
@@ -187,8 +187,8 @@ def plan_run(
     roster: Roster | None,
     is_update: bool,
 ) -> list[Step]:
-    """A step for everyone, in the order of the CSV's rows. One who has only adjustments
-    stays in a class that is graded anew."""
+    """Returns a Step for every student, in the order of the CSV's rows. A student who has only
+    adjustments keeps their row even when the class is graded anew."""
     before = recognise(students, earlier, roster)
     again = {old.name for old in before.values()}
     is_class = any(each.in_class for each in students)

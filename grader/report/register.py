@@ -31,7 +31,6 @@ class Register:
         roster: Roster | None = None,
         classroom: dict[Key, str] | None = None,
     ) -> None:
-        """`earlier` has the rows of an earlier run."""
         known = [tables.student_of(row) for row in earlier.values()]
         everyone = [settled(each, known, roster) for each in students + known]
         everyone = on_github(everyone, classroom) if classroom else everyone
@@ -46,8 +45,8 @@ class Register:
         self.notices = self.drop_absentees_with_work()
 
     def drop_absentees_with_work(self) -> list[str]:
-        """Their work was found under another row, which gets their adjustments unless it is a
-        group's."""
+        """Drops the row of a student who seemed absent, but whose work is under another row. That
+        row gets their adjustments, unless it is a group's. Returns a notice for each."""
         holders = {line: name for name, own in self.matches.items() for line in own.lines}
         notices = []
         for name in [name for name, student in self.students.items() if student.is_absent]:
@@ -110,7 +109,7 @@ class Register:
         return f"may be {others[0]}; settle that row's id first" if others else ""
 
     def take_adjustments(self, paths: list[Path]) -> None:
-        """They take the place of all earlier ones, so that none counts twice."""
+        """Reads adjustments. They replace all earlier ones, so that none counts twice."""
         people = People(self.students.values(), self.roster)
         found: dict[Student | Line, list[Adjustment]] = {}
         errors = []

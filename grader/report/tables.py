@@ -22,7 +22,7 @@ from grader.score.results import Grade
 
 Row = Dict[str, str]
 
-# The first CSV did not have these.
+# Items whose columns come after `problem`, so that older scripts find theirs in place.
 LATER_ITEMS = {"dirty_memory"}
 DELIVERABLES = {"makefile": "has_makefile", "main file": "has_main", "analysis.pdf": "has_analysis"}
 LAST = ["submitted", "analysis_file", "test_score", "adjustments", "look_at", "download", "mended"]
@@ -76,7 +76,7 @@ def score_cells(test_score: float, adjustments: list[Adjustment]) -> Row:
 
 
 def costly_cause(grade: Grade) -> str:
-    """One that is worth mending by hand. Its lines are the first that the report shows."""
+    """Describes the first clear cause that costs COSTLY_POINTS or more, with its lines."""
     for cause in grade.causes:
         explanation = cause.explanation
         if explanation.is_clear and explanation.places and cause.points >= COSTLY_POINTS:
@@ -121,7 +121,7 @@ def text_of(row: Row, column: str) -> str:
 
 
 def as_downloaded(student: Student, stored: Key | None, written: str) -> Student:
-    """Reads the download's name in the way that gave the key, or in an older CSV the id."""
+    """Picks the reading of the download's name that fits the row's key, or else its id."""
     readings = readings_of(student.download.rstrip("/"), student.download.endswith("/"))
     if readings and readings[0].system is System.BLACKBOARD:
         readings = blackboard_readings(readings[0]) or readings
@@ -137,8 +137,8 @@ def as_downloaded(student: Student, stored: Key | None, written: str) -> Student
 
 
 def student_of(row: Row) -> Student:
-    """An id that differs from the key is the teacher's. A spreadsheet may have rewritten the time,
-    which the download's name then still has."""
+    """Rebuilds a Student from a row. An id that differs from the key was typed by the teacher. If a
+    spreadsheet has reformatted the time, it is read from the download's name instead."""
     written, key = text_of(row, "id"), Key.parse(text_of(row, "key"))
     *older, checksum = text_of(row, "checksum").split(" ")
     student = replace(
@@ -171,7 +171,7 @@ def score_of(row: Row) -> float:
 
 
 def test_score_of(row: Row) -> float:
-    """If the teacher has changed the score by hand, that stands."""
+    """The score before adjustments. If the teacher has edited `score`, it follows that."""
     score, adjustments = number_in(row.get("test_score", "")), adjustments_of(row)
     if score is not None and adjusted(score, adjustments) == score_of(row):
         return score
@@ -198,18 +198,17 @@ def was_tested(row: Row) -> bool:
 
 
 def is_absentee(row: Row) -> bool:
-    """Whether it has nothing but adjustments."""
+    """Whether a row has adjustments but no work."""
     has_work = was_tested(row) or text_of(row, "download") or text_of(row, "checksum")
     return not has_work and bool(adjustments_of(row))
 
 
 def has_mark(row: Row) -> bool:
-    """The zero of a submission that was never tested is none, until the teacher adjusts it."""
+    """Whether a row's score is a mark to upload. An untested 0 is not, unless it is adjusted."""
     return was_tested(row) or bool(adjustments_of(row) or score_of(row))
 
 
 def read_rows(path: Path) -> tuple[list[str], dict[str, Row]]:
-    """The header, and the rows by student."""
     sheet = read_sheet(
         path, lambda labels: {"student", "score"} <= set(labels), "a CSV that the grader wrote"
     )

@@ -22,8 +22,8 @@ def zipped(files: dict[str, bytes]) -> bytes:
 
 
 def packed_like(file: str, report: bytes) -> bytes:
-    """Canvas shows a comment's file under the name of the student's own. If that is an archive's,
-    only an archive will open."""
+    """Canvas gives our report the name of the student's own file. If that is an archive's name, the
+    report is packed into such an archive, or it would not open."""
     found = ARCHIVE.search(file)
     if not found:
         return report
