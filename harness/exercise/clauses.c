@@ -28,9 +28,9 @@ void end_list(Reader *reader, bool by_question) {
 
 /* ---- Names ----------------------------------------------------------------------------------- */
 
-/* `turn` counts the requests from 1. */
-static int request_in_turn(const Exercise *exercise, uint64_t turn) {
-    for (int index = 0; index < exercise->count; index++) {
+/* The request that comes `turn`th, counting from 1, among the first `count` steps; or NOBODY. */
+static int request_in_turn(const Exercise *exercise, int count, uint64_t turn) {
+    for (int index = 0; index < count; index++) {
         if (!exercise->steps[index].is_release && --turn == 0) {
             return index;
         }
@@ -38,26 +38,35 @@ static int request_in_turn(const Exercise *exercise, uint64_t turn) {
     return NOBODY;
 }
 
-int request_called(const Exercise *exercise, const char *name) {
-    for (int index = exercise->count - 1; index >= 0 && *name != '\0'; index--) {
-        if (!exercise->steps[index].is_release && strcmp(exercise->steps[index].name, name) == 0) {
+int request_called(const Exercise *exercise, int count, const char *name, Spelling spelling) {
+    int alike = NOBODY;
+    for (int index = count - 1; index >= 0 && *name != '\0'; index--) {
+        const Step *const step = &exercise->steps[index];
+        if (step->is_release || strcasecmp(step->name, name) != 0) {
+            continue;
+        }
+        if (strcmp(step->name, name) == 0) {
             return index;
         }
+        alike = alike == NOBODY && spelling == ANY_CASE ? index : alike;
     }
     const bool is_letter = *name >= 'A' && *name <= 'Z' && name[1] == '\0';
-    return is_letter ? request_in_turn(exercise, (uint64_t)(*name - 'A') + 1) : NOBODY;
+    return alike == NOBODY && is_letter
+               ? request_in_turn(exercise, count, (uint64_t)(*name - 'A') + 1)
+               : alike;
 }
 
 /* Finds the request meant by "the second process" or "request 2". False if that is unclear. */
 static bool find_by_turn(const Exercise *exercise, const Token *name, Slot slot, Step *release) {
-    if (slot != SLOT_NTH && (slot != SLOT_ID || request_called(exercise, name->text) != NOBODY)) {
+    if (slot != SLOT_NTH && (slot != SLOT_ID || request_called(exercise, exercise->count,
+                                                               name->text, SAME_CASE) != NOBODY)) {
         return true;
     }
     const uint64_t turn = count_of(name, slot == SLOT_NTH ? slot : SLOT_COUNT);
     if (slot == SLOT_NTH && release->amount.is_given) {
         return false; /* "the second 100K block" counts only some of them */
     }
-    release->request = request_in_turn(exercise, turn);
+    release->request = request_in_turn(exercise, exercise->count, turn);
     if (release->request == NOBODY || slot == SLOT_NTH) {
         return release->request != NOBODY;
     }
@@ -75,7 +84,8 @@ static int step_like(const Exercise *exercise, int count, const Step *step) {
         const bool has_name =
             *step->name != '\0' &&
             (strcasecmp(other->name, step->name) == 0 ||
-             (*other->name == '\0' && request_called(exercise, step->name) == index));
+             (*other->name == '\0' &&
+              request_called(exercise, exercise->count, step->name, SAME_CASE) == index));
         const bool has_size = other->amount.thousandths == step->amount.thousandths &&
                               other->is_release == step->is_release;
         if (*step->name != '\0' ? has_name : has_size && step->amount.is_given) {

@@ -42,8 +42,11 @@ Verdict take_clause(Reader *reader, Sentence *sentence, const Clause *clause);
 /* Ends the effect of a heading, once other words have come after the steps under it. */
 void end_list(Reader *reader, bool by_question);
 
-/* The latest request with this name, or with this letter by its turn; or NOBODY. */
-int request_called(const Exercise *exercise, const char *name);
+typedef enum Spelling { SAME_CASE, ANY_CASE } Spelling;
+
+/* The latest request with this name among the first `count` steps, or NOBODY. An exact spelling
+ * wins. If no request has the name, A means the first request, B the second, and so on. */
+int request_called(const Exercise *exercise, int count, const char *name, Spelling spelling);
 
 Quote quote(const Token *first, const Token *end);
 

@@ -11,7 +11,8 @@ static bool is_ours(const Exercise *exercise, const Sentence *sentence) {
     for (const Token *token = sentence->first; token != sentence->end;) {
         const size_t aside = length_of("<aside>", token);
         if (aside == 0 &&
-            (fits("<ours>", token) || request_called(exercise, token->text) != NOBODY)) {
+            (fits("<ours>", token) ||
+             request_called(exercise, exercise->count, token->text, SAME_CASE) != NOBODY)) {
             return true;
         }
         token += aside != 0 ? aside : 1;

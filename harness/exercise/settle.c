@@ -1,11 +1,11 @@
 #include "harness/exercise/settle.h"
 
+#include "harness/exercise/clauses.h"
 #include "harness/exercise/textbook.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 enum { LETTERS = 26, KILO = 1024 };
 
@@ -160,33 +160,8 @@ typedef struct Past {
     const Exercise *exercise;
     State states[MAX_STEPS];
     Tile tiles[MAX_STEPS];
-    int turns[MAX_STEPS]; /* of the requests, from 0 */
     int now;
 } Past;
-
-/* The latest request of this name, in this spelling if there is one; or NOBODY. */
-static int request_named(const Past *past, const char *name) {
-    int alike = NOBODY;
-    for (int index = past->now - 1; index >= 0; index--) {
-        const char *const own = past->exercise->steps[index].name;
-        if (past->states[index] != STATE_NONE && strcmp(own, name) == 0) {
-            return index;
-        }
-        if (past->states[index] != STATE_NONE && strcasecmp(own, name) == 0 && alike == NOBODY) {
-            alike = index;
-        }
-    }
-    return alike;
-}
-
-static int request_in_turn(const Past *past, const char *letter) {
-    for (int index = 0; letter[1] == '\0' && index < past->now; index++) {
-        if (past->states[index] != STATE_NONE && *letter == 'A' + past->turns[index]) {
-            return index;
-        }
-    }
-    return NOBODY;
-}
 
 /* Finds the live request of this size, or else the live block of it, or else a refused request. */
 static bool find_by_size(const Past *past, Step *release) {
@@ -214,20 +189,26 @@ static bool find_by_size(const Past *past, Step *release) {
            reject(exercise, release->line, "no block in use has %s", size.text);
 }
 
-static bool settle_release(const Past *past, Step *release) {
+/* Finds the request that a release means, by its name or else by its size. */
+static bool find_request(const Past *past, Step *release) {
     const Exercise *const exercise = past->exercise;
-    if (release->request != NOBODY) {
-        /* it was given by its turn */
-    } else if (*release->name == '\0') {
+    if (*release->name != '\0') {
+        release->request = request_called(exercise, past->now, release->name, ANY_CASE);
+        return release->request != NOBODY ||
+               reject(exercise, release->line, "no request so far is called %s", release->name);
+    }
+    if (is_bare_count(release->amount)) {
         char number[NAME_BYTES];
         snprintf(number, sizeof number, "%" PRIu64, release->amount.thousandths / WHOLE);
-        release->request = is_bare_count(release->amount) ? request_named(past, number) : NOBODY;
-        if (release->request == NOBODY && !find_by_size(past, release)) {
-            return false;
-        }
-    } else if ((release->request = request_named(past, release->name)) == NOBODY &&
-               (release->request = request_in_turn(past, release->name)) == NOBODY) {
-        return reject(exercise, release->line, "no request so far is called %s", release->name);
+        release->request = request_called(exercise, past->now, number, SAME_CASE);
+    }
+    return release->request != NOBODY || find_by_size(past, release);
+}
+
+static bool settle_release(const Past *past, Step *release) {
+    const Exercise *const exercise = past->exercise;
+    if (release->request == NOBODY && !find_request(past, release)) {
+        return false;
     }
     const Step *const request = &exercise->steps[release->request];
     const bool has_other_size = *release->name != '\0' && release->amount.is_given &&
@@ -248,7 +229,7 @@ static bool settle_request(const Past *past, Step *step, int turn) {
         snprintf(step->name, sizeof step->name, turn < LETTERS ? "%c" : "R%d",
                  turn < LETTERS ? 'A' + turn : turn + 1);
     }
-    const int namesake = request_named(past, step->name);
+    const int namesake = request_called(past->exercise, past->now, step->name, SAME_CASE);
     if (namesake != NOBODY && past->states[namesake] == STATE_LIVE &&
         strcmp(past->exercise->steps[namesake].name, step->name) == 0) {
         return reject(past->exercise, step->line,
@@ -272,7 +253,7 @@ static bool settle_names(Exercise *exercise, Textbook *book) {
                 textbook_request(book, needed_by(exercise, step), past.now, &(Tile){0});
             past.states[past.now] = tile != NULL ? STATE_LIVE : STATE_REFUSED;
             past.tiles[past.now] = tile != NULL ? *tile : (Tile){0};
-            past.turns[past.now] = turn++;
+            turn++;
             continue;
         }
         if (past.states[step->request] == STATE_LIVE) {
