@@ -67,9 +67,8 @@ class Play {
     };
   }
 
-  /** The index of each request that still has its block. */
-  held() {
-    const { steps } = workExercise(this.exercise);
+  /** The index of each request that still has its block. @param {Run} run */
+  held({ steps }) {
     const { moves } = this.exercise;
     const released = new Set(moves.map((move) => (move.op === "release" ? move.request : -1)));
     return [...moves.keys()].filter(
@@ -79,7 +78,8 @@ class Play {
 
   open() {
     const { setting, moves } = this.exercise;
-    const held = this.held();
+    const run = workExercise(this.exercise);
+    const held = this.held(run);
     for (const id of ["request", "memory", "smallest"]) {
       objectTo(id, "");
     }
@@ -108,7 +108,7 @@ class Play {
         ? undefined
         : () => this.release(index);
     };
-    this.player.load(workExercise(this.exercise), moves.length);
+    this.player.load(run, moves.length);
   }
 
   /** @param {Exercise} exercise */
