@@ -163,7 +163,7 @@ def as_submitters(folder: Student, submitters: dict[str, list[Submitter]]) -> li
     for each in submitters.get(folder.name, []):
         student = Student.of_folder(each.name, folder.attempts)
         key = Key.of(Kind.LOGIN, each.id) if each.id else student.key
-        student = replace(student, key=key, id=each.id, login=each.id)
+        student = replace(student, key=key, id=each.id, login=each.id, checksum=folder.checksum)
         students.append(replace(student, submitted=each.time, is_one_person=True))
     return students or [folder]
 
@@ -175,11 +175,12 @@ def plain_students(members: list[Member], metadata: str) -> list[Student]:
         place = "" if member.is_folder else member.name
         by_owner.setdefault(owner(member) or "", []).append((place, member))
     submitters = read_submitters(metadata)
-    students = [
-        Student.of_folder(name, (partial(entries_of, own),)) for name, own in by_owner.items()
-    ]
-    students = [each for student in students for each in as_submitters(student, submitters)]
-    return [replace(each, checksum=checksum_of(each.attempts[0])) for each in students]
+    students = []
+    for name, own in by_owner.items():
+        work = partial(entries_of, own)
+        folder = replace(Student.of_folder(name, (work,)), checksum=checksum_of(work))
+        students += as_submitters(folder, submitters)
+    return students
 
 
 def with_own_names(students: list[Student], taken: Iterable[str] = ()) -> list[Student]:
