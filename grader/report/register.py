@@ -28,8 +28,8 @@ class Register:
         students: list[Student],
         earlier: dict[str, Row],
         is_update: bool,
-        roster: Roster | None = None,
-        classroom: dict[Key, str] | None = None,
+        roster: Roster | None,
+        classroom: dict[Key, str] | None,
     ) -> None:
         known = [tables.student_of(row) for row in earlier.values()]
         everyone = [settled(each, known, roster) for each in students + known]

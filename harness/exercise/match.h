@@ -24,8 +24,7 @@ typedef enum Slot {
     SLOT_WORD, /* any word, which is not used */
     SLOT_A,    /* the article, and not the name */
     SLOT_END,
-    SLOT_QUERY, /* an end with a question mark */
-    SLOTS
+    SLOT_QUERY /* an end with a question mark */
 } Slot;
 
 typedef struct Clause {
