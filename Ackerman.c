@@ -33,23 +33,8 @@ static unsigned ackerman(Recursion *recursion, unsigned n, unsigned m, uint32_t 
     return value;
 }
 
-static uint64_t run(const WorkloadParams *params, Sink *sink) {
+uint64_t ackerman_run(const WorkloadParams *params, Sink *sink) {
     const uint32_t top_exponent = (uint32_t)__builtin_ctzll(params->max_request);
     Recursion recursion = {sink, {params->seed}, top_exponent};
     return ackerman(&recursion, params->n, params->m, 0);
 }
-
-static size_t slot_count(const WorkloadParams *params) {
-    return (size_t)ackerman_depth(params->n, params->m);
-}
-
-static uint64_t allocation_count(const WorkloadParams *params) {
-    return ackerman_calls(params->n, params->m);
-}
-
-const Workload ackerman_workload = {.name = "ackerman",
-                                    .other_name = "ackermann",
-                                    .sweep = &ackerman_sweep,
-                                    .slot_count = slot_count,
-                                    .allocation_count = allocation_count,
-                                    .run = run};

@@ -12,16 +12,18 @@ enum {
     ACKERMAN_MAX_DEPTH = 1 << 15    /* this many nested calls fit an 8 MiB stack, even with ASan */
 };
 
-/* Needs 1 <= n <= ACKERMAN_MAX_N, a depth within ACKERMAN_MAX_DEPTH, and a max_request that is a
- * power of two from ACKERMAN_MIN_REQUEST to ACKERMAN_MAX_REQUEST. Its result is A(n,m). */
-extern const Workload ackerman_workload;
+/* Makes the requests of A(n,m), and returns its value. Needs 1 <= n <= ACKERMAN_MAX_N, a depth
+ * within ACKERMAN_MAX_DEPTH, and a max_request that is a power of two from ACKERMAN_MIN_REQUEST to
+ * ACKERMAN_MAX_REQUEST. */
+uint64_t ackerman_run(const WorkloadParams *params, Sink *sink);
 
 /* The course's formula, for an exponent in 1..19 and a percentage in 0..99. */
 size_t ackerman_request_size(uint32_t exponent, uint32_t percent);
 
-/* ---- What a run will need: workloads/ackerman_sweep.c --------------------------------------- */
+/* ---- For the harness: workloads/ackerman_sweep.c -------------------------------------------- */
 
-/* The limits above, for the harness. */
+/* ackerman_run as a workload, and the limits of its n and m. */
+extern const Workload ackerman_workload;
 extern const Sweep ackerman_sweep;
 
 /* The most calls that are active at once in A(n,m), or UINT64_MAX if that is too many to count. */

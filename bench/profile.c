@@ -47,7 +47,7 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
     const struct timeval interval = {0, SAMPLE_MICROSECONDS};
     real_sink = sink;
     setitimer(ITIMER_REAL, &(struct itimerval){interval, interval}, NULL);
-    const uint64_t result = ackerman_workload.run(params, &(Sink){.serve = serve});
+    const uint64_t result = ackerman_run(params, &(Sink){.serve = serve});
     setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL);
     return result;
 }

@@ -1,7 +1,7 @@
 # Every file that the grader needs, away from the project too. base/paths.py reads these lines.
 
 # The program that runs the rubric's items, which is compiled where it runs.
-RUBRIC_SOURCES += grader/native/rubric/*.c grader/native/host/*.c Ackerman.c workloads/ackerman_sweep.c
+RUBRIC_SOURCES += grader/native/rubric/*.c grader/native/host/*.c Ackerman.c
 RUBRIC_SOURCES += workloads/workload.c harness/base/statistics.c harness/measure/fill.c
 
 # The program that shrinks a failing run, likewise.

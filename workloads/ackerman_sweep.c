@@ -1,4 +1,5 @@
-/* Which runs of the Ackerman workload can be made, and with what cap on their requests. */
+/* Ackerman.c as a workload of the harness: which runs can be made, and how large their requests may
+ * be. */
 #include "Ackerman.h"
 
 #include <inttypes.h>
@@ -153,3 +154,20 @@ const Sweep ackerman_sweep = {
     .choose_cap = choose_cap,
     .fits = fits,
 };
+
+/* ---- The workload --------------------------------------------------------------------------- */
+
+static size_t slot_count(const WorkloadParams *params) {
+    return (size_t)ackerman_depth(params->n, params->m);
+}
+
+static uint64_t allocation_count(const WorkloadParams *params) {
+    return ackerman_calls(params->n, params->m);
+}
+
+const Workload ackerman_workload = {.name = "ackerman",
+                                    .other_name = "ackermann",
+                                    .sweep = &ackerman_sweep,
+                                    .slot_count = slot_count,
+                                    .allocation_count = allocation_count,
+                                    .run = ackerman_run};

@@ -486,7 +486,7 @@ static void ackerman(unsigned variant) {
         .n = 2 + variant, .m = 3 + variant, .max_request = most < cap ? most : cap, .seed = 1};
     plan("Ran the requests of `memtest -n %u -m %u --max-request %zu`.", params.n, params.m,
          params.max_request);
-    ackerman_workload.run(&params, &(Sink){.serve = serve});
+    ackerman_run(&params, &(Sink){.serve = serve});
 }
 
 /* Mostly allocates until REFUSALS requests have been refused, then mostly frees until no block is

@@ -26,7 +26,7 @@ void measure_speed(unsigned variant) {
     allowances |= ALLOWANCE_ANY_PLACE;
     create(128, 1 << 20);
     guest.system->phase = PHASE_NONE;
-    ackerman_workload.run(&params, &(Sink){.serve = keep});
+    ackerman_run(&params, &(Sink){.serve = keep});
     for (const clock_t first = clock();
          passes == 0 || (passes < PASSES && clock() - first < ENOUGH_CLOCKS);) {
         const clock_t start = clock();
