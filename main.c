@@ -115,7 +115,8 @@ int main(int argc, char **argv) {
     case ACTION_VERSION:
         return (int)print_version(BUDDY_VERSION);
     case ACTION_EXERCISE:
-        return (int)work_exercise(&options->exercise, options->placements_path, options->page_path);
+        return (int)work_exercise(&options->exercise, options->typed_sizes,
+                                  options->placements_path, options->page_path);
     case ACTION_QUIZ:
         return (int)print_quiz(options->seed, options->page_path);
     case ACTION_RECORD:

@@ -14,6 +14,12 @@ typedef struct SizeText {
     char text[24];
 } SizeText;
 
+/* The text of -b and -s, or NULL for one that was not given. A run and an exercise each parse it in
+ * their own way, since an exercise has more units. */
+typedef struct TypedSizes {
+    const char *block, *memory;
+} TypedSizes;
+
 /* Reads 524288, 512k, "512 KB", 1.5MiB or 0x80000. A fraction of a byte rounds up, and sets
  * `rounded`. Zero is an error. */
 const char *parse_size(const char *text, size_t *size, bool *rounded);

@@ -200,11 +200,10 @@ static bool read_names(Options *options, const char *option, const char *noun,
 static bool read_option(Options *options, int option) {
     switch (option) {
     case 'b':
-        /* -b and -s are kept as text for now, because --exercise parses them differently. */
-        options->exercise.smallest = optarg;
+        options->typed_sizes.block = optarg;
         break;
     case 's':
-        options->exercise.memory = optarg;
+        options->typed_sizes.memory = optarg;
         break;
     case OPTION_HTML:
         return read_path("--html", &options->page_path) &&
@@ -441,8 +440,8 @@ static bool choose_action(Options *options, unsigned uses) {
 }
 
 static bool complete_run(Options *options) {
-    if (!read_size("-b", options->exercise.smallest, &options->geometry.block_size) ||
-        !read_size("-s", options->exercise.memory, &options->geometry.memory_size)) {
+    if (!read_size("-b", options->typed_sizes.block, &options->geometry.block_size) ||
+        !read_size("-s", options->typed_sizes.memory, &options->geometry.memory_size)) {
         return false;
     }
     if (options->engine_count == 0) {

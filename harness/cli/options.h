@@ -19,7 +19,8 @@ enum { MAX_TRACES = 256 };
 
 typedef struct Options {
     Action action;
-    Geometry geometry;    /* rounded */
+    TypedSizes typed_sizes;
+    Geometry geometry;    /* of a run: those sizes, parsed and rounded */
     const Sweep *sweep;   /* of the chosen workload that has one, or NULL */
     Range n, m;           /* for that workload */
     size_t scale;         /* the memory size that requests are made for */

@@ -92,12 +92,12 @@ static ExitStatus write_answers(const Exercise *exercise, const char *placements
     return ok && is_written ? STATUS_OK : STATUS_FAILED;
 }
 
-ExitStatus work_exercise(const ExerciseCall *call, const char *placements_path,
+ExitStatus work_exercise(const ExerciseCall *call, TypedSizes sizes, const char *placements_path,
                          const char *page_path) {
     static Exercise exercise;
     Amount *const given = exercise.given;
-    if (!take_option("-s", call->memory, &given[GIVEN_MEMORY]) ||
-        !take_option("-b", call->smallest, &given[GIVEN_SMALLEST]) ||
+    if (!take_option("-s", sizes.memory, &given[GIVEN_MEMORY]) ||
+        !take_option("-b", sizes.block, &given[GIVEN_SMALLEST]) ||
         !take_option("--block-header", call->header, &given[GIVEN_HEADER]) ||
         !take_option("--base", call->base, &given[GIVEN_BASE]) ||
         !take_tie(call->tie, &exercise.tie)) {

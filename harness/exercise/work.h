@@ -2,17 +2,18 @@
 #ifndef HARNESS_EXERCISE_WORK_H
 #define HARNESS_EXERCISE_WORK_H
 
+#include "harness/base/numbers.h"
 #include "harness/base/status.h"
 
-/* The options' texts, each NULL if it was not given. An exercise has units that other runs lack. */
+/* The options that only an exercise takes, as they were typed. Each is NULL if it was not given. */
 typedef struct ExerciseCall {
     const char *path;
-    const char *memory, *smallest, *header, *base;
+    const char *header, *base;
     const char *tie;
-    const char *trees; /* the steps after which to print one */
+    const char *trees; /* the steps after which to print the tree */
 } ExerciseCall;
 
-ExitStatus work_exercise(const ExerciseCall *call, const char *placements_path,
+ExitStatus work_exercise(const ExerciseCall *call, TypedSizes sizes, const char *placements_path,
                          const char *page_path);
 
 #endif
