@@ -1,6 +1,16 @@
 #include "harness/base/page.h"
 
+#include "harness/base/messages.h"
+
 extern const char *const explorer_lines[]; /* analysis/explorer/bundle writes them, and then NULL */
+
+ExitStatus page_open(Output *page, const char *path, FILE *csv, FILE *placements) {
+    if (is_file_at(csv, path) || is_file_at(placements, path)) {
+        message("--html names the same file as another option, %s", path);
+        return STATUS_USAGE;
+    }
+    return output_open(page, path) ? STATUS_OK : STATUS_FAILED;
+}
 
 void page_begin(Output *output, const char *title) {
     output_begin(output);

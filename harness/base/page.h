@@ -4,6 +4,11 @@
 #define HARNESS_BASE_PAGE_H
 
 #include "harness/base/output.h"
+#include "harness/base/status.h"
+
+/* Opens the page as output_open does, unless `path` names the file of the CSV or the placements.
+ * Either stream may be NULL. Says why if it fails. */
+ExitStatus page_open(Output *page, const char *path, FILE *csv, FILE *placements);
 
 /* Writes the page, and opens the first line with its title. */
 void page_begin(Output *output, const char *title);

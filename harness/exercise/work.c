@@ -1,7 +1,7 @@
 #include "harness/exercise/work.h"
 
 #include "harness/base/messages.h"
-#include "harness/base/output.h"
+#include "harness/base/page.h"
 #include "harness/exercise/answers.h"
 #include "harness/exercise/html.h"
 #include "harness/exercise/reader.h"
@@ -73,13 +73,12 @@ static ExitStatus write_answers(const Exercise *exercise, const char *placements
     Output steps;
     Output placements;
     Output page;
-    if (!output_open(&steps, "-") || !output_open(&placements, placements_path) ||
-        !output_open(&page, page_path)) {
+    if (!output_open(&steps, "-") || !output_open(&placements, placements_path)) {
         return STATUS_FAILED;
     }
-    if (is_file_at(page.stream, placements_path)) {
-        message("--html names the same file as another option, %s", page_path);
-        return STATUS_USAGE;
+    const ExitStatus status = page_open(&page, page_path, NULL, placements.stream);
+    if (status != STATUS_OK) {
+        return status;
     }
     write_exercise_page(exercise, "The buddy system", false, &page);
     if (placements.stream != NULL) {

@@ -1,6 +1,7 @@
 #include "harness/report/report.h"
 
 #include "harness/base/messages.h"
+#include "harness/base/page.h"
 #include "harness/report/csv.h"
 #include "harness/report/html.h"
 #include "harness/report/placements.h"
@@ -11,24 +12,18 @@ ExitStatus report_open(Report *report, const char *csv_path, const char *placeme
                        const char *page_path) {
     *report = (Report){0};
     if (!output_open(&report->csv, csv_path) ||
-        !output_open(&report->placements, placements_path) ||
-        !output_open(&report->page, page_path)) {
+        !output_open(&report->placements, placements_path)) {
         return STATUS_FAILED;
     }
     if (is_file_at(report->csv.stream, placements_path)) {
         message("-o and --placements name the same file, %s", csv_path);
         return STATUS_USAGE;
     }
-    if (is_file_at(report->csv.stream, page_path) ||
-        is_file_at(report->placements.stream, page_path)) {
-        message("--html names the same file as another option, %s", page_path);
-        return STATUS_USAGE;
-    }
-    /* CSV on standard output has it to itself. */
+    /* If a CSV goes to standard output, there is no table, and the steps go to standard error. */
     report->has_table = report->csv.stream != stdout && report->placements.stream != stdout;
     report->text = report->has_table ? (Output){.stream = stdout, .name = "standard output"}
                                      : (Output){.stream = stderr, .name = "standard error"};
-    return STATUS_OK;
+    return page_open(&report->page, page_path, report->csv.stream, report->placements.stream);
 }
 
 void report_begin(Report *report, Settings settings) {

@@ -128,6 +128,9 @@ TEST(a_page_is_never_written_over_an_input_or_another_output) {
     assert_error(sh("memtest --exercise t -s 1K --html t"), 2, "--html would write over");
     ck_assert_str_eq(read_file("t"), "a 0 100\n");
     assert_error(sh("memtest -t t -o out --html out"), 2, "the same file");
+    assert_error(sh("memtest -t t --placements out --html out"), 2, "the same file");
+    assert_error(sh("echo 'request A 1K' | memtest --exercise - -s 1K --placements out --html out"),
+                 2, "the same file");
     assert_error(sh("memtest -t t --html -"), 2, "the page needs a file");
     ck_assert_int_eq(sh("memtest -t t -e libc --html out").status, 2);
     assert_has(sh_ok("memtest -t t -e knuth,buddy --html out").err, "only the first run");
