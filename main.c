@@ -10,7 +10,7 @@
 #include "harness/cli/plan.h"
 #include "harness/cli/prompt.h"
 #include "harness/exercise/quiz.h"
-#include "harness/measure/observer.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/sizing.h"
 #include "harness/measure/timing.h"
 #include "harness/measure/worker.h"
@@ -52,8 +52,8 @@ static bool run(Call *call, Job *job, Measures *measures) {
 
 static bool engines_are_sound(const Options *options) {
     for (size_t index = 0; index < options->engine_count; index++) {
-        const Observer *const observer = options->engines[index]->observer;
-        if (observer != NULL && !observer->is_sound()) {
+        const Hooks *const hooks = options->engines[index]->hooks;
+        if (hooks != NULL && !hooks->is_sound()) {
             return false;
         }
     }

@@ -59,10 +59,10 @@ typedef struct Engine {
     Preload preload;
 
     /* These are for a student's allocator, whose insides the harness may not be able to see. */
-    bool hides_sizes;                /* `locate` gives only the pointer's offset, and no size */
-    bool (*knows_sizes)(void);       /* true once the engine can report sizes after all */
-    size_t allowed_header_bytes;     /* requests should leave room for so large a header */
-    const struct Observer *observer; /* see harness/measure/observer.h */
+    bool hides_sizes;            /* `locate` gives only the pointer's offset, and no size */
+    bool (*knows_sizes)(void);   /* true once the engine can report sizes after all */
+    size_t allowed_header_bytes; /* requests should leave room for so large a header */
+    const struct Hooks *hooks;   /* see harness/measure/hooks.h */
 
     /* Optional. Changes a geometry into one that `create` accepts, with no less memory. Returns
      * NULL, or the reason why that is impossible. */

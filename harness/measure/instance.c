@@ -2,7 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/numbers.h"
-#include "harness/measure/observer.h"
+#include "harness/measure/hooks.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,9 +11,9 @@ bool instance_open(Instance *instance, const Job *job, PassKind kind, size_t slo
     *instance = (Instance){.engine = job->engine,
                            .block_size = job->geometry.block_size,
                            .slot_count = job->workload->slot_count(&job->params)};
-    const Observer *const observer = job->engine->observer;
-    if (observer != NULL) {
-        observer->begin(job, kind);
+    const Hooks *const hooks = job->engine->hooks;
+    if (hooks != NULL) {
+        hooks->begin(job, kind);
     }
     instance->slots = calloc(instance->slot_count, slot_size);
     instance->state = instance->slots == NULL ? NULL : job->engine->create(job->geometry);
@@ -26,8 +26,8 @@ bool instance_open(Instance *instance, const Job *job, PassKind kind, size_t slo
 void instance_close(Instance *instance) {
     instance->engine->destroy(instance->state);
     free(instance->slots);
-    if (instance->engine->observer != NULL) {
-        instance->engine->observer->end();
+    if (instance->engine->hooks != NULL) {
+        instance->engine->hooks->end();
     }
 }
 

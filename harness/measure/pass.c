@@ -5,8 +5,8 @@
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/measure/fill.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/instance.h"
-#include "harness/measure/observer.h"
 
 #include <inttypes.h>
 
@@ -121,7 +121,7 @@ static Fate serve_free(Pass *pass, Slot *slot) {
 }
 
 static inline void serve_event(Pass *pass, const Request *request, Event *event) {
-    const Observer *const observer = pass->instance.engine->observer;
+    const Hooks *const hooks = pass->instance.engine->hooks;
     Slot *const slot = (Slot *)pass->instance.slots + request->slot;
     const bool frees = request->kind == REQUEST_FREE || request->kind == REQUEST_CLEANUP;
     *event = (Event){.step = pass->steps,
@@ -129,13 +129,13 @@ static inline void serve_event(Pass *pass, const Request *request, Event *event)
                      .request = request,
                      .size = frees ? slot->size : request->size,
                      .before = slot->extent};
-    if (observer != NULL) {
-        observer->before(event);
+    if (hooks != NULL) {
+        hooks->before(event);
     }
     event->fate = frees ? serve_free(pass, slot) : serve_alloc(pass, slot, request->size);
     event->after = slot->extent;
     event->is_corrupt = pass->failed;
-    if (observer != NULL && !observer->after(event)) {
+    if (hooks != NULL && !hooks->after(event)) {
         fail(pass);
     }
 }

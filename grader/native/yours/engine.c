@@ -3,8 +3,8 @@
 
 #include "grader/native/host/checker.h"
 #include "grader/native/yours/account.h"
+#include "grader/native/yours/hooks.h"
 #include "grader/native/yours/inside.h"
-#include "grader/native/yours/observer.h"
 #include "grader/native/yours/position.h"
 #include "grader/native/yours/tap.h"
 #include "harness/base/messages.h"
@@ -115,7 +115,7 @@ const Engine yours_engine = {
     .inclusion = IN_ALL_AND_DEFAULT,
     .hides_sizes = true,
     .allowed_header_bytes = MAX_HEADER,
-    .observer = &yours_observer,
+    .hooks = &yours_hooks,
     .adjust = adjust,
     .create = create,
     .destroy = destroy,

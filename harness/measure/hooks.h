@@ -1,11 +1,11 @@
 /* An engine that cannot be trusted brings an observer, which follows each of its jobs. The harness
  * calls it at these points, and never while a clock is running for ns/pair. */
-#ifndef HARNESS_MEASURE_OBSERVER_H
-#define HARNESS_MEASURE_OBSERVER_H
+#ifndef HARNESS_MEASURE_HOOKS_H
+#define HARNESS_MEASURE_HOOKS_H
 
 #include "harness/measure/pass.h"
 
-typedef struct Observer {
+typedef struct Hooks {
     /* Before an arena is created for a pass, and after it is destroyed. */
     void (*begin)(const Job *job, PassKind kind);
     void (*end)(void);
@@ -18,6 +18,6 @@ typedef struct Observer {
     /* After the last job. False if the engine's refusals may be its own fault, which no larger
      * arena would cure. */
     bool (*is_sound)(void);
-} Observer;
+} Hooks;
 
 #endif

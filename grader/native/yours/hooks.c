@@ -1,4 +1,4 @@
-#include "grader/native/yours/observer.h"
+#include "grader/native/yours/hooks.h"
 
 #include "grader/native/host/checker.h"
 #include "grader/native/yours/account.h"
@@ -84,4 +84,4 @@ static bool is_sound(void) {
     return (watch->signs & SIGN_SUSPECT) == 0;
 }
 
-const Observer yours_observer = {begin, end, before, after, is_sound};
+const Hooks yours_hooks = {begin, end, before, after, is_sound};
