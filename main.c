@@ -10,7 +10,6 @@
 #include "harness/cli/plan.h"
 #include "harness/cli/prompt.h"
 #include "harness/exercise/quiz.h"
-#include "harness/measure/hooks.h"
 #include "harness/measure/sizing.h"
 #include "harness/measure/timing.h"
 #include "harness/measure/worker.h"
@@ -50,16 +49,6 @@ static bool run(Call *call, Job *job, Measures *measures) {
                                                 : worker_run(TASK_MEASURE, job, 1, measures);
 }
 
-static bool engines_are_sound(const Options *options) {
-    for (size_t index = 0; index < options->engine_count; index++) {
-        const Hooks *const hooks = options->engines[index]->hooks;
-        if (hooks != NULL && !hooks->is_sound()) {
-            return false;
-        }
-    }
-    return true;
-}
-
 /* Makes a row for each engine and workload, and for each n and m of the grid. */
 static bool plan_run_and_report(Call *call, Grid grid) {
     Plan plan;
@@ -73,8 +62,6 @@ static bool plan_run_and_report(Call *call, Grid grid) {
     }
     if (ok) {
         refusals_warn(&call->report.refusals);
-    }
-    if (ok && engines_are_sound(&call->options)) {
         refusals_advise(&call->report.refusals, plan.jobs, plan.count);
     }
     plan_free(&plan);

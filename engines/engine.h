@@ -57,12 +57,7 @@ typedef struct Engine {
 
     size_t header_bytes; /* in each block */
     Preload preload;
-
-    /* These are for a student's allocator, whose insides the harness may not be able to see. */
-    bool hides_sizes;            /* `locate` gives only the pointer's offset, and no size */
-    bool (*knows_sizes)(void);   /* true once the engine can report sizes after all */
-    size_t allowed_header_bytes; /* requests should leave room for so large a header */
-    const struct Hooks *hooks;   /* see harness/measure/hooks.h */
+    const struct Hooks *hooks; /* optional: see harness/measure/hooks.h */
 
     /* Optional. Changes a geometry into one that `create` accepts, with no less memory. Returns
      * NULL, or the reason why that is impossible. */
@@ -79,9 +74,6 @@ typedef struct Engine {
     void *(*realloc)(void *state, void *block, size_t size);
     Extent (*locate)(const void *state, const void *block); /* size 0 if it is not known */
 
-    /* Optional: the size of the arena that it really took, or 0 if that is not known. */
-    size_t (*arena_bytes)(const void *state);
-
     /* The rest is for engines that show their arena. */
     bool (*is_empty)(const void *state);         /* undamaged, with all memory free again */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
@@ -90,13 +82,9 @@ typedef struct Engine {
     void (*describe)(const void *state, char text[DESCRIPTION_BYTES]); /* optional, for --steps */
 } Engine;
 
-/* Whether the engine can list its free blocks and report the size of its metadata. */
+/* Whether the engine has is_empty, metadata_bytes, and a visit_free that misses no block. */
 static inline bool shows_arena(const Engine *engine) {
-    return engine->visit_free != NULL && !engine->hides_sizes;
-}
-
-static inline bool tells_sizes(const Engine *engine) {
-    return !engine->hides_sizes || engine->knows_sizes();
+    return engine->is_empty != NULL;
 }
 
 enum { MAX_ENGINES = 32 };

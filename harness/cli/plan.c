@@ -2,6 +2,7 @@
 
 #include "harness/base/clock.h"
 #include "harness/base/messages.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -21,7 +22,7 @@ static size_t longer(size_t length, const char *name) {
 static size_t header_to_allow_for(const Options *options) {
     size_t bytes = 0;
     for (size_t index = 0; index < options->engine_count; index++) {
-        const size_t allowed = options->engines[index]->allowed_header_bytes;
+        const size_t allowed = unknown_header_bytes(options->engines[index]);
         bytes = allowed > bytes ? allowed : bytes;
     }
     return bytes;
@@ -33,7 +34,7 @@ static bool sweep_fits(const Options *options, Grid grid, size_t cap) {
         const Engine *const engine = options->engines[index];
         const Geometry geometry = geometry_for(engine, options->geometry);
         const Scale arena = {geometry.block_size, options->scale};
-        const size_t header_bytes = engine->header_bytes + engine->allowed_header_bytes;
+        const size_t header_bytes = engine->header_bytes + unknown_header_bytes(engine);
         fits &= !engine->has_arena || options->sweep->fits(arena, grid, cap, header_bytes);
     }
     return fits;

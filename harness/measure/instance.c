@@ -36,19 +36,21 @@ void report_no_arena(const Job *job) {
             size_rough(job->geometry.memory_size).text);
 }
 
-static void *copy_block(const Instance *instance, void *block, size_t usable, size_t size) {
-    void *const moved = instance->engine->alloc(instance->state, size);
+void *realloc_by_copying(const Engine *engine, void *state, void *block, size_t old_size,
+                         size_t size) {
+    void *const moved = engine->alloc(state, size);
     if (moved == NULL) {
-        return size <= usable ? block : NULL;
+        return size <= old_size ? block : NULL;
     }
-    memmove(moved, block, size < usable ? size : usable); /* a faulty engine's may overlap */
-    instance->engine->free(instance->state, block);
+    memmove(moved, block, size < old_size ? size : old_size); /* a faulty engine's blocks overlap */
+    engine->free(state, block);
     return moved;
 }
 
 /* For the classic designs, whose texts have no realloc. The block stays if a new one would be just
- * as large, or if it shrinks and there is no room to move it. */
-static void *move_block(const Instance *instance, void *block, size_t size) {
+ * as large. Inlining this would slow instance_realloc down for the other engines. */
+__attribute__((noinline)) static void *move_block(const Instance *instance, void *block,
+                                                  size_t size) {
     const Engine *const engine = instance->engine;
     const size_t reserved = engine->locate(instance->state, block).size;
     const size_t usable = reserved - engine->header_bytes;
@@ -58,10 +60,10 @@ static void *move_block(const Instance *instance, void *block, size_t size) {
         (reserved == instance->block_size || size + engine->header_bytes > next_smaller)) {
         return block;
     }
-    return copy_block(instance, block, usable, size);
+    return realloc_by_copying(engine, instance->state, block, usable, size);
 }
 
-void *instance_realloc(const Instance *instance, void *block, size_t old_size, size_t size) {
+void *instance_realloc(const Instance *instance, void *block, size_t size) {
     const Engine *const engine = instance->engine;
     if (block == NULL) {
         return engine->alloc(instance->state, size);
@@ -69,6 +71,5 @@ void *instance_realloc(const Instance *instance, void *block, size_t old_size, s
     if (engine->realloc != NULL) {
         return engine->realloc(instance->state, block, size);
     }
-    return engine->hides_sizes ? copy_block(instance, block, old_size, size)
-                               : move_block(instance, block, size);
+    return move_block(instance, block, size);
 }

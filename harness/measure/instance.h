@@ -22,8 +22,12 @@ static inline size_t at_least_one(size_t size) {
     return size + (size == 0);
 }
 
-/* Resizes a block, or allocates one for NULL. If it refuses, the old block stands. Only an engine
- * that hides its sizes needs `old_size`, the size that the block was asked for with. */
-void *instance_realloc(const Instance *instance, void *block, size_t old_size, size_t size);
+/* Resizes a block, or allocates one for NULL. If it returns NULL, the old block is still live. */
+void *instance_realloc(const Instance *instance, void *block, size_t size);
+
+/* A realloc made of an alloc, a copy and a free. If the alloc is refused, a block that shrinks
+ * stays where it is. */
+void *realloc_by_copying(const Engine *engine, void *state, void *block, size_t old_size,
+                         size_t size);
 
 #endif

@@ -92,8 +92,7 @@ static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
     if (slot->block != NULL && !check_block(pass, slot, slot->size)) {
         return FATE_SKIPPED;
     }
-    unsigned char *const block =
-        instance_realloc(&pass->instance, slot->block, slot->size, at_least_one(size));
+    unsigned char *const block = instance_realloc(&pass->instance, slot->block, at_least_one(size));
     const double chunks = chunks_in(pass, size);
     pass->tally.chunks_requested += chunks;
     if (block == NULL) {

@@ -8,12 +8,12 @@
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
 #include "harness/base/statistics.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/instance.h"
 
 #include <stdlib.h>
 
 enum {
-    BATCH_REQUESTS = 2048,
     MIN_SAMPLE_NS = NS_PER_MS, /* a shorter workload is repeated until it has taken this long */
     CLOCK_SAMPLES = 10001,
     MAX_TRIES = 3, /* at a set of passes that is not disturbed */
@@ -35,7 +35,7 @@ typedef struct Step {
 typedef struct Timer {
     Sink sink;
     Instance instance; /* a slot is a block, or NULL */
-    size_t *sizes;     /* of the slots' blocks, if the engine hides them */
+    void (*gather)(Sink *sink, const Request *request);
     void (*replay)(struct Timer *timer);
     Clocks clocks;
     const char *phase;
@@ -60,18 +60,7 @@ static inline void keep(Timer *timer, void **slot, char *block) {
 
 static inline char *allocate(const Instance *instance, Step step, void *old_block) {
     return step.kind == REQUEST_ALLOC ? instance->engine->alloc(instance->state, step.size)
-                                      : instance_realloc(instance, old_block, 0, step.size);
-}
-
-static inline char *allocate_with_sizes(Timer *timer, Step step, void *old_block) {
-    char *const block =
-        step.kind == REQUEST_ALLOC
-            ? allocate(&timer->instance, step, NULL)
-            : instance_realloc(&timer->instance, old_block, timer->sizes[step.slot], step.size);
-    if (block != NULL) {
-        timer->sizes[step.slot] = step.size;
-    }
-    return block;
+                                      : instance_realloc(instance, old_block, step.size);
 }
 
 static inline void release(const Instance *instance, void **slot) {
@@ -81,8 +70,7 @@ static inline void release(const Instance *instance, void **slot) {
     }
 }
 
-/* `keeps_sizes` is a constant in each caller, so that the other engines pay nothing for it. */
-__attribute__((always_inline)) static inline void replay_batch(Timer *timer, bool keeps_sizes) {
+static void replay_in_bulk(Timer *timer) {
     const Instance instance = timer->instance;
     const Step *const end = timer->steps + timer->step_count;
     const uint64_t ran_ns = timer->clocks.processor();
@@ -92,23 +80,13 @@ __attribute__((always_inline)) static inline void replay_batch(Timer *timer, boo
         if (step->kind == REQUEST_FREE) {
             release(&instance, slot);
         } else {
-            keep(timer, slot,
-                 keeps_sizes ? allocate_with_sizes(timer, *step, *slot)
-                             : allocate(&instance, *step, *slot));
+            keep(timer, slot, allocate(&instance, *step, *slot));
         }
     }
     const uint64_t wall_ns = timer->clocks.wall() - start_ns;
     const uint64_t elapsed_ns = without_waiting(wall_ns, timer->clocks.processor() - ran_ns);
     timer->elapsed_ns += elapsed_ns;
     timer->freeing_ns += end != timer->steps && end[-1].kind == REQUEST_FREE ? elapsed_ns : 0;
-}
-
-static void replay_in_bulk(Timer *timer) {
-    replay_batch(timer, false);
-}
-
-static void replay_with_sizes(Timer *timer) {
-    replay_batch(timer, true);
 }
 
 static void replay_one_by_one(Timer *timer) {
@@ -121,9 +99,8 @@ static void replay_one_by_one(Timer *timer) {
             continue;
         }
         const uint64_t start_ns = timer->clocks.wall();
-        char *const block = frees                  ? (release(&instance, slot), NULL)
-                            : timer->sizes != NULL ? allocate_with_sizes(timer, step, *slot)
-                                                   : allocate(&instance, step, *slot);
+        char *const block =
+            frees ? (release(&instance, slot), NULL) : allocate(&instance, step, *slot);
         const uint64_t elapsed_ns = timer->clocks.wall() - start_ns;
         if (!frees) {
             keep(timer, slot, block);
@@ -159,6 +136,12 @@ static void gather_apart(Sink *sink, const Request *request) {
         flush(timer);
     }
     gather(sink, request);
+}
+
+static void gather_with_hook(Sink *sink, const Request *request) {
+    Timer *const timer = (Timer *)sink;
+    timer->instance.engine->hooks->expect(request);
+    timer->gather(sink, request);
 }
 
 static void take_sample(Timer *timer, const Job *job, const char *phase) {
@@ -229,19 +212,14 @@ static void measure_passes(Timer *timer, const Job *job, Timing *timing) {
 
 bool time_job(const Job *job, Clocks clocks, Timing *timing) {
     Timer *const timer = calloc(1, sizeof *timer);
-    const bool keeps_sizes = job->engine->hides_sizes;
-    size_t *const sizes =
-        keeps_sizes ? calloc(job->workload->slot_count(&job->params), sizeof *sizes) : NULL;
-    if (timer == NULL || (keeps_sizes && sizes == NULL) ||
-        !instance_open(&timer->instance, job, PASS_TIMED, sizeof(void *))) {
+    if (timer == NULL || !instance_open(&timer->instance, job, PASS_TIMED, sizeof(void *))) {
         report_no_arena(job);
-        free(sizes);
         free(timer);
         return false;
     }
-    timer->sizes = sizes;
-    timer->sink.serve = job->workload->free_blocks != NULL ? gather_apart : gather;
-    timer->replay = keeps_sizes ? replay_with_sizes : replay_in_bulk;
+    timer->gather = job->workload->free_blocks != NULL ? gather_apart : gather;
+    timer->sink.serve = job->engine->hooks != NULL ? gather_with_hook : timer->gather;
+    timer->replay = replay_in_bulk;
     timer->clocks = clocks;
     measure_passes(timer, job, timing);
     if (job->latency) {
@@ -253,7 +231,6 @@ bool time_job(const Job *job, Clocks clocks, Timing *timing) {
         release(&timer->instance, (void **)timer->instance.slots + slot);
     }
     instance_close(&timer->instance);
-    free(sizes);
     free(timer);
     return !interrupted();
 }

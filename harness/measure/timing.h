@@ -4,7 +4,10 @@
 
 #include "harness/measure/job.h"
 
-enum { MAX_REPEAT = 1000 };
+enum {
+    MAX_REPEAT = 1000,
+    BATCH_REQUESTS = 2048 /* this many are timed together, between two clock reads */
+};
 
 /* clock_ns and processor_ns, or a test's stand-ins. */
 typedef struct Clocks {

@@ -1,6 +1,7 @@
 #include "harness/report/csv.h"
 
 #include "harness/base/output.h"
+#include "harness/measure/hooks.h"
 
 #include <inttypes.h>
 

@@ -2,6 +2,7 @@
 
 #include "harness/base/messages.h"
 #include "harness/base/page.h"
+#include "harness/measure/hooks.h"
 #include "harness/report/map.h"
 
 #include <inttypes.h>
@@ -72,18 +73,16 @@ static void write_difference(const Film *film, const char *key, const Picture *o
     fputc(']', out);
 }
 
-static void write_start(const Film *film, const void *state) {
+static void write_start(const Film *film) {
     const Job *const job = film->job;
     const Engine *const engine = job->engine;
-    const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
     FILE *const out = film->output->stream;
     char title[2 * sizeof(JobLabel)];
     snprintf(title, sizeof title, "%s on %s", engine->name, job_label(job).text);
     page_begin(film->output, title);
     fprintf(out,
             ",\"memory\":%zu,\"smallest\":%zu,\"header\":%zu,\"unit\":\"bytes\",\"factor\":1024",
-            taken != 0 ? taken : job->geometry.memory_size, job->geometry.block_size,
-            engine->header_bytes);
+            job_arena_bytes(job), job->geometry.block_size, engine->header_bytes);
     fprintf(out, ",\"hasNoBuddies\":%d,\"hidesFree\":%d,\"hidesSizes\":%d}\n", engine->takes_chunks,
             !shows_arena(engine) && film->pictures.after.count == 0, !tells_sizes(engine));
     fputs("{\"op\":\"start\",\"name\":\"\",\"size\":0", out);
@@ -115,7 +114,7 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
         return false;
     }
     if (event == NULL) {
-        write_start(film, state);
+        write_start(film);
     } else {
         write_event(film, event);
     }

@@ -1,6 +1,7 @@
 #include "harness/report/map.h"
 
 #include "harness/base/numbers.h"
+#include "harness/measure/hooks.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -21,7 +22,7 @@ enum {
 static const char in_use[] = "\033[1;34m";
 static const char partly_in_use[] = "\033[33m";
 
-Map map_open(FILE *out, const Job *job, size_t arena_bytes) {
+Map map_open(FILE *out, const Job *job) {
     const char *const no_colour = getenv("NO_COLOR");
     const char *const columns = getenv("COLUMNS");
     struct winsize window = {0};
@@ -31,7 +32,7 @@ Map map_open(FILE *out, const Job *job, size_t arena_bytes) {
     }
     return (Map){.out = out,
                  .job = job,
-                 .bytes = arena_bytes,
+                 .bytes = job_arena_bytes(job),
                  .columns = width != 0 ? (size_t)width : USUAL_COLUMNS,
                  .has_colour = isatty(fileno(out)) && (no_colour == NULL || *no_colour == '\0')};
 }

@@ -15,7 +15,7 @@ typedef struct Map {
     bool explained_cells, explained_deferred;
 } Map;
 
-Map map_open(FILE *out, const Job *job, size_t arena_bytes);
+Map map_open(FILE *out, const Job *job);
 
 /* Each block with its name and size, or a row of cells if there are too many blocks. */
 void map_print(Map *map, const Picture *picture);

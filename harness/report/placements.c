@@ -1,6 +1,6 @@
 #include "harness/report/placements.h"
 
-#include "harness/measure/pass.h"
+#include "harness/measure/hooks.h"
 
 #include <inttypes.h>
 

@@ -4,6 +4,7 @@
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
 #include "harness/base/signals.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>
@@ -100,8 +101,17 @@ void refusals_warn(const Refusals *refusals) {
     }
 }
 
+static bool engines_are_sound(const Job *jobs, size_t count) {
+    for (const Job *job = jobs; job != jobs + count; job++) {
+        if (!engine_is_sound(job->engine)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void refusals_advise(const Refusals *refusals, const Job *jobs, size_t count) {
-    if (refusals->count == 0) {
+    if (refusals->count == 0 || !engines_are_sound(jobs, count)) {
         return;
     }
     const size_t size = size_for_all(jobs, count);

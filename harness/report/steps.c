@@ -4,7 +4,7 @@
 
 #include "harness/base/numbers.h"
 #include "harness/base/progress.h"
-#include "harness/measure/pass.h"
+#include "harness/measure/hooks.h"
 #include "harness/report/map.h"
 
 #include <ctype.h>
@@ -26,7 +26,7 @@ static void print_extent(FILE *out, const char *before, Extent extent) {
             size_exact(extent.offset).text);
 }
 
-/* If the engine hides its sizes, only the bytes that were asked for are known. */
+/* If the engine does not tell sizes, only the bytes that were asked for are known. */
 static void print_block(const Steps *steps, const char *before, Extent extent) {
     if (!tells_sizes(steps->job->engine)) {
         fprintf(steps->out, "%s%zu bytes at %td", before, extent.size, (ptrdiff_t)extent.offset);
@@ -152,10 +152,10 @@ static void print_loss(const Steps *steps, const Event *event) {
         const Piece *const piece = &steps->pictures.after.pieces[index];
         lost += piece->live ? piece->extent.size - piece->requested : 0;
     }
+    const Engine *const engine = steps->job->engine;
+    const bool has_headers = engine->header_bytes != 0 || unknown_header_bytes(engine) != 0;
     fprintf(steps->out, "  lost  %s to rounding%s", size_exact(lost).text,
-            steps->job->engine->header_bytes != 0 || steps->job->engine->hides_sizes
-                ? " and headers"
-                : "");
+            has_headers ? " and headers" : "");
     if (event->fate == FATE_SERVED && event->after.size != 0) {
         fprintf(steps->out, ", %s of it in %s", size_exact(event->after.size - event->size).text,
                 map_block_name(steps->job, event->request->id).text);
@@ -173,14 +173,12 @@ static void print_description(const Steps *steps, const void *state) {
     }
 }
 
-static void print_start(Steps *steps, const void *state) {
-    const Engine *const engine = steps->job->engine;
-    const size_t taken = engine->arena_bytes != NULL ? engine->arena_bytes(state) : 0;
-    steps->map =
-        map_open(steps->out, steps->job, taken != 0 ? taken : steps->job->geometry.memory_size);
-    fputs(tells_sizes(engine) ? "In the map, a block without a name is free.\n"
-                              : "The map names the bytes that were handed out. The rest is free, "
-                                "headers or rounding.\n",
+static void print_start(Steps *steps) {
+    steps->map = map_open(steps->out, steps->job);
+    fputs(tells_sizes(steps->job->engine)
+              ? "In the map, a block without a name is free.\n"
+              : "The map names the bytes that were handed out. The rest is free, "
+                "headers or rounding.\n",
           steps->out);
     fputs("\nstart\n", steps->out);
 }
@@ -206,7 +204,7 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
         return false;
     }
     if (event == NULL) {
-        print_start(steps, state);
+        print_start(steps);
     } else {
         print_event(steps, event);
     }

@@ -1,6 +1,7 @@
 #include "harness/report/table.h"
 
 #include "harness/base/numbers.h"
+#include "harness/measure/hooks.h"
 #include "harness/measure/sizing.h"
 
 #include <inttypes.h>

@@ -78,7 +78,7 @@ static void check_tiling(const Instance *instance, Geometry geometry) {
 
 static void resize(const Instance *instance, int slot, size_t size) {
     Block *const block = (Block *)instance->slots + slot;
-    unsigned char *const bytes = instance_realloc(instance, block->bytes, block->size, size);
+    unsigned char *const bytes = instance_realloc(instance, block->bytes, size);
     REQUIRE(bytes != NULL || size > block->size);
     if (bytes != NULL) {
         REQUIRE(holds_only(bytes, size < block->size ? size : block->size, slot));

@@ -9,10 +9,14 @@
 #include "grader/native/yours/tap.h"
 #include "harness/base/messages.h"
 #include "harness/base/status.h"
+#include "harness/measure/instance.h"
 
 #include <stdlib.h>
 
 enum { MAX_MEMORY = 1 << 30 }; /* the assignment's sizes are ints */
+
+/* The size that each slot's block was asked for with, since its header may be unreadable. */
+static size_t *asked_sizes;
 
 static const char *adjust(Geometry *geometry) {
     return geometry->memory_size > MAX_MEMORY
@@ -39,6 +43,10 @@ static void *refuse(void *allocator, size_t size) {
 /* A create that returns NULL refuses all requests, so that --fit goes on to a larger size. */
 static void *create(Geometry geometry) {
     start_once();
+    asked_sizes = calloc(position.job->workload->slot_count(&position.job->params), sizeof(size_t));
+    if (asked_sizes == NULL) {
+        return NULL;
+    }
     tap_enter();
     const char *const problem = guest_load();
     const bool created = problem == NULL && guest_create(geometry.block_size, geometry.memory_size);
@@ -71,9 +79,10 @@ static void destroy(void *state) {
     }
     guest_unload();
     tap_leave();
+    free(asked_sizes);
 }
 
-/* The observer hears of no request of the timed passes. */
+/* In the other passes, the hook `before` keeps the position. */
 static void note_timed_call(RequestKind kind, size_t size) {
     if (position.kind == PASS_TIMED) {
         position.stage = STAGE_TIMED_REQUEST;
@@ -81,7 +90,12 @@ static void note_timed_call(RequestKind kind, size_t size) {
     }
 }
 
+static size_t *next_asked_size(void) {
+    return &asked_sizes[position.slots[position.allocs % BATCH_REQUESTS]];
+}
+
 static void *allocate(void *state, size_t size) {
+    size_t *const asked = next_asked_size();
     (void)state;
     position.allocs++;
     if (size > MAX_MEMORY) {
@@ -91,6 +105,7 @@ static void *allocate(void *state, size_t size) {
     tap_enter();
     void *const block = guest_alloc(size);
     tap_leave();
+    *asked = block != NULL ? size : *asked;
     position.served = block;
     position.has_refused |= block == NULL;
     return block;
@@ -104,26 +119,29 @@ static void release(void *state, void *block) {
     tap_leave();
 }
 
-static size_t arena_bytes(const void *state) {
-    (void)state;
-    return guest.arena.size;
+/* The assignment has no realloc. */
+static void *resize(void *state, void *block, size_t size) {
+    size_t *const asked = next_asked_size();
+    void *const resized = realloc_by_copying(position.job->engine, state, block, *asked, size);
+    if (resized != NULL) {
+        *asked = size;
+        position.served = resized;
+    }
+    return resized;
 }
 
 const Engine yours_engine = {
     .name = "yours",
     .has_arena = true,
     .inclusion = IN_ALL_AND_DEFAULT,
-    .hides_sizes = true,
-    .allowed_header_bytes = MAX_HEADER,
     .hooks = &yours_hooks,
     .adjust = adjust,
     .create = create,
     .destroy = destroy,
     .alloc = allocate,
     .free = release,
+    .realloc = resize,
     .locate = inside_locate,
-    .knows_sizes = inside_knows_sizes,
     .visit_free = inside_visit_free,
     .describe = inside_describe,
-    .arena_bytes = arena_bytes,
 };

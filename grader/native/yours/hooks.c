@@ -2,6 +2,7 @@
 
 #include "grader/native/host/checker.h"
 #include "grader/native/yours/account.h"
+#include "grader/native/yours/inside.h"
 #include "grader/native/yours/position.h"
 #include "harness/base/messages.h"
 
@@ -40,7 +41,15 @@ static void end(void) {
     }
 }
 
+/* A realloc makes one alloc too. */
+static void expect(const Request *request) {
+    if (request->kind == REQUEST_ALLOC || request->kind == REQUEST_REALLOC) {
+        position.slots[position.expected_allocs++ % BATCH_REQUESTS] = request->slot;
+    }
+}
+
 static void before(const Event *event) {
+    expect(event->request);
     position.stage = event->request->kind == REQUEST_CLEANUP ? STAGE_LEFTOVERS : STAGE_REQUEST;
     position.turn = (Turn){event->step, *event->request};
     position.is_repeat = event->round > 0;
@@ -84,4 +93,18 @@ static bool is_sound(void) {
     return (watch->signs & SIGN_SUSPECT) == 0;
 }
 
-const Hooks yours_hooks = {begin, end, before, after, is_sound};
+static size_t arena_bytes(void) {
+    return guest.arena.size;
+}
+
+const Hooks yours_hooks = {
+    .begin = begin,
+    .end = end,
+    .before = before,
+    .after = after,
+    .expect = expect,
+    .unknown_header_bytes = MAX_HEADER,
+    .arena_bytes = arena_bytes,
+    .tells_sizes = inside_knows_sizes,
+    .is_sound = is_sound,
+};

@@ -5,8 +5,10 @@
 
 #include "engines/engine.h"
 
-/* These are the Engine's functions of the same names. */
+/* Whether a block's size can be read from its header. */
 bool inside_knows_sizes(void);
+
+/* The Engine's functions of the same names. */
 Extent inside_locate(const void *state, const void *block);
 void inside_visit_free(const void *state, ExtentVisitor *visit, void *context);
 void inside_describe(const void *state, char text[DESCRIPTION_BYTES]);

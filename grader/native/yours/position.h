@@ -4,6 +4,7 @@
 #define GRADER_YOURS_POSITION_H
 
 #include "harness/measure/pass.h"
+#include "harness/measure/timing.h"
 
 typedef enum Stage {
     STAGE_CREATE,
@@ -29,6 +30,10 @@ typedef struct Position {
     bool has_refused;
     bool is_repeat; /* the requests have come round again in this arena */
     bool is_faulty; /* the harness has caught the engine in a fault */
+
+    /* A queue of the slots of the allocs to come. The next is at allocs % BATCH_REQUESTS. */
+    uint32_t slots[BATCH_REQUESTS];
+    uint64_t expected_allocs;
 } Position;
 
 extern Position position;
