@@ -11,6 +11,10 @@
 #include <inttypes.h>
 #include <string.h>
 
+/* Each picture lists the whole arena. Without a limit on its blocks, a run's time would grow with
+ * the square of its length. */
+enum { MOST_DRAWN_BLOCKS = 1000 };
+
 typedef struct Steps {
     Watcher watcher;
     const Job *job;
@@ -197,9 +201,18 @@ static void print_event(const Steps *steps, const Event *event) {
     }
 }
 
+/* Once it is false it stays so, since no more pictures are taken. */
+static bool is_drawing(const Steps *steps) {
+    return steps->pictures.after.count <= MOST_DRAWN_BLOCKS;
+}
+
 static bool see(Watcher *watcher, void *state, const Event *event) {
     Steps *const steps = (Steps *)watcher;
     const Engine *const engine = steps->job->engine;
+    if (!is_drawing(steps)) {
+        print_request(steps, event);
+        return !ferror(steps->out);
+    }
     if (!pictures_follow(&steps->pictures, engine, state, event)) {
         return false;
     }
@@ -217,6 +230,11 @@ static bool see(Watcher *watcher, void *state, const Event *event) {
     }
     if (engine->describe != NULL) {
         print_description(steps, state);
+    }
+    if (!is_drawing(steps)) {
+        fprintf(steps->out,
+                "  (more than %d blocks: from here on, each step shows only its request)\n",
+                MOST_DRAWN_BLOCKS);
     }
     return !ferror(steps->out);
 }

@@ -52,6 +52,17 @@ TEST(the_map_wraps_to_the_terminal_and_turns_to_cells_for_many_blocks) {
     assert_has(run.out, "[##################################################..............]");
 }
 
+/* Step 997 leaves 997 live blocks and 4 free ones. */
+TEST(steps_stop_drawing_an_arena_of_over_1000_blocks_and_still_list_each_request) {
+    sh_ok("{ seq 1020 | sed 's/.*/a & 1/'; seq 1020 | sed 's/^/f /'; } >t");
+    const char *const out = sh_ok("memtest -s 128K -t t --steps -e buddy-eager").out;
+    const char *const rest = strstr(out, "  (more than 1000 blocks: from here on,");
+    ck_assert_ptr_nonnull(rest);
+    assert_has(out, "shows only its request)\n\nstep 998: a 998 1 gets 128 at 127616\n\nstep 999:");
+    assert_has(rest, "step 2040: f 1020 frees 128 at 130432\n");
+    assert_lacks(rest, "  map ");
+}
+
 TEST(steps_show_deferred_blocks) {
     write_text("example.rep", "a 0 128\nf 0\n");
     const char *const out = sh_ok("memtest -t example.rep --steps").out;
