@@ -5,6 +5,7 @@
 #include "BuddyAllocator.h"
 #include "harness/base/output.h"
 #include "harness/base/signals.h"
+#include "harness/base/stack.h"
 #include "harness/cli/help.h"
 #include "harness/cli/lineup.h"
 #include "harness/cli/plan.h"
@@ -87,11 +88,14 @@ static ExitStatus clean_up(Call *call, ExitStatus status) {
 }
 
 int main(int argc, char **argv) {
+    if (!guard_stack()) {
+        return STATUS_FAILED;
+    }
     if (is_worker(argv[0])) {
         return (int)worker_main((const Engine *[]){NULL});
     }
     hold_closed_streams();
-    Call call = {0};
+    static Call call; /* too large for a small stack */
     const Options *const options = &call.options;
     if (!options_parse(&call.options, argc, argv)) {
         return STATUS_USAGE;

@@ -110,8 +110,8 @@ static Objection object_to(Grid grid) {
             limit++;
         }
         snprintf(objection.text, sizeof objection.text,
-                 "the limit for n = %u is %u, since more would overflow the stack", grid.last_n,
-                 limit);
+                 "the limit for n = %u is %u, since more would overflow the stack%s", grid.last_n,
+                 limit, max_depth < ACKERMAN_MAX_DEPTH ? "; raise ulimit -s" : "");
         return objection;
     }
     uint64_t calls = 0;

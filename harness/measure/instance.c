@@ -32,8 +32,12 @@ void instance_close(Instance *instance) {
 }
 
 void report_no_arena(const Job *job) {
-    message("%s: the system has no memory for an arena of %s; lower -s", job->engine->name,
-            size_rough(job->geometry.memory_size).text);
+    if (job->engine->has_arena) {
+        message("%s: the system has no memory for an arena of %s; lower -s", job->engine->name,
+                size_rough(job->geometry.memory_size).text);
+    } else {
+        message("%s: out of memory", job->engine->name);
+    }
 }
 
 void *realloc_by_copying(const Engine *engine, void *state, void *block, size_t old_size,

@@ -15,6 +15,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
+#include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -123,6 +124,13 @@ _Noreturn static void become_worker(const Order *order, int shared) {
     _exit(STATUS_FAILED);
 }
 
+/* Short of address space, a malloc may fail to load, or crash as it starts. */
+static const char *limit_hint(void) {
+    struct rlimit limit;
+    const bool is_limited = getrlimit(RLIMIT_AS, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return is_limited ? " (or ulimit -v is too low for it)" : "";
+}
+
 static bool dispatch(const Order *order, int shared) {
     const char *const name = order->job.engine->name;
     const pid_t child = fork();
@@ -135,7 +143,8 @@ static bool dispatch(const Order *order, int shared) {
     }
     const int status = wait_for_child(child);
     if (WIFSIGNALED(status) && !interrupted() && order->task != TASK_PROBE) {
-        message("%s: its process ended by a signal: %s", name, strsignal(WTERMSIG(status)));
+        message("%s: its process ended by a signal: %s%s", name, strsignal(WTERMSIG(status)),
+                limit_hint());
     }
     return status == 0 && !interrupted();
 }
@@ -177,11 +186,11 @@ bool engine_is_available(const Engine *engine, const char *prefix) {
                            worker_run(TASK_PROBE, &(Job){.engine = engine}, 1, &(Measures){0});
     if (!available && !interrupted() && engine->preload.package == NULL) {
         message(
-            "%s%s cannot be loaded; it needs %s, which 'make' builds and 'make install' installs",
-            prefix, engine->name, engine->preload.library);
+            "%s%s cannot be loaded; it needs %s, which 'make' builds and 'make install' installs%s",
+            prefix, engine->name, engine->preload.library, limit_hint());
     } else if (!available && !interrupted()) {
-        message("%s%s cannot be loaded; install the package %s, which has %s", prefix, engine->name,
-                engine->preload.package, engine->preload.library);
+        message("%s%s cannot be loaded; install the package %s, which has %s%s", prefix,
+                engine->name, engine->preload.package, engine->preload.library, limit_hint());
     }
     return available;
 }

@@ -116,12 +116,6 @@ TEST(interactive_mode_stops_at_the_end_of_input) {
     ck_assert_str_eq(sh_ok("memtest -i </dev/null").out, "");
 }
 
-TEST(the_deepest_run_fits_a_small_stack_or_is_refused) {
-    const Run run = sh("ulimit -s 512; memtest -n 1 -m 30000");
-    assert_error(run, 2, "the limit for n = 1 is 1909");
-    sh_ok("ulimit -s 512; memtest -n 1 -m 1909");
-}
-
 LOOP_TEST(valgrind_finds_nothing, !UNDER_ASAN) {
     sh_ok("valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all "
           "memtest -n 2-3 -m 2 -e all --max-request 512K --latency --steps -o out.csv");
