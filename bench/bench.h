@@ -36,7 +36,7 @@ Job case_job(const Case *test, const Engine *engine);
 /* Does nothing, so its time is that of the loop around it. */
 extern const Engine floor_engine;
 
-/* The least that any allocator with a list for each size must do. */
+/* A bare free list for each size: the least work that such an allocator can do. */
 extern const Engine free_list_engine;
 
 /* `buddy` without its bitmap. */

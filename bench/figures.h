@@ -19,7 +19,7 @@ typedef struct Summary {
 
 void samples_add(Samples *samples, double value);
 Summary summarise(Samples samples);
-Summary single(double value); /* of a figure that is taken once */
+Summary single(double value); /* for a figure that is measured only once */
 
 /* A ratio of medians. Its spread is that of the same ratio, taken within each round. */
 typedef struct Ratio {

@@ -1,4 +1,5 @@
-/* Two engines that show what no allocator can beat. They can be timed, but not verified. */
+/* Two engines that give lower bounds on an allocator's time. They can be timed, but not
+ * verified. */
 #include "bench/bench.h"
 
 #include <stdlib.h>

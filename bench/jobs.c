@@ -55,8 +55,8 @@ static bool in_mixed_phases(BuddyAllocator *heap, Random *random) {
     return in_phases(heap, random, true, true);
 }
 
-/* A fifth of the arena stays live throughout, so the marks never have nearly all of the used part.
- */
+/* A fifth of the arena stays live throughout. So deferred blocks never make up nearly all of the
+ * used part, as they do in the other jobs. */
 static bool in_phases_above_a_base(BuddyAllocator *heap, Random *random) {
     fill(heap, random, true, 15, 25);
     for (uint32_t phases = 2 + random_below(random, 4); phases > 0; phases--) {

@@ -10,7 +10,7 @@ typedef struct Part {
     const char *name;
     bool (*run)(void);
     const char *title;
-    bool needs_mimalloc; /* as its yardstick */
+    bool needs_mimalloc; /* it compares against mimalloc */
 } Part;
 
 static const Part parts[] = {

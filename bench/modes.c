@@ -37,8 +37,9 @@ static bool take_latencies(const Workload *workload, Samples samples[MODES][FIGU
     return true;
 }
 
-/* A long call that deferring can cause, which no workload here provokes: the stacks of nine sizes
- * are full, no two blocks adjoin, and a request needs them all merged. Returns 0 without memory. */
+/* Times a worst case of deferred merging, which no workload here reaches: the stacks of nine sizes
+ * are full, no two blocks are neighbours, and one request needs them all merged. Returns 0 if out
+ * of memory. */
 static double worst_merge_ns(void) {
     enum { SIZES = 9, BLOCKS = 2 * BUDDY_DEFER_LIMIT };
     static void *blocks[SIZES][BLOCKS];

@@ -65,7 +65,7 @@ bool bench_programs(void) {
     }
     at_most("real programs: wall time of buddy-malloc / libc", geometric_mean(time_to_libc, count),
             1);
-    /* The thread pool is left out, since it alone would carry the mean. */
+    /* The thread pool is left out, since its ratio would dominate the mean. */
     at_most("real programs but the thread pool: wall time of buddy-malloc / mimalloc",
             geometric_mean(time_to_mimalloc, effort.brief ? 1 : LONG_PROGRAMS), 1);
     at_most("real programs: wall time of buddy-malloc / mimalloc on the worst",

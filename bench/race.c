@@ -47,7 +47,7 @@ void race_excuse(Race *race, const char *name) {
     }
 }
 
-/* Each round gives every engine a fresh process, and starts one further along the field. */
+/* Each round gives every engine a fresh process, and begins with a different engine. */
 static size_t runner_at(const Race *race, size_t turn) {
     return (turn + turn / race->count) % race->count;
 }
@@ -66,7 +66,7 @@ bool race_run(Race *race, Job job, const char *name, unsigned rounds) {
     }
     memset(race->ns, 0, sizeof race->ns);
     for (size_t turn = 0; turn < turns; turn++) {
-        if (measures[turn].timing.refused != 0) { /* a refusal is quick, and would flatter it */
+        if (measures[turn].timing.refused != 0) { /* refusals are fast, and would skew the time */
             message("%s does not serve all of %s", jobs[turn].engine->name, name);
             return false;
         }

@@ -9,14 +9,14 @@ typedef struct Race {
     const Engine *engines[MAX_ENGINES];
     size_t count;
     Task task;
-    Samples ns[MAX_ENGINES]; /* a pair, in the last run */
+    Samples ns[MAX_ENGINES]; /* each engine's ns a pair, in the last race_run */
 } Race;
 
-/* Enters the floor, and every engine that the benchmark includes. False if one is missing, which it
- * reports. */
+/* Adds the engine `floor`, and every engine that the benchmark includes. False if one is missing,
+ * which it reports. */
 bool race_start(Race *race, Task task);
 
-/* Takes an engine out, if it is in the race and was not asked for. */
+/* Takes an engine out of the race, unless --only was given. */
 void race_excuse(Race *race, const char *name);
 
 /* The index of an engine; `count` if it is not in the race. */
@@ -25,10 +25,10 @@ size_t race_place(const Race *race, const char *name);
 /* Times the job on each engine. False if it could not, having said why. */
 bool race_run(Race *race, Job job, const char *name, unsigned rounds);
 
-/* Of an engine that is in the race. */
+/* The last times of an engine, which must be in the race. */
 Samples race_samples(const Race *race, const char *name);
 
-/* Of the production malloc with the lowest median. */
+/* The last times of the production malloc with the lowest median. */
 Samples race_best_peer(const Race *race);
 
 /* Records the last run, with each engine's ratio to `baseline`. */

@@ -8,9 +8,9 @@ enum { MAX_CASES = 16 };
 /* The time of buddy over that of others, in each case. */
 typedef struct Ratios {
     Ratio to_best_peer[MAX_CASES], to_libc[MAX_CASES];
-    Ratio malloc_to_tcmalloc;        /* of the replacement, in the first case */
+    Ratio malloc_to_tcmalloc;        /* buddy-malloc, in the first case */
     Ratio to_limit;                  /* in the first case */
-    Ratio exact_to_eager[MAX_CASES]; /* of the other library */
+    Ratio exact_to_eager[MAX_CASES]; /* exact over exact-eager */
 } Ratios;
 
 static const char *subject(void) {
@@ -84,7 +84,7 @@ bool bench_speed(void) {
     return true;
 }
 
-/* Gains that came from recognising a benchmark would not survive these. */
+/* Changes the seed and the sizes, to show that the speed is not tuned to one benchmark. */
 bool bench_variations(void) {
     const size_t tenfold = (size_t)10 * FULL_ARENA;
     const Case cases[] = {

@@ -24,7 +24,7 @@ typedef struct Results {
     size_t count;
 } Results;
 
-/* A recording is made under another name, so that one that was cut short is never used. */
+/* A recording gets its final name only when it is complete, so that a partial one is never used. */
 static bool load(const Program *program, Trace *trace) {
     static const volatile sig_atomic_t never;
     prepare(program->command, GLIBC);
@@ -102,7 +102,7 @@ static bool replay(Race *race, const Program *program, Results *results) {
 }
 
 static void report_means(const Race *race, const Results *results) {
-    for (size_t index = 1; index < race->count; index++) { /* past the floor */
+    for (size_t index = 1; index < race->count; index++) { /* index 0 is the engine `floor` */
         const Engine *const engine = race->engines[index];
         const Ratio to_mimalloc = geometric_mean(results->to_mimalloc[index], results->count);
         const Ratio to_libc = geometric_mean(results->to_libc[index], results->count);

@@ -13,7 +13,7 @@
 enum { WORD_BITS = 64, MAX_TIERS = 6 /* for up to 2^36 bits */ };
 
 typedef struct Bits {
-    uint64_t *tiers[MAX_TIERS]; /* the bits themselves first; the last in use is one word */
+    uint64_t *tiers[MAX_TIERS]; /* tier 0 is the bits; the top tier is one word */
     unsigned tier_count;
     size_t count;
     size_t words; /* in all tiers */

@@ -12,7 +12,7 @@
 
 typedef struct Chunks {
     unsigned char *arena;
-    uint32_t *lengths; /* at the first chunk of each live block */
+    uint32_t *lengths; /* of each live block, stored at its first chunk */
     size_t count;
     unsigned shift; /* a chunk has 2^shift bytes */
     size_t state_bytes;

@@ -22,7 +22,7 @@ typedef struct Extent {
 /* A statistic that only one engine reports. It gets a CSV column and a line in the table. */
 typedef struct Gauge {
     const char *column;
-    const char *before, *after; /* the table's words around the figure */
+    const char *before, *after; /* the words before and after the figure in the table */
     bool in_bytes;
     uint64_t (*read)(const void *state);
 } Gauge;
@@ -51,7 +51,7 @@ enum { DESCRIPTION_BYTES = 2048 };
 typedef struct Engine {
     const char *name;
     bool has_arena;    /* false for a malloc, which ignores the geometry */
-    bool takes_chunks; /* a block can be any number of basic blocks, so there are no buddies */
+    bool takes_chunks; /* blocks are any number of basic blocks, with no buddies */
     Inclusion inclusion;
     const char *absence; /* if the engine is not in this build, tells the user how to get it */
 
@@ -74,8 +74,8 @@ typedef struct Engine {
     void *(*realloc)(void *state, void *block, size_t size);
     Extent (*locate)(const void *state, const void *block); /* size 0 if it is not known */
 
-    /* The rest is for engines that show their arena. */
-    bool (*is_empty)(const void *state);         /* undamaged, with all memory free again */
+    /* The rest lets memtest check and draw the arena. A malloc has none of it. */
+    bool (*is_empty)(const void *state);         /* whether it is undamaged, with all memory free */
     size_t (*metadata_bytes)(const void *state); /* outside the arena */
     const Gauge *gauge;                          /* optional */
     void (*visit_free)(const void *state, ExtentVisitor *visit, void *context); /* in any order */

@@ -84,7 +84,7 @@ static void check_buddies(Device *self) {
     }
 }
 
-/* A pulse for the tree. Returns whether the step wants another. */
+/* A pulse for the tree. Returns whether the current step needs another pulse. */
 static bool pulse_tree(Device *self) {
     if (self->step == C5) { /* MARK sets the whole path; UNMARK clears from level lr down */
         for (unsigned k = self->req ? 0 : self->lr; k <= self->n; k++) {

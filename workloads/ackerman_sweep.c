@@ -44,10 +44,10 @@ static double reserved_bytes(size_t size, size_t block_size) {
     return (double)block_size;
 }
 
-/* Whether `depth` blocks drawn under `cap` fit. Room for the worst case would rule the course's own
- * settings out, so this asks only that they overflow less than once in a million draws of all of
- * them. By Bernstein's inequality that holds if the room t beyond their mean sum has
- * t^2 >= 2 * ln(10^6) * (the sum's variance + the largest block * t / 3). */
+/* Whether `depth` random blocks of up to `cap` bytes fit in the arena. Demanding room for the worst
+ * case would rule out the course's own settings, so we accept a chance of one in a million that
+ * they overflow. By Bernstein's inequality the chance is that small if the room t beyond their mean
+ * sum has t^2 >= 2 * ln(10^6) * (the sum's variance + the largest block * t / 3). */
 static bool carries(Scale scale, uint64_t depth, size_t cap, size_t header_bytes) {
     const double log_odds = 13.82;
     const double count = (double)depth;

@@ -8,7 +8,8 @@ enum {
     BLOCKS = FULL_SCALE_BYTES / HEADROOM / ROOM /* half of which become the holes */
 };
 
-/* Two primes above any count, so that each steps through all the holes, in an order of its own. */
+/* Stepping by a prime that is larger than the number of holes visits each hole once. Two primes
+ * give two different orders. */
 static const uint64_t first_stride = 2654435761;
 static const uint64_t second_stride = 3266489917;
 
@@ -44,7 +45,7 @@ static uint64_t run(const WorkloadParams *params, Sink *sink) {
         request_alloc(sink, 2 * index + 1, size); /* from a long list */
     }
     free_alternate(sink, holes, 1, first_stride);
-    free_alternate(sink, holes, 0, second_stride); /* each takes its buddy off a long list */
+    free_alternate(sink, holes, 0, second_stride); /* each merge unlinks from a long list */
     return 0;
 }
 

@@ -10,7 +10,7 @@
 typedef struct IdRecord {
     uint64_t id;
     uint32_t next;      /* 1 + the next slot in its bucket, or among the spare ones; 0 at the end */
-    uint32_t note : 31; /* the user's own; 0 in a new record */
+    uint32_t note : 31; /* for the caller to use; 0 in a new record */
     uint32_t live : 1;
 } IdRecord;
 
@@ -26,10 +26,10 @@ typedef struct Ids {
 /* Whether `id` is live, and if so in which slot. */
 bool ids_find(const Ids *ids, uint64_t id, uint32_t *slot);
 
-/* Gives an id that is not live the slot that was vacated last. False if out of memory. */
+/* Adds an id that is not live, in the slot that was freed last. False if out of memory. */
 bool ids_add(Ids *ids, uint64_t id, uint32_t *slot);
 
-/* Ends a live id. */
+/* Removes a live id, and frees its slot. */
 void ids_remove(Ids *ids, uint64_t id);
 
 void ids_clear(Ids *ids);

@@ -19,8 +19,8 @@ static uint64_t allocation_count(const WorkloadParams *params) {
 static uint64_t run(const WorkloadParams *params, Sink *sink) {
     Random random = {params->seed};
     const uint32_t largest = (uint32_t)capped(params, MAX_SIZE);
-    uint32_t first_due[MAX_LIFETIME]; /* by tick: a list of the slots to be freed then... */
-    uint32_t next_due[MAX_LIFETIME];  /* ...linked by slot */
+    uint32_t first_due[MAX_LIFETIME]; /* for each tick, the first slot to be freed */
+    uint32_t next_due[MAX_LIFETIME];  /* for each slot, the next of the same tick */
     for (uint32_t tick = 0; tick < MAX_LIFETIME; tick++) {
         first_due[tick] = NO_SLOT;
     }

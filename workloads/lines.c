@@ -4,7 +4,7 @@
 
 enum { NO_BREAK_SPACE = 0xa0, BYTE_ORDER_MARK = 0xfeff, LAST_ASCII = 0x7f };
 
-/* Only the last part of a file is short, so no other ends inside a character. */
+/* Each read but the last fills the buffer, so only the last can end inside a wide character. */
 static void refill(Lines *lines) {
     lines->next = 0;
     lines->end = feof(lines->stream) || ferror(lines->stream)
@@ -21,7 +21,8 @@ static uint32_t character_at(const Lines *lines, size_t at) {
     return character;
 }
 
-/* A wide encoding shows in the first character: it is the mark, or ASCII with zero bytes added. */
+/* In UTF-16 or UTF-32, the first character is a byte-order mark, or ASCII padded with zero
+ * bytes. */
 static bool try_encoding(Lines *lines, unsigned width, bool big_endian) {
     lines->width = width;
     lines->big_endian = big_endian;

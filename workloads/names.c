@@ -15,7 +15,7 @@ bool names_add(Names *names, const char *text, size_t length, uint64_t *id) {
     for (size_t index = 0; index < length; index++) {
         *id = random_mix(*id + (unsigned char)text[index]);
     }
-    for (; ids_find(&names->ids, *id, &slot); ++*id) { /* past any name with the same hash */
+    for (; ids_find(&names->ids, *id, &slot); ++*id) { /* skip ids that other names have taken */
         if (strcmp(names->by_slot[slot].text, name.text) == 0) {
             return true;
         }

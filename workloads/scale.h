@@ -26,7 +26,8 @@ static inline uint32_t scaled_steps(const WorkloadParams *params, uint32_t count
     return (uint32_t)clamp(in_proportion(params, count), MIN_STEPS, UINT32_MAX);
 }
 
-/* A number of live blocks, each of which takes `size` bytes or a basic block, at least. */
+/* Scales `count` to the arena, and lowers it if so many blocks of `size` bytes would not leave the
+ * headroom free. */
 static inline uint32_t scaled_blocks(const WorkloadParams *params, uint32_t count, size_t size) {
     const size_t room =
         params->scale.memory_size / HEADROOM / clamp(size, params->scale.block_size, SIZE_MAX);

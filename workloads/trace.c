@@ -13,7 +13,8 @@
 #include <string.h>
 #include <strings.h>
 
-/* A header is the ids and the operations, with or without a heap size before and a weight after. */
+/* A header has two numbers, the counts of ids and of operations. Or it has four: a heap size, those
+ * two counts, and a weight. */
 enum { SHORT_HEADER = 2, LONG_HEADER = 4 };
 
 enum { QUOTED_BYTES = 32, SIZE_BYTES = 64, FIRST_CAPACITY = 1024 };
@@ -211,8 +212,9 @@ static bool count_as_adapted(Reader *reader) {
     return true;
 }
 
-/* `r ID 0` keeps the smallest block. But some courses mean a free by it, which shows only when the
- * id is allocated anew. So an id's note is 1 + the index of that request while it is the latest. */
+/* Handles an alloc of an id that is already live. For us `r ID 0` keeps the smallest block, but
+ * some courses mean a free by it. So if that was the id's last request, we turn it into a free now.
+ * The id's note holds 1 + the index of that request, or 0. */
 static bool allocate_anew(Reader *reader, Request request) {
     const uint32_t note = reader->ids.records[request.slot].note;
     if (note == 0) {

@@ -17,8 +17,8 @@ typedef struct Trace {
     Request *requests; /* the operations, then a cleanup of each block that is still live */
     size_t request_count;
     size_t slot_count;
-    size_t allocation_count;                    /* with the reallocs */
-    uint64_t adapted_lines, first_adapted_line; /* in the forms that other courses use */
+    size_t allocation_count;                    /* reallocs count too */
+    uint64_t adapted_lines, first_adapted_line; /* lines in other courses' formats */
     Names names;
 } Trace;
 

@@ -1,4 +1,5 @@
-/* These are not inline, which keeps a Request out of every frame of Ackerman's recursion. */
+/* These are not inline, so that the frames of Ackerman's recursion hold no Request and stay
+ * small. */
 #include "workloads/workload.h"
 
 void request_alloc(Sink *sink, uint32_t slot, size_t size) {

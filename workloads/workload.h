@@ -16,8 +16,8 @@ typedef enum RequestKind {
 
 typedef struct Request {
     size_t size;   /* unused in a free */
-    uint64_t id;   /* the user's name for the block */
-    uint32_t slot; /* the harness's, while it is live */
+    uint64_t id;   /* the block's name in a trace and in the reports */
+    uint32_t slot; /* the block's index in the harness's table; reused after a free */
     RequestKind kind;
 } Request;
 
@@ -28,7 +28,7 @@ typedef struct Sink {
     bool stopped;
 } Sink;
 
-/* The arena that requests are made for, which need not be the real one. */
+/* The arena that a workload sizes its requests for. With --scale it differs from the real one. */
 typedef struct Scale {
     size_t block_size;
     size_t memory_size;
@@ -42,7 +42,7 @@ typedef struct WorkloadParams {
     const struct Trace *trace;
 } WorkloadParams;
 
-/* Every pair of n and m within these bounds makes a run. */
+/* The runs of a sweep: one for each pair of n and m within these bounds. */
 typedef struct Grid {
     unsigned first_n, last_n, first_m, last_m;
 } Grid;
@@ -52,7 +52,8 @@ typedef struct Objection {
     char text[128];
 } Objection;
 
-/* What the harness must know of a workload that computes a function of n and m. */
+/* Describes a workload that computes a function of n and m: its limits, and how large its requests
+ * may be. */
 typedef struct Sweep {
     const char *title;  /* as in "Ackerman makes requests" */
     const char *symbol; /* as in A(3,8) */
@@ -62,23 +63,24 @@ typedef struct Sweep {
 
     /* Such a workload always has a max_request, and it is the same for all runs of a grid. */
     size_t least_cap;
-    const char *cap_rule;            /* which caps it takes, in words */
-    size_t (*round_cap)(size_t cap); /* down, for one that was given... */
-    size_t (*choose_cap)(Scale scale, Grid grid, size_t header_bytes); /* ...and if none was */
+    const char *cap_rule;            /* the valid caps, in words for a message */
+    size_t (*round_cap)(size_t cap); /* rounds --max-request down to a valid cap */
+    size_t (*choose_cap)(Scale scale, Grid grid, size_t header_bytes); /* the default */
 
-    /* Whether a buddy arena is all but sure to hold the grid's deepest run under that cap. */
+    /* Whether the grid's deepest run almost surely fits in a buddy arena under that cap. */
     bool (*fits)(Scale scale, Grid grid, size_t cap, size_t header_bytes);
 } Sweep;
 
 typedef struct Workload {
     const char *name;
-    const char *other_name; /* that -w takes too; or NULL */
+    const char *other_name; /* another spelling for -w, or NULL */
     const Sweep *sweep;     /* NULL if it takes no n and m */
     bool scales;            /* whether the requests depend on WorkloadParams.scale */
     bool by_name_only;      /* `-w all` and the benchmark's loops leave it out */
     /* How many slots the requests use: they are numbered from 0. */
     size_t (*slot_count)(const WorkloadParams *params);
-    /* Optional: how many allocations and reallocs it makes, to foresee a long run. */
+    /* Optional: how many allocations and reallocs it makes, so that memtest can warn of a long
+     * run. */
     uint64_t (*allocation_count)(const WorkloadParams *params);
     /* Optional: the most free blocks that it leaves between live ones. Such a workload makes its
      * allocs and its frees in long stretches, so that they can be timed apart. */
@@ -95,7 +97,7 @@ extern const Workload *const workload_list[];
 /* The workload of that name in any letter case, or NULL. */
 const Workload *workload_named(const char *name);
 
-/* As in a trace. */
+/* The letter that stands for this kind of request in a trace. */
 static inline char request_letter(RequestKind kind) {
     return (char)(kind == REQUEST_ALLOC ? 'a' : kind == REQUEST_REALLOC ? 'r' : 'f');
 }

@@ -33,7 +33,7 @@ extern void *blocks[BLOCKS];
 /* Writes to the first `size` bytes of a block, which must not be NULL. */
 void *written(void *block, size_t size);
 
-/* Allocate and write to, or free, the first of `blocks`. */
+/* fill allocates the first `count` of `blocks` and writes to them. empty frees them. */
 void fill(size_t count, size_t size);
 void empty(size_t count);
 

@@ -99,7 +99,8 @@ static void set_key(void) {
     pthread_setspecific(key, written(malloc(1), 1));
 }
 
-/* Setting the key again brings the next round of destructors about. */
+/* A destructor that sets its key again is called again, up to PTHREAD_DESTRUCTOR_ITERATIONS
+ * times. */
 static void allocate_in_last_round(void *value) {
     static _Thread_local int rounds;
     if (++rounds < PTHREAD_DESTRUCTOR_ITERATIONS) {
@@ -109,7 +110,7 @@ static void allocate_in_last_round(void *value) {
     }
 }
 
-/* Every other thread has never allocated before that round. */
+/* Half of the threads make their first allocation in the last round of destructors. */
 static void set_key_and_maybe_allocate(void) {
     static int turn;
     free(turn++ % 2 == 0 ? malloc(1) : NULL);
@@ -118,7 +119,7 @@ static void set_key_and_maybe_allocate(void) {
 
 static sem_t may_free;
 
-/* It reports once with its buffers, and again without them. */
+/* Signals job_done while it holds its buffers, and again after it has freed them. */
 static void hold_a_few_buffers(void) {
     void *buffers[6];
     for (size_t index = 0; index < 6; index++) {

@@ -97,7 +97,7 @@ static void just_over_a_power(void) {
 static void shuffled_free(void) {
     fill(BLOCKS, 256);
     for (size_t index = 0; index < BLOCKS; index++) {
-        free(blocks[index * 618031 % BLOCKS]); /* the factor shares none with BLOCKS */
+        free(blocks[index * 618031 % BLOCKS]); /* coprime to BLOCKS, so each is freed once */
     }
 }
 

@@ -74,7 +74,7 @@ static void *consume(void *pairs) {
     return NULL;
 }
 
-/* Of each thread. `second` may be NULL. */
+/* Returns the speed of each thread. `second` may be NULL. */
 static double pairs_per_microsecond(Work *first, Work *second, int pairs) {
     pthread_t threads[2];
     const int thread_count = second == NULL ? 1 : 2;

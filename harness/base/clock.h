@@ -21,8 +21,9 @@ static inline uint64_t processor_ns(void) {
     return read_ns(CLOCK_THREAD_CPUTIME_ID);
 }
 
-/* The time of some work, less any wait for a processor. Read processor_ns before and after the
- * other clock, so that its difference is the smaller only if the thread did wait. */
+/* Returns the smaller of a wall time and a processor time, which leaves out any wait for a
+ * processor. The caller reads processor_ns first and last, so that the processor time is the
+ * smaller only if the thread did wait. */
 static inline uint64_t without_waiting(uint64_t elapsed_ns, uint64_t running_ns) {
     return running_ns != 0 && running_ns < elapsed_ns ? running_ns : elapsed_ns;
 }

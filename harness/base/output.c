@@ -17,8 +17,8 @@ static bool fail(Output *output) {
     return false;
 }
 
-/* It is opened the wrong way round, so that using it still fails. A recorded command does not
- * inherit it. */
+/* The placeholder is write-only for input and read-only for output, so that using the stream still
+ * fails. A recorded command does not inherit it. */
 void hold_closed_streams(void) {
     for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
         if (fcntl(descriptor, F_GETFD) < 0) {

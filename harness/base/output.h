@@ -16,15 +16,16 @@ typedef struct Output {
  * would take its number, and get what is written to that stream. */
 void hold_closed_streams(void);
 
-/* Opens `path`, or standard output for "-", or nothing for NULL. What a file holds stays until
- * output_begin, so that a run that never gives a result loses nothing. False, reported, on error.
- */
+/* Opens `path`, or standard output for "-", or nothing for NULL. A file keeps its old contents
+ * until output_begin, so a run that fails before its first result loses nothing. Says why if it
+ * fails. */
 bool output_open(Output *output, const char *path);
 
 /* Whether `stream` is the regular file that the output `path` names. Either may be NULL. */
 bool is_file_at(FILE *stream, const char *path);
 
-/* Call before each write. The first call empties the file and returns true: time for a header. */
+/* Call before each write. The first call empties the file and returns true, so that the caller can
+ * write a header. */
 bool output_begin(Output *output);
 
 /* These return false, and say why once, if any write has failed. */

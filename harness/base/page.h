@@ -13,7 +13,8 @@ ExitStatus page_open(Output *page, const char *path, FILE *csv, FILE *placements
 /* Writes the page, and opens the first line with its title. */
 void page_begin(Output *output, const char *title);
 
-/* Writes a user's text as a JSON string that cannot end the element around it. */
+/* Writes a user's text as a JSON string. It escapes '<', so the text cannot close an HTML
+ * element. */
 void page_text(FILE *out, const char *text);
 
 #endif

@@ -19,7 +19,7 @@ static ExitStatus admit(const Engine *engine, const Options *options, const char
         return STATUS_FAILED;
     }
     Geometry geometry = options->geometry;
-    if (options->fit) { /* which finds its own memory size */
+    if (options->fit) { /* --fit ignores -s */
         geometry.memory_size = geometry.block_size;
     }
     const char *const problem = geometry_adjust(engine, &geometry);

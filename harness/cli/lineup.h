@@ -5,8 +5,8 @@
 #include "harness/base/status.h"
 #include "harness/cli/options.h"
 
-/* Gives notice of what an engine rounds or cannot show. One that cannot run at all is an error if
- * it was named; if it came with `all`, it is taken out of the options with a notice. */
+/* Prints a notice if an engine rounds a size or has no arena to show. An engine that cannot run is
+ * an error if -e named it. If it came with `all`, it is dropped with a notice. */
 ExitStatus settle_lineup(Options *options);
 
 #endif

@@ -125,7 +125,8 @@ static uint64_t requests_in_all_passes(const Plan *plan, const Job *job) {
     return (2 + job->repeat + (plan->settings.fitted ? FIT_PASSES : 0)) * job_allocations(job);
 }
 
-/* The short jobs at the start of a sweep get no notice, since the user may stop after those. */
+/* Waits for the first long job, or for QUIET_SECONDS, since the user may want only the short jobs
+ * at the start of a sweep. */
 void plan_notice_if_long(Plan *plan, const Job *next) {
     if (plan->is_foreseen || (requests_in_all_passes(plan, next) < LONG_RUN_REQUESTS &&
                               seconds_since(plan->start_ns) < (double)QUIET_SECONDS)) {

@@ -1,4 +1,5 @@
-/* An exercise on the buddy system: as it was typed, and then with its sizes settled. */
+/* An exercise on the buddy system. The reader fills in what was typed, and settle_exercise then
+ * works out the sizes, the unit and the names. */
 #ifndef HARNESS_EXERCISE_EXERCISE_H
 #define HARNESS_EXERCISE_EXERCISE_H
 
@@ -24,7 +25,7 @@ typedef enum Given {
 
 typedef struct Step {
     bool is_release, shows_tree;
-    bool is_in_bytes;      /* even without a unit, as malloc's size is */
+    bool is_in_bytes;      /* a size without a unit means bytes, as in malloc(100) */
     char name[NAME_BYTES]; /* may be empty until it is settled */
     Amount amount;
     uint64_t line;
@@ -39,13 +40,13 @@ typedef struct Exercise {
     Amount given[GIVEN_COUNT];
     Quote sources[GIVEN_COUNT];
     Tie tie;
-    Unit usual_unit; /* of a size that has none, if a heading says so */
+    Unit usual_unit; /* the unit of bare numbers, if a heading gives one */
     Step steps[MAX_STEPS];
     int count;
     bool shows_all_trees;
 
     uint64_t sizes[GIVEN_COUNT]; /* in bytes, or in pages if the answers are */
-    Unit unit;                   /* the largest in the answers */
+    Unit unit;                   /* the largest unit that the answers use */
     bool has_fractions;          /* so that an answer may be 0.4K */
 } Exercise;
 
@@ -63,7 +64,7 @@ typedef struct AmountText {
     char text[40];
 } AmountText;
 
-/* In the exercise's own unit. A size says "pages", and a place or a short size does not. */
+/* These write an amount in the exercise's unit. Only size_text adds "bytes" or "pages". */
 AmountText size_text(const Exercise *exercise, uint64_t thousandths);
 AmountText short_text(const Exercise *exercise, uint64_t whole);
 AmountText place_text(const Exercise *exercise, uint64_t offset);

@@ -5,7 +5,7 @@
 #include "harness/base/output.h"
 #include "harness/exercise/exercise.h"
 
-/* The exercise has been settled. Does nothing if the output is not wanted. */
+/* Call after settle_exercise. Does nothing if the output is not open. */
 void write_exercise_page(const Exercise *exercise, const char *title, bool is_quiz, Output *output);
 
 #endif

@@ -13,9 +13,10 @@ enum {
     FIRST_REQUESTS = 3, /* before any release */
     LEAST_MEMORY_K = 256,
     MEMORIES = 3,
-    SMALLEST_PART = 32, /* of the memory, so that each block can be drawn with its name */
+    /* The smallest block is 1/32 of the memory, so its name fits in a drawing. */
+    SMALLEST_PART = 32,
     BLOCK_SIZES = 5,
-    SEVERAL_LEVELS = 4, /* as a ratio of sizes */
+    SEVERAL_LEVELS = 4, /* a size ratio of 4 means two splits or merges in a row */
     REFUSING_SHARE = 3
 };
 
@@ -29,7 +30,7 @@ typedef struct Question {
 typedef struct Lessons {
     bool deep_split, deep_merge, no_merge;
     int refusals;
-    bool is_spoilt; /* by a refusal for plain lack of memory */
+    bool is_spoilt; /* a request was refused for lack of memory, not for fragmentation */
 } Lessons;
 
 typedef struct Draw {

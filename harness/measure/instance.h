@@ -1,4 +1,5 @@
-/* An engine at work on a job, with a record of zeroed bytes for each slot of the workload. */
+/* An engine's allocator, created for one pass of a job, and a table with a zeroed record for each
+ * slot of the workload. */
 #ifndef HARNESS_MEASURE_INSTANCE_H
 #define HARNESS_MEASURE_INSTANCE_H
 

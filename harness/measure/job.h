@@ -25,9 +25,9 @@ typedef struct Tally {
     size_t largest_refused;
     size_t peak_requested_bytes;
     size_t peak_reserved_bytes;
-    double chunks_requested; /* in basic blocks, over all requests... */
-    double chunks_served;    /* ...over those that were served... */
-    double chunks_reserved;  /* ...and what was taken for them */
+    double chunks_requested; /* basic blocks that all requests asked for */
+    double chunks_served;    /* basic blocks that the served requests asked for */
+    double chunks_reserved;  /* basic blocks that the engine took for those */
     size_t metadata_bytes;
     uint64_t gauge_reading; /* after the last request, if the engine has a Gauge */
 } Tally;
@@ -44,10 +44,10 @@ typedef struct Spread {
 typedef struct Timing {
     Spread per_pair;
     Spread per_alloc, per_free; /* if the workload has `free_blocks` */
-    bool disturbed;          /* the passes lie so far apart that the machine must have been busy */
-    uint64_t refused;        /* in all timed passes */
-    Percentiles alloc, free; /* with Job.latency; they include one clock read... */
-    uint64_t clock_ns;       /* ...which costs this much */
+    bool disturbed;             /* the passes differ so much that the machine was busy */
+    uint64_t refused;           /* in all timed passes */
+    Percentiles alloc, free;    /* with Job.latency; each includes one clock read */
+    uint64_t clock_ns;          /* the cost of one clock read */
 } Timing;
 
 typedef struct Measures {
@@ -59,7 +59,7 @@ typedef struct JobLabel {
     char text[256];
 } JobLabel;
 
-/* In one pass; 0 if the workload does not say. */
+/* The number of allocations in one pass, or 0 if the workload does not say. */
 uint64_t job_allocations(const Job *job);
 
 /* The arena and the metadata, as a multiple of the peak bytes requested; 0 if that is 0. */
@@ -71,7 +71,8 @@ JobLabel job_label(const Job *job);
 /* The name that the job's trace gives a block, or else the digits of its id. */
 Name job_block_name(const Job *job, uint64_t id);
 
-/* The options that keep the job's requests as they are under another -s, after a space; or "". */
+/* The options that give the same requests under another -s, with a leading space. It is "" if none
+ * are needed. */
 JobLabel job_pinning_options(const Job *job);
 JobLabel job_scale_option(const Job *job); /* --scale, whether or not this job needs it */
 

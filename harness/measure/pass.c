@@ -84,7 +84,7 @@ static double chunks_in(const Pass *pass, size_t size) {
     return (double)(last + 1);
 }
 
-/* An allocation, or a realloc, which is one too if its block was refused. */
+/* Serves an alloc or a realloc. A realloc of a block that was refused acts as an alloc. */
 static Fate serve_alloc(Pass *pass, Slot *slot, size_t size) {
     if (++pass->tally.allocations % PROGRESS_EVERY == 0 && pass->watcher == NULL) {
         progress_update(pass->kind == PASS_PROBE ? "sizing" : "verifying", pass->tally.allocations);
@@ -157,8 +157,8 @@ static void serve(Sink *sink, const Request *request) {
     tell_watcher(pass, &event);
 }
 
-/* The blocks that a trace left live are checked like any other. After a stop they are only freed,
- * and only from a malloc, which has no arena to take them with it. */
+/* Checks and frees the blocks that a trace left live. After a stop nothing is checked, and only a
+ * malloc's blocks are freed: the others go when their arena is destroyed. */
 static void free_leftovers(Pass *pass) {
     const Instance *const instance = &pass->instance;
     for (uint32_t index = 0; index < instance->slot_count; index++) {

@@ -24,12 +24,15 @@ typedef struct Event {
     unsigned round; /* how often the requests have been made before in this arena */
     const Request *request;
     Fate fate;
-    size_t size;          /* the request's, or that of the block which it freed */
-    Extent before, after; /* the block; size 0 where there is none, and as requested if unknown */
-    bool is_corrupt;      /* the block had not kept its fill, which has been reported */
+    size_t size; /* the request's, or that of the block which it freed */
+    /* The block before and after the request. Its size is 0 if there is no block, and the requested
+     * size if the engine cannot tell. */
+    Extent before, after;
+    bool is_corrupt; /* the block had not kept its fill, which has been reported */
 } Event;
 
-/* `see` gets no event before the first request. It returns false to make the pass fail. */
+/* `see` is called once with a NULL event before the first request, and then after each request. It
+ * returns false to make the pass fail. */
 typedef struct Watcher {
     bool (*see)(struct Watcher *watcher, void *engine_state, const Event *event);
 } Watcher;
@@ -39,8 +42,7 @@ PassOutcome run_pass(const Job *job, PassKind kind, Tally *tally);
 /* Makes a PASS_PROBE in which the requests come `rounds` times in one arena. */
 PassOutcome probe_rounds(const Job *job, unsigned rounds, Tally *tally);
 
-/* Makes a PASS_WATCH. False if it was interrupted, or failed and said
- * why. */
+/* Makes a PASS_WATCH. False if it was interrupted, or failed and said why. */
 bool watch_pass(const Job *job, Watcher *watcher);
 
 #endif

@@ -67,8 +67,8 @@ static size_t step_at(const Search *search, size_t size) {
     return size / PERCENT < block ? block : size / PERCENT / block * block;
 }
 
-/* Tries `size`, and the steps above it that the engine can use. Returns the first of them that
- * refuses a request, or 0 if none does. */
+/* Tries `size` and each 1% step above it, up to the margin. Returns the first size at which a
+ * request is refused, or 0 if there is none. */
 static size_t first_refusing(Search *search, size_t size) {
     Job *const job = &search->job;
     size_t tried = 0;
@@ -90,7 +90,7 @@ static size_t first_refusing(Search *search, size_t size) {
     return 0;
 }
 
-/* Returns the least that the live blocks need, from doubling an arena of one block. */
+/* Returns the peak bytes that the live blocks take, which no smaller arena can hold. */
 static size_t least_size(Search *search) {
     Tally tally = {0};
     search->failed =
@@ -98,8 +98,8 @@ static size_t least_size(Search *search) {
     return tally.peak_reserved_bytes;
 }
 
-/* A larger arena places blocks differently, and may refuse what a smaller one serves: the sizes
- * that work are islands. So bisection would go wrong. Returns 0 if no size will do. */
+/* Raises `size` in steps of 1% until it works, or returns 0 if no size does. A binary search would
+ * go wrong: a larger arena places blocks differently, and may refuse what a smaller one serves. */
 static size_t climb(Search *search, size_t size) {
     while (!search->failed && set_memory_size(&search->job, size)) {
         size = search->job.geometry.memory_size;
@@ -112,7 +112,7 @@ static size_t climb(Search *search, size_t size) {
     return 0;
 }
 
-/* The climb may have passed over a size that works. */
+/* The climb may have skipped a size that works, so try the steps just below its result. */
 static size_t step_back(Search *search, size_t size) {
     while (size > step_at(search, size) &&
            set_memory_size(&search->job, size - step_at(search, size))) {

@@ -17,7 +17,7 @@ size_t size_for_all(const Job *jobs, size_t count);
 /* These set the job's memory size, whatever it was before. They return false if they were
  * interrupted, or if no size will do, which they report. */
 
-/* The smallest size, within 1%, that keeps the promise above: that of --fit. */
+/* For --fit: the smallest size, within 1%, that meets FIT_ROUNDS and FIT_MARGIN_PERCENT. */
 bool fit_job(Job *job);
 
 /* The smallest size, within 1%, that serves one pass. Larger ones may not. */

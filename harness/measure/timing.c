@@ -18,8 +18,8 @@ enum {
     CLOCK_SAMPLES = 10001,
     MAX_TRIES = 3, /* at a set of passes that is not disturbed */
 
-    /* Caches and clock speeds make passes differ by less than this factor, and an interrupt by less
-     * than this time. A pass that lost more of both had to share its caches. */
+    /* Retry if a pass took twice as long as the fastest, and 5 ms more. Caches, clock speeds and
+     * interrupts alone make smaller differences, so another program must have disturbed it. */
     BUSY_FACTOR = 2,
     BUSY_NS = 5 * NS_PER_MS
 };
@@ -41,14 +41,14 @@ typedef struct Timer {
     const char *phase;
     uint64_t refused;
     uint64_t elapsed_ns;
-    uint64_t freeing_ns; /* of that, in the batches that end with a free */
+    uint64_t freeing_ns; /* the part of elapsed_ns in batches that end with a free */
     uint64_t allocations;
     size_t step_count;
     Step steps[BATCH_REQUESTS];
     Histogram alloc_ns, free_ns, clock_ns;
 } Timer;
 
-/* A program uses what it allocates, so where a block lies is part of what it costs. */
+/* Writes to the block as a real program would, so that a block outside the cache costs time. */
 static inline void keep(Timer *timer, void **slot, char *block) {
     if (block == NULL) {
         timer->refused++;
@@ -226,7 +226,7 @@ bool time_job(const Job *job, Clocks clocks, Timing *timing) {
         take_latencies(timer, job, timing);
     }
     timing->refused = timer->refused;
-    /* A stopped run leaves blocks live, and a malloc has no arena to take them with it. */
+    /* An interrupted run leaves blocks live. A malloc has no arena whose end would free them. */
     for (uint32_t slot = 0; slot < timer->instance.slot_count; slot++) {
         release(&timer->instance, (void **)timer->instance.slots + slot);
     }

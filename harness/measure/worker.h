@@ -19,16 +19,17 @@ typedef enum Task {
  * if it was interrupted, or failed. All but a probe say why. */
 bool worker_run(Task task, const Job *jobs, size_t count, Measures *measures);
 
-/* What LD_PRELOAD must hold, on Linux: our own library's path, or the name that another's has here.
- */
+/* Finds the value for LD_PRELOAD: the path of our own library, or the file name that another
+ * library has on this system. Linux only. */
 void find_preload(char path[PATH_MAX], const Preload *preload);
 
 /* Whether the engine needs no library, or its library can be preloaded. If not, it says why,
  * in a message that starts with `prefix`. */
 bool engine_is_available(const Engine *engine, const char *prefix);
 
-/* The main function of a program that starts workers must begin with these. `extra` has engines of
- * its own, which are not in the list and are never verified, and then NULL. */
+/* A program that starts workers must call worker_main at the start of main if is_worker(argv[0]).
+ * `extra` lists its engines that are not in engine_list, and ends with NULL. Those are timed, but
+ * never verified. */
 bool is_worker(const char *program_name);
 ExitStatus worker_main(const Engine *const *extra);
 

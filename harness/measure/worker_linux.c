@@ -22,8 +22,8 @@
 
 static const char worker_name[] = "memtest-worker";
 
-/* The memory that parent and child share, as the child's standard input. Pointers mean nothing over
- * there, so the engine and the workload go by name. */
+/* The memory that parent and child share, as the child's standard input. The parent's pointers are
+ * not valid in the child, so the engine and the workload are passed by name. */
 typedef struct Order {
     Task task;
     Job job;

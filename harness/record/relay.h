@@ -1,7 +1,8 @@
-/* Passes the signals that memtest gets on to the command that it records, each of them once.
+/* Passes each signal that memtest gets on to the recorded command, exactly once.
  *
- * A signal to the whole process group reaches the command by itself, and nothing in a signal says
- * whether it was one. So an idle process waits in the group: what it gets too is not passed on. */
+ * A signal that is sent to the whole process group, such as Ctrl-C, already reaches the command.
+ * But a signal does not say how it was sent. So an idle process, the witness, waits in the group:
+ * if it got the signal too, memtest does not pass it on. */
 #ifndef HARNESS_RECORD_RELAY_H
 #define HARNESS_RECORD_RELAY_H
 
@@ -14,7 +15,7 @@ typedef struct Relay {
     bool ignored_children; /* whether SIGCHLD was ignored before */
     pid_t witness;
     int socket;      /* to the witness */
-    int stop_signal; /* if not 0, memtest is to stop with it when the command has stopped */
+    int stop_signal; /* if not 0, memtest stops itself with this once the command has stopped */
 } Relay;
 
 /* Blocks every signal for good. False, with errno set, if it cannot start the witness. */

@@ -6,7 +6,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { ANSWER_MS = 1 }; /* after this we look whether the witness is stopped */
+enum { ANSWER_MS = 1 }; /* after this wait, check whether the witness is stopped */
 
 static sigset_t set_of(int signal_number) {
     sigset_t set;
@@ -21,10 +21,10 @@ static bool take_pending(int number, siginfo_t *info) {
     return sigtimedwait(&set, info, &(struct timespec){0, 0}) == number;
 }
 
-/* Answers each signal number with whether that signal has come from another than memtest, until
- * memtest has gone. */
+/* The witness's loop. memtest sends a signal number, and the witness answers whether it got that
+ * signal from any process but memtest. It ends when memtest does. */
 _Noreturn static void bear_witness(int socket) {
-    prctl(PR_SET_NAME, "signal-witness"); /* so that `killall memtest` is no signal to the group */
+    prctl(PR_SET_NAME, "signal-witness"); /* so that `killall memtest` misses the witness */
     for (int number; recv(socket, &number, sizeof number, 0) == sizeof number;) {
         siginfo_t info;
         const bool came = take_pending(number, &info) && info.si_pid != getppid();
@@ -65,7 +65,8 @@ static bool is_stopped(pid_t child) {
     return waitid(P_PID, (id_t)child, &info, WSTOPPED | WNOHANG | WNOWAIT) == 0 && info.si_pid != 0;
 }
 
-/* The witness may have stopped with the group, and memtest alone been continued. */
+/* If the whole group was stopped and only memtest was continued, the witness cannot answer. Then we
+ * continue it, and set `*continued`. */
 static bool ask_witness(const Relay *relay, int number, bool *continued) {
     bool came = false;
     if (send(relay->socket, &number, sizeof number, MSG_NOSIGNAL) <= 0) {
@@ -100,8 +101,9 @@ static bool is_cancelled(int number) {
                              : is_stop(number) && sigismember(&pending, SIGCONT);
 }
 
-/* Linux signals the youngest of a group first, so the witness has its signal before we have ours.
- * A standard signal that comes again while we ask is one signal to the witness, and so to us. */
+/* Linux signals the newest process of a group first, so the witness has its signal before we have
+ * ours. Repeats of a standard signal merge into one while it is pending at the witness, so we count
+ * our repeats as one too. */
 static bool went_to_the_group(const Relay *relay, int number) {
     bool came = false;
     do {
@@ -110,7 +112,8 @@ static bool went_to_the_group(const Relay *relay, int number) {
     return came;
 }
 
-/* Such as SIGCHLD for our children, and SIGXFSZ for our files. */
+/* Whether memtest itself caused the signal, such as SIGCHLD for its child or SIGXFSZ for its
+ * file. */
 static bool is_about_memtest(const siginfo_t *info) {
     return info->si_signo == SIGCHLD ? info->si_code > 0
                                      : info->si_code == SI_USER && info->si_pid == getpid();

@@ -12,8 +12,8 @@
 
 enum { RING_CALLS = 1 << 17, PROGRAM_NAME_BYTES = 64 };
 
-/* One successful call: it freed `old_block`, returned `new_block`, or both. Neither stands for the
- * start of a program in the process. */
+/* One successful call: it freed `old_block`, returned `new_block`, or both. If both are 0, the
+ * process has started a new program. */
 typedef struct Call {
     uint64_t old_block, new_block, size;
 } Call;

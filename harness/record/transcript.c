@@ -35,8 +35,8 @@ static void put(Transcript *transcript, RequestKind kind, uint32_t id, uint64_t 
     transcript->error = printed < 0 ? errno : transcript->error;
 }
 
-/* Ends the block at `address`, and returns whether there was one. Its slot is the next to be given.
- */
+/* Forgets the block at `address`, and returns whether there was one. The next new block gets its
+ * id. */
 static bool end_block(Transcript *transcript, uint64_t address, uint32_t *id) {
     const bool live = address != 0 && ids_find(&transcript->addresses, address, id);
     if (live) {
@@ -79,8 +79,8 @@ bool transcript_write(Transcript *transcript, Output *output) {
     }
     rewind(transcript->body);
     output_begin(output);
-    /* The malloc lab's header: a heap size that nothing reads, the ids, the operations, a weight.
-     */
+    /* The malloc lab's header: an unused heap size, the counts of ids and operations, and a
+     * weight. */
     fprintf(output->stream, "0\n%" PRIu32 "\n%" PRIu64 "\n1\n", transcript->addresses.slot_count,
             transcript->operations);
     char buffer[BUFSIZ];

@@ -11,7 +11,7 @@ typedef struct Transcript {
     Ids addresses; /* a live block's slot is its id in the trace */
     uint64_t operations;
     bool started; /* the recorder was loaded */
-    bool cut;     /* at the reader's limit */
+    bool cut;     /* the trace reached MAX_TRACE_OPERATIONS */
     int error;
 } Transcript;
 

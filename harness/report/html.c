@@ -7,7 +7,7 @@
 
 #include <inttypes.h>
 
-/* Each takes a picture of the whole arena, and may add a few hundred bytes to the page. */
+/* Each step takes a picture of the whole arena, and may add a few hundred bytes to the page. */
 enum { MOST_STEPS = 5000 };
 
 typedef struct Film {

@@ -50,7 +50,7 @@ static void print_coloured(const Map *map, const char *colour, const char *text)
     fprintf(map->out, "%s%s%s", coloured ? colour : "", text, coloured ? "\033[0m" : "");
 }
 
-/* Goes on in a new line, which starts with `lead`, unless `length` more columns fit in this one. */
+/* Starts a new line with `lead`, unless `length` more columns fit in this one. */
 static void make_room(const Map *map, size_t *column, size_t length, const char *lead) {
     if (*column + length > map->columns && *column > TITLE_COLUMNS + strlen(lead)) {
         fprintf(map->out, "\n%*s%s", TITLE_COLUMNS - 1, "", lead);
@@ -70,8 +70,8 @@ static void print_box(const Map *map, size_t *column, const char *name, size_t s
     fputs(" |", map->out);
 }
 
-/* Only an engine that does not show its arena has gaps between its pieces. If it tells sizes, a gap
- * is memory that it has lost. */
+/* There are gaps between the pieces only if the engine does not show its arena. If it does tell its
+ * blocks' sizes, a gap is memory that it has lost, and gets a "?". */
 static void print_boxes(const Map *map, const Picture *picture) {
     static const char *const marks[] = {
         [VACANT_FREE] = "", [VACANT_DEFERRED] = "~", [VACANT_UNTOUCHED] = "unused "};
@@ -95,7 +95,8 @@ static void print_boxes(const Map *map, const Picture *picture) {
     fputc('\n', map->out);
 }
 
-/* `*first` is the first piece that may reach into this cell, and moves on for the next one. */
+/* Returns the symbol for the bytes from `start` to `end`. The search begins at piece `*first`,
+ * which it advances for the next cell. */
 static char cell_symbol(const Picture *picture, size_t *first, size_t start, size_t end) {
     size_t live_bytes = 0;
     bool has_deferred = false;
@@ -177,7 +178,7 @@ static void print_list(const Map *map, size_t *column, const List *list, const c
     }
 }
 
-/* Returns whether there were any. */
+/* Prints the blocks in this state, grouped by size. Returns whether there were any. */
 static bool print_lists(const Map *map, const Picture *picture, const char *title,
                         Vacancy vacancy) {
     List lists[ORDERS] = {0};

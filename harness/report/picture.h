@@ -8,8 +8,8 @@ typedef struct Piece {
     Extent extent;
     bool live;
     Vacancy vacancy;  /* if it is not live */
-    uint64_t id;      /* if it is... */
-    size_t requested; /* ...with the bytes that were asked for */
+    uint64_t id;      /* if it is live */
+    size_t requested; /* the bytes that were asked for, if it is live */
 } Piece;
 
 static inline bool piece_is_vacant_as(const Piece *piece, Vacancy vacancy) {
@@ -23,7 +23,7 @@ typedef struct Picture {
     bool out_of_memory;
 } Picture;
 
-/* Around the last event. Starts zeroed. */
+/* The arena before and after the last event. Starts zeroed. */
 typedef struct Pictures {
     Picture before, after;
 } Pictures;

@@ -69,9 +69,9 @@ static void warn_about_engine(const Refusals *refusals, const Engine *engine) {
     }
 }
 
-/* The options that keep every job's requests as they are under another -s. --max-request would cap
- * the other generated workloads too, so it is for a sweep alone. --scale also settles a sweep's
- * cap. */
+/* The options that give every job the same requests under another -s. --max-request would cap the
+ * other generated workloads too, so we suggest it only if the sweep runs alone. Otherwise --scale
+ * does the job, since the sweep's cap follows from it. */
 static JobLabel pinning_options(const Job *jobs, size_t count) {
     const Job *sweep = NULL;
     const Job *other = NULL;

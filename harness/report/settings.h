@@ -10,9 +10,9 @@ typedef struct Settings {
     uint64_t seed;
     size_t scale;
     size_t max_request; /* as given, or 0 */
-    const Sweep *sweep; /* of the workload that has one, if that runs... */
-    size_t sweep_cap;   /* ...and its max_request */
-    bool sweep_fits;    /* in each engine's arena, as far as can be foreseen */
+    const Sweep *sweep; /* NULL unless a workload with a Sweep runs */
+    size_t sweep_cap;   /* that workload's max_request */
+    bool sweep_fits;    /* whether it should fit in each engine's arena */
     size_t longest_engine_name, longest_trace_name;
 } Settings;
 

@@ -1,5 +1,5 @@
-/* Splits and merges are read off the arena's pictures before and after an operation, so an engine
- * needs no hooks in its paths. */
+/* We find the splits and merges by comparing pictures of the arena before and after an operation,
+ * so an engine needs no code to report them. */
 #include "harness/report/steps.h"
 
 #include "harness/base/numbers.h"
@@ -67,7 +67,8 @@ static void print_request(const Steps *steps, const Event *event) {
     fputc('\n', out);
 }
 
-/* Follows a whole block of one picture down to its parts in the other. */
+/* Prints the splits that turn `whole` into its pieces in `parts`, or else the merges that turn
+ * those pieces into `whole`. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as there are block sizes */
 static void print_halving(FILE *out, Extent whole, const Picture *parts, bool splits) {
     if (picture_at(parts, whole.offset)->extent.size >= whole.size) {

@@ -181,7 +181,8 @@ static bool are_alike(const Exercise *one, const Exercise *other) {
     return alike;
 }
 
-/* "Each" may do no harm, and nor may the others in a question or in what is left out. */
+/* An added word must get the exercise refused, or leave its steps unchanged. Only "each" may be
+ * accepted anywhere: the others must be in a question, or in text that is reported as left out. */
 LOOP_TEST(a_word_put_in_anywhere_is_refused_or_changes_no_step, COUNT(exercises)) {
     static const char *const words[] = {"each", "not", "twice", "before"};
     static Exercise plain, changed;

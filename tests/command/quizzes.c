@@ -1,5 +1,5 @@
-/* --quiz, and its answers against a check that shares nothing with them: it knows only who has each
- * K of the memory. */
+/* --quiz. Its answers are checked by an independent model, which records only the owner of each K
+ * of the memory. */
 #include "tests/support/shell.h"
 
 #include <stdio.h>

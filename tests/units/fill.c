@@ -4,7 +4,8 @@
 
 enum { LONGEST = 400, FILL = 7 };
 
-/* A change that repeats at some distance matches a copy of the block that is shifted so far. */
+/* The check compares a block with a shifted copy of itself, so it could miss a change that repeats
+ * at the distance of the shift. */
 TEST(the_first_change_is_found_at_any_place_and_however_it_repeats) {
     static const size_t distances[] = {1, 2, 64, LONGEST};
     unsigned char block[LONGEST];

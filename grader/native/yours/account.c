@@ -13,8 +13,8 @@
 
 enum { BUFFERED_MOVES = 4096 };
 
-/* The workload makes its requests again. This may run in a signal's handler, with the heap in
- * ruins, so it uses no stream. */
+/* Writes the script by running the workload again. This may happen in a signal handler while the
+ * heap is corrupt, so it uses write and not stdio. */
 typedef struct Scribe {
     Sink sink;
     int file;
@@ -27,7 +27,8 @@ static void write_moves(Scribe *scribe, size_t count) {
     scribe->sink.stopped |= write(scribe->file, scribe->buffer, count * sizeof(Move)) < 0;
 }
 
-/* The frees after the last alloc belong to it too. */
+/* Stops just before the first alloc that the run did not reach, so the frees after its last alloc
+ * are kept. */
 static void keep(Sink *sink, const Request *request) {
     Scribe *const scribe = (Scribe *)sink;
     const bool frees = request_letter(request->kind) == 'f';

@@ -6,7 +6,7 @@
 /* Saves the requests that this arena has had so far. */
 void account_for_requests(void);
 
-/* Saves them, and writes to the watch where the run stands, and a remark. */
+/* Saves the requests, and writes to the watch at which call the run failed. */
 void account_for_failure(void);
 
 /* The same for a crash at `address`, an exit or a hang. Writes out the finished output too. */

@@ -40,7 +40,8 @@ static void *refuse(void *allocator, size_t size) {
     return NULL;
 }
 
-/* A create that returns NULL refuses all requests, so that --fit goes on to a larger size. */
+/* If the student's create returns NULL, every request is refused, so that --fit tries a larger
+ * size. */
 static void *create(Geometry geometry) {
     start_once();
     asked_sizes = calloc(position.job->workload->slot_count(&position.job->params), sizeof(size_t));
@@ -66,7 +67,7 @@ static void *create(Geometry geometry) {
     return &guest;
 }
 
-/* After a fault, more of its code could only fail again. */
+/* After a fault we skip the student's destroy, which would probably crash. */
 static void destroy(void *state) {
     (void)state;
     if (position.is_faulty) {

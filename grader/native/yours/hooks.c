@@ -21,8 +21,8 @@ static void begin(const Job *job, PassKind kind) {
     position = (Position){.job = job, .kind = kind, .stage = STAGE_CREATE};
 }
 
-/* The timed passes repeat the verified one in one arena. So a refusal in them alone hints at memory
- * that was lost. The first job's requests are saved in any case, for the debugger. */
+/* The timed passes repeat the verified pass in one arena. If only they have refusals, the allocator
+ * has probably lost memory. The first job's requests are always saved, for the debugger. */
 static void end(void) {
     static bool has_saved;
     if (position.is_faulty) {

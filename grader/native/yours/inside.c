@@ -14,7 +14,8 @@ static size_t header[NUMBERS];
 
 static const Listing *listing;
 
-/* A unit of 0 is the basic block, which an allocator may well raise if it is small. */
+/* A unit of 0 means the basic block. An allocator may raise a small basic block to fit its header,
+ * so we trust that unit only if it is larger than any header. */
 bool inside_knows_sizes(void) {
     static bool has_read;
     char *text = has_read ? NULL : getenv("MEMTEST_HEADER");

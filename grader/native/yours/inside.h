@@ -1,5 +1,4 @@
-/* The engine's view of a student's own headers and lists, where the Python side has made them out.
- */
+/* Reads a student's block headers and free lists, if the Python side has found their layout. */
 #ifndef GRADER_NATIVE_YOURS_INSIDE_H
 #define GRADER_NATIVE_YOURS_INSIDE_H
 

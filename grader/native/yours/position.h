@@ -1,5 +1,4 @@
-/* Where the run of a student's allocator stands, so that a crash or a hang in it can be explained.
- */
+/* Which call a student's allocator is in, so that a crash or a hang can be explained. */
 #ifndef GRADER_YOURS_POSITION_H
 #define GRADER_YOURS_POSITION_H
 
@@ -28,7 +27,7 @@ typedef struct Position {
     uint64_t allocs;       /* in this arena, with the one that is running */
     unsigned char *served; /* by the last alloc */
     bool has_refused;
-    bool is_repeat; /* the requests have come round again in this arena */
+    bool is_repeat; /* the requests are being repeated in this arena */
     bool is_faulty; /* the harness has caught the engine in a fault */
 
     /* A queue of the slots of the allocs to come. The next is at allocs % BATCH_REQUESTS. */

@@ -16,7 +16,8 @@ Tap tap;
 static size_t lines, bytes_passed;
 static bool is_cut, is_mid_line;
 
-/* Before anything holds on to stdout, it moves to a descriptor of its own. */
+/* Runs before main, and gives stdout a descriptor of its own, so that tap_open can redirect
+ * descriptor 1. */
 __attribute__((constructor)) static void move_standard_output(void) {
     FILE *const moved = fdopen(dup(STDOUT_FILENO), "w");
     stdout = moved != NULL ? moved : stdout;
@@ -24,7 +25,7 @@ __attribute__((constructor)) static void move_standard_output(void) {
 
 static void pass_on(const char *text, size_t size) {
     watch->pulse.is_waiting = true;
-    fflush(tap.out); /* so that it stands between the steps where it belongs */
+    fflush(tap.out); /* so that the text appears at the right step */
     tap_leave();
     progress_clear();
     fwrite(text, 1, size, stderr);

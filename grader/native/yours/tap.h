@@ -14,8 +14,8 @@ extern Tap tap;
 
 bool tap_open(void);
 
-/* These go around each call of the student's code. C++ streams follow, since their library is
- * loaded in such a call. */
+/* Call these before and after each call of the student's code. C++ streams are redirected too,
+ * since the C++ library is loaded during such a call. */
 static inline void tap_enter(void) {
     stdout = stderr = tap.stream;
 }
