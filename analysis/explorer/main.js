@@ -1,5 +1,5 @@
 // Reads what memtest --html has put into the page, or else takes an example, and joins the modes.
-// docs/explorer.md describes those lines.
+// docs/architecture.md describes those lines.
 "use strict";
 
 /** @type {Exercise} */

@@ -1,4 +1,4 @@
-"""A short run that fails, as the lines that the explorer's page reads. See docs/explorer.md."""
+"""A short run that fails, as the lines that the explorer's page reads. See docs/architecture.md."""
 
 from __future__ import annotations
 

@@ -100,7 +100,7 @@ def write_other_course(folder):
         ("void pool_put(void *pool, void *block)", "buddy_free(pool, block);"),
     ]
     write_edition(folder, "pool", functions)
-    for name, text in zip(["tests.c", "adapter.c"], examples("grading.md", "c")):
+    for name, text in zip(["tests.c", "adapter.c"], examples("adapters.md", "c")):
         write(name, text)
 
 

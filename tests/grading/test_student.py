@@ -131,7 +131,7 @@ def test_the_manuals_adapter_suits_an_allocator_with_its_tables_in_its_region():
     write_edition("s", "bd", functions)
     replace("s/bd.c", "malloc(self->total)", "region")
     replace("s/bd.c", "enum { HEADER", "static char *region;\nenum { HEADER")
-    write("adapter.c", examples("grading.md", "c")[2])
+    write("adapter.c", examples("adapters.md", "c")[2])
     score("--min-score=100", "--adapter=adapter.c", "s")
 
 

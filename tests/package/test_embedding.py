@@ -74,13 +74,16 @@ def test_the_headers_serve_a_cplusplus_program():
     run("cc -c *.c && g++ -I. -Wall -Wextra -pedantic -Werror user.cpp *.o && ./a.out")
 
 
-@pytest.mark.parametrize("index", range(len(examples("library.md", "c"))))
-def test_the_examples_in_the_docs_print_what_they_say(index):
+@pytest.mark.parametrize("page", ["library.md", "embedding.md"])
+def test_the_examples_in_the_docs_print_what_they_say(page):
     copy_libraries(*LIBRARIES)
-    write("example.c", examples("library.md", "c")[index])
+    run("cc -Wall -Wextra -Werror -c *.c")
     others = "$(pkg-config --cflags --libs sqlite3 lua5.4)"
-    printed = run(f"cc -Wall -Wextra -Werror *.c {others} && ./a.out").stdout
-    assert printed == examples("library.md", "text")[index] != ""
+    printed = []
+    for example in examples(page, "c"):
+        write("example.c", example)
+        printed.append(run(f"cc -Wall -Wextra -Werror example.c *.o {others} && ./a.out").stdout)
+    assert printed == examples(page, "text") != []
 
 
 def test_a_freestanding_realloc_grows_into_the_gap_before_a_block():
