@@ -5,6 +5,7 @@
  * items. */
 #include "grader/native/host/capture.h"
 #include "grader/native/rubric/items.h"
+#include "grader/native/rubric/reach.h"
 #include "grader/native/rubric/teacher.h"
 #include "grader/native/rubric/trial.h"
 
@@ -79,6 +80,7 @@ int main(int argc, char **argv) {
         return EXIT_FAILURE;
     }
     allowances = (unsigned)strtoul(argv[2], NULL, 10) | ALLOWANCE_ANY_ALIGNMENT | ALLOWANCE_ZEROS;
+    reach_open();
     run(suite);
     return EXIT_SUCCESS;
 }

@@ -2,7 +2,9 @@
 
 #include "grader/native/rubric/trial.h"
 
-enum { ORDERS = 32, NEIGHBOURS = 4 };
+#include <sys/mman.h>
+
+enum { ORDERS = 32, NEIGHBOURS = 4, KEPT_ARENAS = 16 };
 
 /* Whether the least and the greatest request that take a block of one size are served. */
 typedef struct Ends {
@@ -16,6 +18,15 @@ typedef struct Reach {
 } Reach;
 
 static Reach known; /* all zeros if every request is made as it is */
+
+/* The arenas that were measured. Each test has its own process, and they all share this table. */
+static Reach *kept;
+
+void reach_open(void) {
+    void *const shared = mmap(NULL, KEPT_ARENAS * sizeof *kept, PROT_READ | PROT_WRITE,
+                              MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    kept = shared != MAP_FAILED ? shared : NULL;
+}
 
 static size_t least_request(Sizes arena, size_t block) {
     return block == least_block(arena) ? 1 : within(block);
@@ -64,7 +75,7 @@ static bool is_enough(const Reach *reach) {
     return 3 * reach->missing <= reach->orders;
 }
 
-static Reach measure(Sizes arena) {
+static Reach measure_anew(Sizes arena) {
     const unsigned lowest = (unsigned)__builtin_ctzll(least_block(arena));
     const unsigned highest = (unsigned)__builtin_ctzll(power_below(arena.memory));
     Reach reach = {.arena = arena, .orders = highest + 1 - lowest};
@@ -76,6 +87,19 @@ static Reach measure(Sizes arena) {
         reach.missing += !ends.least && !ends.greatest;
     }
     return reach;
+}
+
+/* Measuring takes some thirty processes, and each that hangs takes a tenth of a second. */
+static Reach measure(Sizes arena) {
+    for (size_t index = 0; kept != NULL && index < KEPT_ARENAS; index++) {
+        if (kept[index].orders == 0) {
+            kept[index] = measure_anew(arena);
+        }
+        if (kept[index].arena.basic == arena.basic && kept[index].arena.memory == arena.memory) {
+            return kept[index];
+        }
+    }
+    return measure_anew(arena);
 }
 
 void most_sizes(unsigned variant) {

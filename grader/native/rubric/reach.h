@@ -8,6 +8,9 @@
 
 enum { EVERY_SIZE_VARIANTS = 26 };
 
+/* Call this before an item's first test, so that its tests share what they learn. */
+void reach_open(void);
+
 /* Two items without points. every_size passes if a new allocator serves each size in each arena.
  * most_sizes passes if it serves enough of them for the other items to mean something. */
 void every_size(unsigned variant);
