@@ -91,9 +91,12 @@ typedef struct Search {
 /* An item is a word, or a group with all that is in it. Spaces stand around each bracket. */
 static const char *end_of_item(const char *at) {
     for (int depth = 0;; at++) {
-        at += strspn(at, "!&");
-        depth += strchr("([{", *at) != NULL ? 1 : strchr(")]}", *at) != NULL ? -1 : 0;
-        at += strcspn(at, " ");
+        at += *at == '!' || *at == '&' ? 1 : 0;
+        depth += *at == '(' || *at == '[' || *at == '{' ? 1 : 0;
+        depth -= *at == ')' || *at == ']' || *at == '}' ? 1 : 0;
+        while (*at != ' ' && *at != '\0') { /* for so short a word, quicker than strcspn */
+            at++;
+        }
         if (depth == 0) {
             return at;
         }
