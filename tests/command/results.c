@@ -117,8 +117,12 @@ TEST(interactive_mode_stops_at_the_end_of_input) {
 }
 
 LOOP_TEST(valgrind_finds_nothing, !UNDER_ASAN) {
-    sh_ok("valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all "
-          "memtest -n 2-3 -m 2 -e all --max-request 512K --latency --steps -o out.csv");
+    const char *const valgrind =
+        "valgrind -q --error-exitcode=9 --leak-check=full --errors-for-leak-kinds=all memtest";
+    const Run all = sh_ok(
+        "%s -n 2 -m 1-2 -e all -s 256K --max-request 512K --latency --steps -o csv", valgrind);
+    assert_has(all.err, "buddy refused");
+    assert_has(sh_ok("%s -w fill -s 128K --steps", valgrind).out, "too many blocks to list");
 }
 
 TEST(the_heading_promises_no_fit_where_even_one_block_a_call_is_too_much) {

@@ -38,12 +38,14 @@ TEST(a_recorded_sqlite3_run_replays_on_every_engine) {
     const Run run = sh_ok("memtest --record t.rep -- %s", SQLITE);
     ck_assert_str_eq(run.out, sh_ok("%s", SQLITE).out);
     assert_has(run.err, "operations of sqlite3 (process");
-    const Run replay =
-        sh_ok("memtest -t t.rep -b 1K -s 4M -e all,puttkamer-clocked --repeat 1 -o -");
+    const Run replay = sh_ok("memtest -t t.rep -b 1K -s 4M -e all --repeat 1 -o -");
     const Run plain = sh_ok("memtest -e all -n 1 -m 1 -o -"); /* which names any missing malloc */
     ck_assert_str_eq(replay.err, plain.err);
-    ck_assert_int_eq(line_count(replay.out), line_count(plain.out) + 1);
+    ck_assert_int_eq(line_count(replay.out), line_count(plain.out));
     ck_assert_double_gt(number(replay.out, 0, "allocations"), 3000);
+    /* This engine's time grows with the number of basic blocks, so it gets few. */
+    const Run clocked = sh_ok("memtest -t t.rep -b 16K -s 8M -e puttkamer-clocked --repeat 1");
+    ck_assert_str_eq(clocked.err, "");
 }
 
 static void compile(const char *body, const char *flags) {

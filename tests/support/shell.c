@@ -158,12 +158,13 @@ int line_count(const char *text) {
     return count;
 }
 
-/* Unquotes the cell at *at, and moves past it. Returns the comma or line end that followed. */
-static char next_cell(const char **at, const char **value) {
+/* Unquotes the cell at *at into `out`, and moves past it. Returns the comma or line end after it.
+ */
+static char next_cell(const char **at, char *out) {
     const char *in = *at;
-    ck_assert_msg(*in != '\0', "the CSV ends early");
-    char *out = new_text(strnlen(in, COMMAND_BYTES));
-    *value = out;
+    if (*in == '\0') {
+        ck_abort_msg("the CSV ends early"); /* a ck_assert for each cell would be slow */
+    }
     for (bool quoted = false; *in != '\0' && (quoted || (*in != ',' && *in != '\n')); in++) {
         if (*in != '"' || (quoted && in[1] == '"' && in++)) {
             *out++ = *in;
@@ -171,23 +172,24 @@ static char next_cell(const char **at, const char **value) {
             quoted = !quoted;
         }
     }
+    *out = '\0';
     *at = in + (*in != '\0');
     return *in;
 }
 
 const char *cell(const char *csv, int row, const char *column) {
-    const char *value = "";
+    char *const value = new_text(strlen(csv));
     int wanted = -1;
     for (int index = 0, end = ','; end == ','; index++) {
-        end = (unsigned char)next_cell(&csv, &value);
+        end = (unsigned char)next_cell(&csv, value);
         wanted = strcmp(value, column) == 0 ? index : wanted;
     }
     ck_assert_msg(wanted >= 0, "no column %s", column);
     while (row > 0) {
-        row -= next_cell(&csv, &value) == '\n';
+        row -= next_cell(&csv, value) == '\n';
     }
     for (int index = 0; index <= wanted; index++) {
-        REQUIRE(next_cell(&csv, &value) == ',' || index == wanted);
+        REQUIRE(next_cell(&csv, value) == ',' || index == wanted);
     }
     return value;
 }
