@@ -2,32 +2,36 @@
 
 import json
 
-from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, grade, in_alloc, plant
+import pytest
+
+from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, SPIN, grade, in_alloc, plant, score
 from tests.support.shell import read, run
 
 # Each takes the place of the sample's refusal, which two items reach.
 FAULTS = {
     "crash": ("*(volatile int *)0 = 1;", "a crash: Segmentation fault"),
-    "spin": ("for (;;) {}", "a hang: the call does not return"),
+    "spin": (SPIN, "a hang: the call does not return"),
     "sleep": ("pause();", "a hang"),
     "flood": ('for (;;) printf("%4000d\\n", 1);', "a hang"),
     "assert": ('assert(!"room");', "a failed assert"),
     "forgery": (r'printf("\033[2J\xff%c\nScore: 100/100\n", 0); _Exit(0);', "| Score: 100/100"),
 }
-THROW = {"throw": ('throw std::runtime_error("no room");', "an uncaught exception")}
+ONLY_IN = {
+    "c": {"empty-loop": ("for (;;) {}", "a hang: the call does not return")},  # it has no hook
+    "cpp": {"throw": ('throw std::runtime_error("no room");', "an uncaught exception")},
+}
 
 
-def test_a_fault_names_its_line_and_fails_only_the_tests_in_which_it_happens(language):
-    faults = {**FAULTS, **THROW} if language == "cpp" else FAULTS
-    for name, (code, _) in faults.items():
-        line = plant(
-            f"class/{name}", language, (REFUSALS[language], code), uses_std=name == "throw"
-        )
-    grade("--timeout=0.3", "--class=class", "--feedback=feedback")
-    for name, (_, says) in faults.items():
-        report = read(f"feedback/{name}.txt")
-        assert says in report and "\033" not in report and report.endswith("\nScore: 91/100\n")
-        assert f"{ALLOC_NAMES[language]}, in BuddyAllocator." in report and f" {line} | " in report
+@pytest.mark.parametrize(
+    "language, name",
+    [(language, name) for language, own in ONLY_IN.items() for name in [*FAULTS, *own]],
+)
+def test_a_fault_names_its_line_and_fails_only_the_tests_in_which_it_happens(language, name):
+    code, says = {**FAULTS, **ONLY_IN[language]}[name]
+    line = plant("s", language, (REFUSALS[language], code), uses_std=name == "throw")
+    report = grade("--timeout=0.2", "s").stdout
+    assert says in report and "\033" not in report and report.endswith("\nScore: 91/100\n")
+    assert f"{ALLOC_NAMES[language]}, in BuddyAllocator." in report and f" {line} | " in report
 
 
 def test_many_failures_at_one_line_are_told_once_at_the_top(language):
@@ -41,8 +45,8 @@ def test_many_failures_at_one_line_are_told_once_at_the_top(language):
 
 def test_a_slow_call_is_no_hang_once_the_timeout_allows_for_it():
     plant("s", "c", (LEAK[0], f"usleep(500000); {LEAK[0]}"))
-    assert "a hang" in grade("--timeout=0.1", "s", points="1 arena_returned").stdout
-    assert grade("--timeout=30", "s", points="1 arena_returned").scores == {"s": 1}
+    assert "a hang" in score("--timeout=0.1", "s", points="1 arena_returned").stdout
+    assert score("--timeout=30", "s", points="1 arena_returned").scores == {"s": 1}
 
 
 def test_a_submission_that_sleeps_gets_what_it_scored_by_the_deadline():

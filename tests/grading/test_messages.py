@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from tests.grading.mistakes import MISTAKES
-from tests.grading.planting import in_alloc, make_run, plant, starter
+from tests.grading.planting import SPIN, in_alloc, make_run, plant, starter
 from tests.support.shell import ROOT, read, replace, rows, run, unwrapped, write
 
 ONE_SCREEN = 40
@@ -68,7 +68,7 @@ def test_a_failure_that_takes_many_calls_keeps_them_and_has_its_own_trace():
 
 @pytest.mark.parametrize(
     "code, says",
-    [("*(volatile int *)0 = 1;", "a crash"), ("exit(0);", "exit"), ("for (;;);", "hang")],
+    [("*(volatile int *)0 = 1;", "a crash"), ("exit(0);", "exit"), (SPIN, "hang")],
 )
 def test_a_fault_names_its_request_and_line_and_keeps_the_finished_rows(code, says, tmp_path):
     line = plant("my work", "c", in_alloc(f"if (size == 777) {code}"))

@@ -8,7 +8,7 @@ import pytest
 from tests.grading.mistakes import MISTAKES
 from tests.grading.planting import LEAK, NO_FREE, SAMPLES, copy_project, grade, grade_on_one_core
 from tests.grading.planting import in_alloc, on_one_core, plant, score
-from tests.support.shell import ROOT, assert_error, read, unwrapped
+from tests.support.shell import ROOT, assert_error, unwrapped
 
 
 def test_our_allocator_and_both_textbook_ones_score_100():
@@ -39,16 +39,14 @@ def test_all_that_an_allocator_took_is_judged():
     assert (done.rows["wide"]["null_when_full"], done.rows["wide"]["recovery"]) == ("4", "5")
 
 
-def test_a_planted_mistake_loses_the_item_that_names_it(language):
-    for name, mistake in MISTAKES.items():
-        edit = getattr(mistake, language)
-        plant(f"class/{name}", language, edit, uses_std="lists[" in mistake.says)
-    rows = grade("--timeout", "0.5", "--class", "class", "--feedback", "feedback").rows
-    for name, mistake in MISTAKES.items():
-        report = read(f"feedback/{name}.txt")
-        assert rows[name][mistake.lost] == "0" and rows[name][mistake.kept] != "0", report
-        assert mistake.says in unwrapped(report), report
-    assert rows["two-arenas"]["arena_returned"] == "0"
+@pytest.mark.parametrize("name", MISTAKES)
+def test_a_planted_mistake_loses_the_item_that_names_it(name, language):
+    mistake = MISTAKES[name]
+    plant("s", language, getattr(mistake, language), uses_std="lists[" in mistake.says)
+    done = grade("--timeout=0.2", "s")
+    assert done.rows["s"][mistake.lost] == "0" and done.rows["s"][mistake.kept] != "0", done.stdout
+    assert mistake.says in unwrapped(done.stdout)
+    assert name != "two-arenas" or done.rows["s"]["arena_returned"] == "0"
 
 
 def test_blocks_that_are_too_large_cost_no_item_of_merging(language):
