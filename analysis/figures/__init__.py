@@ -1,8 +1,8 @@
 """Turns memtest's CSV into graphs, and a run of the benchmark into the published figures.
 
-sheet        the one reader of CSV, which also takes what a spreadsheet has saved again
+rows         the one reader of CSV, which also takes what a spreadsheet has saved again
 spread       a measured figure with its range, and whether it is too noisy to compare
-script       writing values as gnuplot code
+gnuplot      writing values as gnuplot code
 lines, bars  the data of the graphs of results
 placements, slides    the data of the graphs of --placements
 run          one whole run of the benchmark

@@ -16,8 +16,8 @@ sys.dont_write_bytecode = True
 sys.path[:1] = map(str, list(Path(__file__).resolve().parents)[1:3])
 
 from figures import bars, lines, pdf, placements, report, slides
-from figures.script import define, printable
-from figures.sheet import Row, SheetError, read_results
+from figures.gnuplot import define, printable
+from figures.rows import Row, SheetError, read_results
 
 GRAPHS: dict[str, Callable[[list[Row]], None]] = {
     "alloc-free": lines.alloc_free,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from figures.results import RESULTS, define_engines, hidden_note, longest_runs, noise_note
 from figures.results import one_workload, range_text, refusal_text, run_name, was_refused
-from figures.script import datablock, define, define_heading, distinct, require, size_text
-from figures.sheet import Row, SheetError
+from figures.gnuplot import datablock, define, define_heading, distinct, require, size_text
+from figures.rows import Row, SheetError
 from figures.spread import Figure, figure_of
 
 MAX_PANELS = 24

@@ -8,9 +8,9 @@ from typing import Callable
 
 from figures.results import RESULTS, define_engines, hidden_note, noise_note, one_workload
 from figures.results import range_text, refusal_text, run_name, was_refused
-from figures.script import complete, datablock, define, define_heading, distinct
-from figures.script import option_text, require
-from figures.sheet import Row
+from figures.gnuplot import complete, datablock, define, define_heading, distinct
+from figures.gnuplot import option_text, require
+from figures.rows import Row
 from figures.spread import Figure, figure_of
 
 LABELS_ACROSS = 14  # as many A(n,m) as fit side by side above a panel

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from figures.run import Run
-from figures.sheet import SheetError
+from figures.rows import SheetError
 
 STRETCH = re.compile(r"(<!-- make analysis: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 PAGE_WIDTH = 100

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from figures.script import complete, datablock, define, define_heading, distinct, require
-from figures.sheet import Row
+from figures.gnuplot import complete, datablock, define, define_heading, distinct, require
+from figures.rows import Row
 
 NEEDS = "the CSV of memtest --placements FILE, with a block that was served"
 MAX_RUNS = 8

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import sys
 
-from figures.script import define, distinct, require
-from figures.sheet import Row, SheetError
+from figures.gnuplot import define, distinct, require
+from figures.rows import Row, SheetError
 from figures.spread import Figure
 
 RESULTS = "the CSV of memtest -o FILE"

@@ -7,8 +7,8 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 
 from figures.placements import Block, end_of, follow, name_of, runs_of
-from figures.script import datablock, define, define_heading, size_text
-from figures.sheet import Row, SheetError
+from figures.gnuplot import datablock, define, define_heading, size_text
+from figures.rows import Row, SheetError
 
 MAX_STEPS = 20  # more do not fit on a slide
 MAX_LEAVES = 24

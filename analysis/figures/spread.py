@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from statistics import median
 
-from figures.sheet import Row
+from figures.rows import Row
 
 NOISY_FACTOR = 2  # as for memtest's own warning
 

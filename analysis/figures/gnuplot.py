@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
-from figures.sheet import Row, SheetError
+from figures.rows import Row, SheetError
 
 T = TypeVar("T")
 NOTE_COLUMNS = 105
