@@ -3,28 +3,38 @@
 # that is too noisy to compare is pale. The caller sets the heading.
 across = |panels| > 9 ? 4 : |panels| > 2 ? 3 : |panels|
 down = (|panels| + across - 1) / across
+font_size = 12
 width = across < 3 ? 1000 : 1300
 height = 1.75 * font_size * (3.5 + down * (1.05 * |engines| + 2.2))
-eval start
+load here."style.gp"
 
-names = 15.0 * font_size / width
-set multiplot layout down, across margins names, 0.99, bottom, top - line spacing 0.015, 2.2 * line
+room_for_names = 15.0 * font_size / width
+set multiplot layout down, across margins room_for_names, 0.99, bottom, top - line spacing 0.015, 2.2 * line
 unset key; unset grid; unset tics
 set border 2
 set yrange [|engines| + 0.6:0.4]
 set style fill solid noborder
 
-# Ours and a student's stand out, and the others share one colour.
+# Our allocator and a student's stand out, and the others share one colour.
 shade(engine) = engine eq "mine" || engine eq "buddy" ? colour(engine) : 0xA9B4BF
+
+# It plots the bars, their ranges, their values in words, and in the leftmost panels the engines' names.
 do for [panel = 1:|panels|] {
     set title panels[panel] offset 0, -0.7
     set xrange [0:widths[panel]]
-    plot $bars using (0):($1 == panel ? $2 : NaN):(0):3:($2 - 0.36):($2 + 0.36):($7 > 0 ? 0xF4D9D2 : shade(engines[int($2)])) \
+    is_leftmost = (panel - 1) % across == 0
+    plot $bars using (0):(only_if(column("panel") == panel, column("engine"))) \
+            :(0):"length":(column("engine") - 0.36):(column("engine") + 0.36) \
+            :(column("is_in_doubt") == 1 ? 0xF4D9D2 : shade(engines[int(column("engine"))])) \
             with boxxyerror linecolor rgb variable, \
-        $bars using 5:($1 == panel && $6 > $5 ? $2 : NaN):($6 - $5):(0) with vectors nohead linecolor rgb 0, \
-        $bars using 6:($1 == panel ? $2 : NaN):4:($7 > 0 ? 0xAA2200 : 0) \
+        $bars using "low":(only_if(column("panel") == panel && column("high") > column("low"), column("engine"))) \
+            :(column("high") - column("low")):(0) \
+            with vectors nohead linecolor rgb 0, \
+        $bars using "high":(only_if(column("panel") == panel, column("engine"))) \
+            :(strcol("words")):(column("is_in_doubt") == 1 ? 0xAA2200 : 0) \
             with labels left offset 0.4, 0 textcolor rgb variable, \
-        $bars using (0):($1 == panel && (panel - 1) % across == 0 ? $2 : NaN):(engines[int($2)]) \
+        $bars using (0):(only_if(column("panel") == panel && is_leftmost, column("engine"))) \
+            :(engines[int(column("engine"))]) \
             with labels right offset -0.7, 0
     unset label
 }

@@ -8,5 +8,4 @@ set format x "%.0s%c"
 set x2tics rotate by 90 left scale 0.5 ()
 do for [each = 1:|run_names|] { set x2tics add (run_names[each] run_places[each]) }
 set tmargin at screen top - 4 * line
-set bmargin at screen bottom + (3.5 + (|engines| + 4) / 5) * line
-@KEY_BELOW
+set bmargin at screen above_key(|engines|)

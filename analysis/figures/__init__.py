@@ -1,8 +1,10 @@
 """Turns memtest's CSV into graphs, and a run of the benchmark into the published figures.
 
-rows         the one reader of CSV, which also takes what a spreadsheet has saved again
+rows         the rows of a CSV, with their numbers however a spreadsheet has written them
 spread       a measured figure with its range, and whether it is too noisy to compare
-gnuplot      writing values as gnuplot code
+gnuplot      printing values and tables for the scripts
+heading      the words above and below a graph
+results      refusals, noise, and choosing the rows to draw
 lines, bars  the data of the graphs of results
 placements, slides    the data of the graphs of --placements
 run          one whole run of the benchmark

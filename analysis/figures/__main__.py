@@ -1,4 +1,4 @@
-"""Usage: python3 analysis/figures GRAPH CSV [OPTION]   prints what GRAPH.gp draws, as gnuplot code
+"""Usage: python3 analysis/figures GRAPH CSV [OPTION]   prints the tables and values for GRAPH.gp
        python3 analysis/figures pdf MARKDOWN PDF     typesets a report
        python3 analysis/figures publish BUILD        writes every published figure
 """
@@ -6,18 +6,18 @@
 from __future__ import annotations
 
 import csv
-import io
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stdout
 from pathlib import Path
 
 sys.dont_write_bytecode = True
+# Lets Python find the packages figures, in analysis/, and grader, at the project's top.
 sys.path[:1] = map(str, list(Path(__file__).resolve().parents)[1:3])
 
 from figures import bars, lines, pdf, placements, report, slides
-from figures.gnuplot import define, printable
+from figures.gnuplot import define
 from figures.rows import Row, SheetError, read_results
+from grader.base.text import one_line
 
 GRAPHS: dict[str, Callable[[list[Row]], None]] = {
     "alloc-free": lines.alloc_free,
@@ -33,19 +33,17 @@ SLIDES = {"steps": slides.steps, "tree": slides.tree}
 
 
 def prepare(graph: str, path: str, option: str = "") -> None:
-    """A fault goes into the variable `problem`, for style.gp to print."""
-    with redirect_stdout(io.StringIO()) as code:
-        try:
-            rows = read_results(Path(path))
-            if graph in SLIDES:
-                SLIDES[graph](rows, option)
-            else:
-                GRAPHS[graph](rows)
-            define(problem="")
-        except (SheetError, csv.Error, OSError) as error:
-            cause = error.strerror if isinstance(error, OSError) else error
-            define(problem=printable(f"{path} will not do: {cause}"))
-    sys.stdout.buffer.write(code.getvalue().encode())
+    """Prints the graph's data. If the CSV will not do, read.gp finds the cause in `problem`."""
+    try:
+        rows = read_results(Path(path))
+        if graph in SLIDES:
+            SLIDES[graph](rows, option)
+        else:
+            GRAPHS[graph](rows)
+        define(problem="")
+    except (SheetError, csv.Error, OSError) as error:
+        cause = error.strerror if isinstance(error, OSError) else error
+        define(problem=one_line(f"{path} will not do: {cause}"))
 
 
 def main(command: str = "", *operands: str) -> None:
@@ -62,4 +60,4 @@ def main(command: str = "", *operands: str) -> None:
 try:
     main(*sys.argv[1:])
 except (SheetError, pdf.ReportError, csv.Error, OSError) as problem:
-    sys.exit(f"analysis: {printable(str(problem))}")
+    sys.exit(f"analysis: {one_line(problem)}")

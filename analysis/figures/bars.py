@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from figures.gnuplot import define, define_table
+from figures.heading import define_heading
 from figures.results import RESULTS, define_engines, hidden_note, longest_runs, noise_note
 from figures.results import one_workload, range_text, refusal_text, run_name, was_refused
-from figures.gnuplot import datablock, define, define_heading, distinct, require, size_text
-from figures.rows import Row, SheetError
+from figures.rows import Row, SheetError, distinct, require
 from figures.spread import Figure, figure_of
+from grader.base.text import size_text
 
 MAX_PANELS = 24
 MAX_WHISKER = 1.3  # of its panel's longest bar; one slow pass must not flatten all the bars
@@ -19,14 +21,14 @@ def efficiency(rows: list[Row]) -> None:
     notes += [hidden_note(rows, "chunk_efficiency")]
     notes += [f"Served too little for a bar to show: {', '.join(starved)}."] if starved else []
     define_heading(rows, notes, f"on {run_name(rows[0])}")
-    define(sizes=[size_text(size) for size in sizes])
+    define(sizes=[size_text(int(size)) for size in sizes])
     for column in "served_share", "chunk_efficiency":
         bars = [
             (engines.index(row.engine) + 1, sizes.index(row["memory_size"]) + 1, 100 * row[column])
             for row in rows
             if row.has(column)
         ]
-        datablock(column, [(0, 1, 0), *bars])
+        define_table(column, ["engine", "size", "percent"], bars)
 
 
 def bar(rows: list[Row], column: str) -> Figure | str:
@@ -55,7 +57,7 @@ def cells_of(found: Figure | str, places: int, limit: float) -> tuple[object, ..
 
 
 def panels(rows: list[Row], column: str, places: int, needs: str) -> None:
-    """Columns: panel, engine, and those of cells_of."""
+    """A panel for each workload, in which each engine has a bar, or words that say why not."""
     require(rows, needs, "workload", column)
     rows = longest_runs(require(rows, needs, "workload"))
     engines, names = define_engines(rows), distinct(map(run_name, rows))
@@ -70,10 +72,12 @@ def panels(rows: list[Row], column: str, places: int, needs: str) -> None:
         drawn = [each for each in found if isinstance(each, Figure)]
         limit = MAX_WHISKER * max((each.shown for each in drawn), default=0)
         lines += [(panel, at, *cells_of(each, places, limit)) for at, each in enumerate(found, 1)]
+        # The panel is wider than its longest bar, to leave room for the words beside it.
         ends = (min(each.high, limit) * (1.8 if each.is_noisy else 1.25) for each in drawn)
         widths.append(max(ends, default=0) or 1)
         figures += drawn
-    datablock("bars", lines)
+    columns = ["panel", "engine", "length", "words", "low", "high", "is_in_doubt"]
+    define_table("bars", columns, lines)
     define(panels=[name if len(name) <= 28 else "~" + name[-27:] for name in names], widths=widths)
     refusals = "A run with refusals has no bar: refusing is quicker than serving."
     notes = [refusals if any(map(was_refused, rows)) else "", noise_note(figures)]

@@ -6,36 +6,38 @@ import math
 from statistics import median
 from typing import Callable
 
+from figures.gnuplot import GAP, define, define_table
+from figures.heading import define_heading, option_text
 from figures.results import RESULTS, define_engines, hidden_note, noise_note, one_workload
 from figures.results import range_text, refusal_text, run_name, was_refused
-from figures.gnuplot import complete, datablock, define, define_heading, distinct
-from figures.gnuplot import option_text, require
-from figures.rows import Row
+from figures.rows import Row, complete, distinct, require
 from figures.spread import Figure, figure_of
+from grader.base.text import counted
 
 LABELS_ACROSS = 14  # as many A(n,m) as fit side by side above a panel
+MAX_CROSS_ROWS = 9  # more rows may overlap the lines, which keep half of the panel
 
 Measure = Callable[["list[Row]"], Figure]
 
 
 def refusal_notes(rows: list[Row]) -> list[str]:
-    refused = [row for row in rows if was_refused(row)]
-    return [
-        f"Crosses: {engine} {refusal_text(own)} in {len(own)} run{'s' if len(own) > 1 else ''},"
-        " so its figures there mean nothing and are not drawn."
-        for engine in distinct(row.engine for row in refused)
-        for own in [[row for row in refused if row.engine == engine]]
-    ]
+    notes = []
+    for engine in distinct(row.engine for row in rows if was_refused(row)):
+        refused = [row for row in rows if row.engine == engine and was_refused(row)]
+        notes.append(
+            f"Crosses: {engine} {refusal_text(refused)} in {counted(len(refused), 'run')},"
+            " so its figures there mean nothing and are not drawn."
+        )
+    return notes
 
 
 def define_lines(
     name: str, rows: list[Row], x: str, column: str, measure: Measure | None = None
 ) -> list[Figure]:
-    """Defines $NAME, with the columns engine, x and y: a line for each engine and n, with a gap
-    where it refused. Noisy points are not on it. $NAME_ranges has engine, x, low, high and noisy.
-    """
-    lines: list[tuple[float, ...]] = [(0, 1, 1), ()]
-    ranges: list[tuple[float, ...]] = [(0, 1, 1, 1, 0)]
+    """The two tables that lines.gp draws, $NAME and $NAME_ranges, and their lowest and highest y.
+    Each engine has a line for each n, with a gap where it refused requests."""
+    lines: list[tuple[float, ...]] = []
+    ranges: list[tuple[float, ...]] = []
     figures = []
     engines = distinct(row.engine for row in rows)
     for engine, n in distinct((row.engine, row.numbers.get("n")) for row in rows):
@@ -46,16 +48,16 @@ def define_lines(
                 row for row in own if row[x] == place and row.has(column) and not was_refused(row)
             ]
             if not same:
-                lines.append(())
+                lines.append(GAP)
                 continue
             figure = measure(same) if measure else figure_of(same, column)
             figures.append(figure)
             ranges.append((index, place, figure.low, figure.high, int(figure.is_noisy)))
             if not figure.is_noisy:
                 lines.append((index, place, figure.value))
-        lines.append(())
-    datablock(name, lines)
-    datablock(f"{name}_ranges", ranges)
+        lines.append(GAP)
+    define_table(name, ["engine", "x", "y"], lines)
+    define_table(f"{name}_ranges", ["engine", "x", "low", "high", "is_noisy"], ranges)
     heights = [figure.shown for figure in figures if figure.shown > 0]
     define(**{f"{name}_low": min(heights, default=1), f"{name}_high": max(heights, default=1)})
     return figures
@@ -66,25 +68,28 @@ def define_notes(rows: list[Row], figures: list[Figure], notes: list[str], more:
     define_heading(rows, every_note, f"{more}   {range_text(figures)}".strip())
 
 
+def cross_height(cross_row: int) -> float:
+    """As a share of the panel's height. The top row is 0."""
+    return 0.97 - 0.05 * cross_row
+
+
 def define_crosses(rows: list[Row], x: str) -> None:
-    """Columns: engine, x, and the row of crosses that is the engine's."""
+    """Each engine that refused requests gets a row of crosses at the top of the panel. A script
+    stretches its y axis by `headroom`, so that its lines stay below them."""
     engines = distinct(row.engine for row in rows)
     refusing = distinct(row.engine for row in rows if was_refused(row))
     crosses = distinct(
-        (engines.index(row.engine) + 1, row[x], refusing.index(row.engine))
+        (engines.index(row.engine) + 1, row[x], cross_height(refusing.index(row.engine)))
         for row in rows
         if was_refused(row)
     )
-    datablock("crosses", [(0, 1, 0), *crosses])
-    define(
-        cross_rows=len(refusing),
-        x_low=min(row[x] for row in rows),
-        x_high=max(row[x] for row in rows),
-    )
+    define_table("crosses", ["engine", "x", "height"], crosses)
+    define(headroom=1 / cross_height(min(len(refusing), MAX_CROSS_ROWS)))
+    define(x_low=min(row[x] for row in rows), x_high=max(row[x] for row in rows))
 
 
 def define_run_labels(rows: list[Row]) -> None:
-    """The longest run of each n comes first, and then as many others as have room."""
+    """Chooses the A(n,m) to name above a panel: the longest of each n, then any that fit."""
     runs = {run_name(row): row for row in rows}
     last = {row["n"]: name for name, row in sorted(runs.items(), key=lambda run: run[1]["m"])}
     places = {name: math.log(row["allocations"]) for name, row in runs.items()}

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from figures.gnuplot import complete, datablock, define, define_heading, distinct, require
-from figures.rows import Row
+from figures.gnuplot import define, define_table
+from figures.heading import define_heading
+from figures.rows import Row, complete, distinct, require
 
 NEEDS = "the CSV of memtest --placements FILE, with a block that was served"
 MAX_RUNS = 8
@@ -15,13 +16,13 @@ MAX_RUNS = 8
 class Block:
     name: str
     offset: int
-    size: int  # the bytes asked for, where the engine hides what it took
+    size: int  # the bytes reserved; or those requested, if the engine does not tell
     requested: int
-    born: int
+    born: int  # the step that allocated it
 
 
 def runs_of(rows: list[Row]) -> list[list[Row]]:
-    """Each run counts its steps from 1."""
+    """A new run starts where the engine changes, or the steps start again."""
     require(rows, NEEDS, "step", "op", "id", "size", "offset")
     runs: list[list[Row]] = []
     for row in complete([row for row in rows if row.has("op")], "step", "id", "size"):
@@ -32,7 +33,8 @@ def runs_of(rows: list[Row]) -> list[list[Row]]:
 
 
 def name_of(row: Row) -> str:
-    return "#" * row.texts["id"][0].isdigit() + row.texts["id"]
+    name = row.texts["id"]
+    return f"#{name}" if name[0].isdigit() else name
 
 
 def follow(live: dict[str, Block], row: Row) -> Block | None:
@@ -64,7 +66,7 @@ def title_of(run: list[Row], names_workload: bool) -> str:
 
 
 def arena(rows: list[Row]) -> None:
-    """Columns: panel, first step, last step, and the block's start and end in KiB."""
+    """A row for each block: the steps at which it was born and died, and its place in KiB."""
     every_run = runs_of(rows)
     runs, bars = every_run[:MAX_RUNS], []
     last_step = max(run[-1]["step"] for run in runs) + 1
@@ -75,7 +77,7 @@ def arena(rows: list[Row]) -> None:
             bars.append(
                 (panel, block.born, died, block.offset / 1024, (block.offset + block.size) / 1024)
             )
-    datablock("bars", [(0, 0, 0, 0, 0), *bars])
+    define_table("blocks", ["panel", "born", "died", "start", "end"], bars)
     workloads = distinct(run[0].texts.get("workload", "") for run in runs)
     titles = [title_of(run, len(workloads) > 1) for run in runs]
     define(engines=[run[0].engine for run in runs], titles=titles)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import sys
 
-from figures.gnuplot import define, distinct, require
-from figures.rows import Row, SheetError
+from figures.gnuplot import define
+from figures.rows import Row, SheetError, distinct, require
 from figures.spread import Figure
 
 RESULTS = "the CSV of memtest -o FILE"
@@ -33,7 +33,7 @@ def range_text(figures: list[Figure]) -> str:
 
 
 def noise_note(figures: list[Figure]) -> str:
-    """The advice is for whoever draws the graph, and the note for whoever reads it."""
+    """Returns a note for the picture, and prints advice on the terminal."""
     count = sum(figure.is_noisy for figure in figures)
     if count == 0:
         return ""
@@ -54,7 +54,7 @@ def run_name(row: Row) -> str:
 
 
 def longest_runs(rows: list[Row]) -> list[Row]:
-    """Of a sweep, only the run with the most requests."""
+    """Keeps only the largest of the Ackerman runs, and all rows of other workloads."""
     swept = [row for row in rows if row.has("n", "m")]
     longest = max(swept, key=lambda row: row.numbers.get("allocations", 0), default=None)
     return [
@@ -77,6 +77,7 @@ def one_workload(rows: list[Row], needs: str, *columns: str) -> tuple[list[Row],
 
 
 def hidden_note(rows: list[Row], column: str) -> str:
+    """Names the engines that are missing from a graph's right panel, which draws `column`."""
     hidden = distinct(row.engine for row in rows if not row.has(column))
     note = f"Not on the right, since its blocks' sizes cannot be seen: {', '.join(hidden)}."
     return note if hidden else ""

@@ -5,10 +5,14 @@ from __future__ import annotations
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from grader.base.text import decode
+
+T = TypeVar("T")
 
 TEXTS = {"engine", "workload", "op", "id", "unit", "base", "part", "case"}
 WHOLE = {"n", "m", "block_size", "memory_size", "max_request", "allocations", "refused"}
@@ -163,3 +167,24 @@ def read_sheet(path: Path, kinds: set[str]) -> list[Row]:
 
 def read_results(path: Path) -> list[Row]:
     return [row for row in read_sheet(path, {"workload", "op"}) if row.engine]
+
+
+def require(rows: list[Row], needs: str, *columns: str) -> list[Row]:
+    """The rows that have these columns filled."""
+    usable = [row for row in rows if row.has(*columns)]
+    if not usable:
+        raise SheetError(f"this graph needs {needs}")
+    return usable
+
+
+def complete(rows: list[Row], *columns: str) -> list[Row]:
+    """Refuses a row with an empty cell there: to leave it out would silently change the graph."""
+    for row in rows:
+        for column in columns:
+            if not row.has(column):
+                raise SheetError(f"line {row.line} has no value in the column {column}")
+    return rows
+
+
+def distinct(values: Iterable[T]) -> list[T]:
+    return list(dict.fromkeys(values))

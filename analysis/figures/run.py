@@ -5,8 +5,7 @@ from __future__ import annotations
 import csv
 from pathlib import Path
 
-from figures.gnuplot import complete, distinct
-from figures.rows import Row, SheetError, read_sheet, read_text
+from figures.rows import Row, SheetError, complete, distinct, read_sheet, read_text
 from figures.spread import Figure, figure_in
 
 

@@ -6,22 +6,23 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
+from figures.gnuplot import define, define_table
+from figures.heading import define_heading
 from figures.placements import Block, end_of, follow, name_of, runs_of
-from figures.gnuplot import datablock, define, define_heading, size_text
 from figures.rows import Row, SheetError
+from grader.base.text import size_text
 
 MAX_STEPS = 20  # more do not fit on a slide
 MAX_LEAVES = 24
-LETTERS_ACROSS = 118  # of the whole picture
-SMALL_LETTERS = 1.25  # in the room of one
+LETTERS_ACROSS = 118  # as many as fit across the whole picture
+SMALL_LETTERS = 1.25  # as many small letters fit in the width of a normal one
 NAME_LETTERS = 10
 WORDS = {"a": "Request", "f": "Release", "r": "Realloc"}
 UNITS = "KMGT"
-FREE, LIVE, NEW, SPLIT = range(4)
 
 
 class Arena:
-    """That of a file's first run."""
+    """The arena of the CSV's first run, and how to write its sizes and addresses."""
 
     def __init__(self, rows: list[Row]) -> None:
         self.run, *others = runs_of(rows)
@@ -50,7 +51,7 @@ class Arena:
             tenths = round(10 * size / factor)
             if tenths >= 10 and -(-tenths * factor // 10) == size:
                 return f"{tenths / 10:.10g}{letter}"
-        return size_text(size)
+        return size_text(int(size))
 
     def place(self, offset: int) -> str:
         with suppress(ValueError):
@@ -66,14 +67,14 @@ class Arena:
     def define_heading(self, title: str) -> None:
         define_heading(self.run, self.notes)
         engine = self.run[0].engine
-        define(title=title if self.unit else f"{title}, on {engine}", engines=[engine])
-        if self.unit:  # an exercise, which has no options to tell of
+        define(title=title if self.unit else f"{title}, on {engine}")
+        if self.unit:  # only an exercise has a unit, and it has no -b or -s to show
             word = "" if self.unit in UNITS else f" {self.unit}"
             define(settings=f"a memory of {self.text(self.memory)}{word}")
 
     def pieces(self, live: dict[str, Block]) -> Iterator[tuple[int, int, Block | None]]:
-        """Each block's offset and size, in order. Merged buddies are the largest aligned powers of
-        two that a gap holds."""
+        """The offset and size of each block, in order, with None for a free one. A gap between live
+        blocks is cut into the largest aligned powers of two, as merged buddies would be."""
         start = 0
         for block in [*sorted(live.values(), key=lambda each: each.offset), None]:
             end = block.offset if block else self.memory
@@ -87,6 +88,12 @@ class Arena:
             if block:
                 yield block.offset, block.size, block
                 start = max(start, block.offset + block.size)
+
+
+def kind_of(block: Block | None, step: float) -> str:
+    if block is None:
+        return "free"
+    return "new" if block.born == step else "live"
 
 
 def shortened(name: str) -> str:
@@ -104,7 +111,7 @@ def tick_places(shown: int) -> list[int]:
 
 @dataclass
 class Strip:
-    """One row of the picture. Places are shares of the part of the arena that is shown."""
+    """The rows of the picture. A place goes from 0 to 1 across the `shown` bytes of the arena."""
 
     arena: Arena
     shown: int
@@ -113,8 +120,9 @@ class Strip:
     narrow: list[tuple[object, ...]] = field(default_factory=list)
 
     def add_row(self, number: int, live: dict[str, Block], step: float) -> None:
-        unlabelled: list[tuple[float, list[str]]] = []  # neighbours, from where the first starts
-        follows_one = False
+        # Each stretch of blocks that are too narrow for their labels: its start, and the labels.
+        unlabelled: list[tuple[float, list[str]]] = []
+        last_was_narrow = False
         for start, size, block in self.arena.pieces(live):
             width, text = min(size, self.shown - start), self.arena.text(size)
             if width <= 0:
@@ -123,18 +131,18 @@ class Strip:
             texts = [f"{shortened(block.name)} {text}", shortened(block.name)] if block else [text]
             room = width / self.shown * self.letters
             label = next((each for each in texts if len(each) <= room), "")
-            if label != texts[0] and follows_one:
+            if label != texts[0] and last_was_narrow:
                 unlabelled[-1][1].append(texts[0])
             elif label != texts[0]:
                 unlabelled.append((start / self.shown, texts[:1]))
-            follows_one = label != texts[0]
-            kind = FREE if not block else NEW if block.born == step else LIVE
+            last_was_narrow = label != texts[0]
+            kind = kind_of(block, step)
             ends = start, start + (block.requested if block else 0), start + width
             self.boxes.append((number, *(end / self.shown for end in ends), kind, label))
         self.add_captions(number, unlabelled)
 
     def add_captions(self, number: int, groups: list[tuple[float, list[str]]]) -> None:
-        """Each stands under its blocks, or as far to the left as those after it need."""
+        """A caption starts under its blocks, or further left if it would run into the next."""
         letters, end = self.letters * SMALL_LETTERS, 1.0
         for start, texts in reversed(groups):
             text, room = " | ".join(texts), int(end * letters)
@@ -146,9 +154,7 @@ class Strip:
 
 
 def steps(rows: list[Row], option: str) -> None:
-    """The columns of a box: row, start, end of the requested bytes, end, kind, label. A block that
-    is too narrow for its label is named under its row."""
-    if option not in ("", "-", "worksheet"):
+    if option not in ("", "worksheet"):
         raise SheetError(f"the third argument may be 'worksheet', and not '{option}'")
     arena, is_worksheet = Arena(rows), option == "worksheet"
     run = arena.run[:MAX_STEPS]
@@ -165,13 +171,13 @@ def steps(rows: list[Row], option: str) -> None:
     strip.add_row(0, live, 0)
     for number, row in enumerate(run, 1):
         if is_worksheet:
-            strip.boxes.append((number, 0, 0, 1, FREE, ""))
+            strip.boxes.append((number, 0, 0, 1, "free", ""))
         else:
             follow(live, row)
             strip.add_row(number, live, row["step"])
-    datablock("boxes", strip.boxes)
-    datablock("narrow", [(0, 0, ""), *strip.narrow])
-    datablock("operations", operations)
+    define_table("boxes", ["row", "start", "used", "end", "kind", "label"], strip.boxes)
+    define_table("narrow", ["row", "start", "label"], strip.narrow)
+    define_table("operations", ["row", "label", "is_refused"], operations)
     places = tick_places(shown)
     define(marks=list(map(arena.place, places)), mark_places=[each / shown for each in places])
     define(
@@ -203,30 +209,28 @@ class Tree:
         self.columns = self.levels = self.letters = 0
 
     def add(self, offset: int, size: int, level: int) -> float:
-        """Returns its column."""
+        """Adds this block's node and all below it, and returns the node's column."""
         own_size, block = self.leaves[offset]
         self.levels = max(self.levels, level + 1)
         label, place = self.arena.text(size), ""
         if own_size < size:
             halves = [self.add(offset + half * size // 2, size // 2, level + 1) for half in (0, 1)]
-            column, kind = sum(halves) / 2, SPLIT
-            self.edges += [(column, level, half - column, 1) for half in halves]
+            column, kind = sum(halves) / 2, "split"
+            self.edges += [(level, column, half - column) for half in halves]
         else:
             column, self.columns = self.columns, self.columns + 1
-            kind = FREE if not block else NEW if block.born == self.step else LIVE
-            label, place = f"{shortened(block.name)} {label}" if block else label, self.arena.place(
-                offset
-            )
+            kind = kind_of(block, self.step)
+            label = f"{shortened(block.name)} {label}" if block else label
+            place = self.arena.place(offset)
         self.letters = max(self.letters, len(label), len(place) + 2)
-        self.nodes.append((column, level, kind, label, f"at {place}" if place else ""))
+        self.nodes.append((level, column, kind, label, f"at {place}" if place else ""))
         return column
 
 
 def tree(rows: list[Row], option: str) -> None:
-    """The columns of a node: column, level, kind, label, place."""
     arena = Arena(rows)
     last = int(arena.run[-1]["step"])
-    if option not in ("", "-") and not (option.isdecimal() and 1 <= int(option) <= last):
+    if option and not (option.isdecimal() and 1 <= int(option) <= last):
         raise SheetError(f"the third argument must be a step from 1 to {last}, and not '{option}'")
     if not arena.has_buddies:
         raise SheetError(f"the blocks of {arena.run[0].engine} are no buddies, so it has no tree")
@@ -243,8 +247,8 @@ def tree(rows: list[Row], option: str) -> None:
         size = 1 << (arena.memory - offset).bit_length() - 1
         drawing.add(offset, size, arena.memory.bit_length() - size.bit_length())
         offset += size
-    datablock("nodes", drawing.nodes)
-    datablock("edges", [(0, 0, 0, 0), *drawing.edges])
+    define_table("nodes", ["level", "x", "kind", "label", "place"], drawing.nodes)
+    define_table("edges", ["level", "x", "to_child"], drawing.edges)
     define(columns=drawing.columns, levels=drawing.levels, letters=drawing.letters)
     if arena.memory & arena.memory - 1:
         arena.notes.append("The memory size is no power of two, so there are several trees.")

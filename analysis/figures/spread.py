@@ -21,7 +21,7 @@ class Figure:
 
     @property
     def shown(self) -> float:
-        """Noise only ever adds time, so of a noisy figure the least value says most."""
+        """Noise only ever adds time, so a noisy figure is shown at its least value."""
         return self.low if self.is_noisy else self.value
 
     def times(self, factor: float) -> Figure:
@@ -36,15 +36,15 @@ class Figure:
 
 
 def figure_in(row: Row, column: str, low: str, high: str) -> Figure:
-    """The range always takes in the figure, which a mean of medians need not lie within."""
+    """The range is widened to include the figure: a mean of medians can lie outside it."""
     value = row[column]
     ends = [value, row.numbers.get(low, value), row.numbers.get(high, value)]
     return Figure(value, min(ends), max(ends))
 
 
 def figure_of(rows: list[Row], column: str) -> Figure:
-    """Over rows that measure the same thing. It is noisy if its median is far above its least
-    value, or if most of the rows have passes that lie far apart."""
+    """One figure from rows that measure the same thing. It is noisy if its median is over twice
+    its fastest pass, or if in most rows the slowest pass took over twice as long as the fastest."""
     figures = [figure_in(row, column, f"{column}_min", f"{column}_max") for row in rows]
     value, low = median(each.value for each in figures), min(each.low for each in figures)
     wide = sum(each.high > NOISY_FACTOR * each.low for each in figures)

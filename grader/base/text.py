@@ -21,7 +21,7 @@ def as_utf8(data: bytes) -> bytes:
 
 
 def decode(data: bytes) -> str:
-    """What is not Unicode is most often from Windows."""
+    """A file that is not valid Unicode is read as Windows-1252, the likeliest other encoding."""
     try:
         return as_utf8(data).decode()
     except UnicodeDecodeError:
@@ -29,7 +29,7 @@ def decode(data: bytes) -> str:
 
 
 def printable(text: str) -> str:
-    """A submission's bytes must not steer a terminal, or be invalid in a file."""
+    """Replaces what could control a terminal, or be invalid in a file, by question marks."""
     text = text.expandtabs()
     return "".join(letter if letter.isprintable() or letter == "\n" else "?" for letter in text)
 
@@ -51,7 +51,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def size_text(size: int) -> str:
-    for unit, shift in ("G", 30), ("M", 20), ("K", 10):
+    """As memtest's options take it: 512K, or 1000."""
+    for unit, shift in ("T", 40), ("G", 30), ("M", 20), ("K", 10):
         if size and size % (1 << shift) == 0:
             return f"{size >> shift}{unit}"
     return str(size)

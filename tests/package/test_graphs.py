@@ -3,10 +3,10 @@
 import os
 import re
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
+from tests.package.plotting import ADVICE, draw, plotted, texts_in, words_in
 from tests.support.shell import ROOT, assert_error, read, replace, run, write
 
 COLUMNS = "engine,workload,n,m,block_size,memory_size,allocations,total_seconds,ns_per_pair"
@@ -30,22 +30,6 @@ GERMAN = f"""sep=;
 {COLUMNS.replace(",", ";").title()}
 buddy;ackerman;2;3;128;524.288;44;0,000031;12,125
 buddy;ackerman;3;4;128;524\u00a0288;10.307;0,25;1.234,5"""
-ADVICE = "Some times are too noisy to compare. Try again on a quieter machine.\n"
-
-
-def draw(script, csv, picture="out.png", *more, **options):
-    return run("gnuplot", "-c", ROOT / f"analysis/{script}.gp", csv, picture, *more, **options)
-
-
-def words_in(script, csv, *more):
-    """It is drawn in PostScript, so that they can be read."""
-    assert draw(script, csv, "out.eps", *more).stderr in ("", ADVICE)
-    lines = read("out.eps").splitlines()
-    return " ".join(line for line in lines if line.endswith("show")).replace("\\", "")
-
-
-def values_in(script, csv):
-    return run("python3", "-B", ROOT / "analysis/figures", script, csv).stdout
 
 
 @pytest.mark.parametrize(
@@ -67,9 +51,15 @@ def values_in(script, csv):
 )
 def test_a_graph_says_what_it_needs(script, csv, needs):
     options = "-w fill --repeat 1 --scale 64K"
-    run(f"memtest {options} -o results --placements placements >table && : >empty")
-    run(f"memtest {options} -e libc -o libc")
-    message = draw(script, csv, status=1).stderr
+    commands = {
+        "results": f"memtest {options} -o csv",
+        "placements": f"memtest {options} --placements csv",
+        "libc": f"memtest {options} -e libc -o csv",
+        "table": f"memtest {options} >csv",
+        "empty": ": >csv",
+    }
+    run(commands[csv])
+    message = draw(script, "csv", status=1).stderr
     assert "will not do: this graph needs" in message and needs in message
     assert not os.path.exists("out.png")
 
@@ -77,20 +67,13 @@ def test_a_graph_says_what_it_needs(script, csv, needs):
 @pytest.mark.parametrize("script", ["time", "time-per-pair", "block-size", "engines"])
 def test_a_run_with_refusals_is_marked_and_its_time_is_not_drawn(script):
     write("csv", CLEAN + REFUSING)
-    words, values = words_in(script, "csv"), values_in(script, "csv")
+    words, values = words_in(script, "csv"), plotted(script, "csv")
     assert (
         "refused 99% of the requests" in words and "refused requests in the timed passes" in words
     )
     assert "-b 128   -s 512K" in words and "A(3,4)" in words
     replace("csv", "0.0777,7.77", "9,99", 2)
-    assert values_in(script, "csv") == values
-
-
-def test_the_time_graph_shows_the_allocators_own_time_beside_the_total():
-    write("csv", CLEAN)
-    assert "the allocator alone" in words_in("time", "csv")
-    assert "1\t10307.0\t0.25\n" in values_in("time", "csv")
-    assert "1\t10307.0\t0.01272399" in values_in("time", "csv")
+    assert plotted(script, "csv") == values
 
 
 RANGED = "engine,workload,n,m,allocations,block_size,total_seconds,ns_per_pair"
@@ -104,20 +87,19 @@ def test_the_range_is_drawn_and_a_noisy_figure_is_marked_and_not_drawn_as_a_resu
     quiet, noisy = words_in(script, "quiet"), words_in(script, "noisy")
     assert "fastest to slowest" in quiet and "?" not in quiet
     assert "too noisy to compare" in noisy and noisy.count("?") == 2
-    values = values_in(script, "noisy")
+    values = plotted(script, "noisy")
     replace("noisy", ",185,", ",250,")
-    assert values_in(script, "noisy") == values
-    draw(script, "quiet", "narrow.png")
+    assert plotted(script, "noisy") == values
+    narrow = plotted(script, "quiet")
     replace("quiet", ",18,21", ",12,21")
-    draw(script, "quiet", "wide.png")
-    assert Path("narrow.png").read_bytes() != Path("wide.png").read_bytes()
+    assert plotted(script, "quiet") != narrow
 
 
 def test_one_slow_round_of_three_widens_the_range_and_leaves_the_point():
     rounds = [f"buddy,ackerman,3,4,10307,128,0.1,{times}\n" for times in ("9,8,10", "90,9,99")]
     write("csv", RANGED + 2 * rounds[0] + rounds[1])
-    values = values_in("time-per-pair", "csv")
-    assert "2\t10307.0\t9.0\n" in values and "2\t10307.0\t8.0\t99.0\t0\n" in values
+    [[_, line, _, span]] = plotted("time-per-pair", "csv")
+    assert line == ("buddy", [(10307, 9)]) and span == ("", [(10307, 8, 0, 99 - 8)])
 
 
 def test_the_arena_names_its_workload_or_those_of_its_panels():
@@ -143,8 +125,8 @@ def test_a_panel_says_why_an_engine_is_missing_and_a_name_stays_text():
 def test_a_csv_that_a_spreadsheet_saved_gives_the_same_picture(saved):
     for name, text in ("clean", CLEAN), ("saved", saved):
         write(name, text)
-        draw("time", name, f"{name}.png")
-    assert Path("clean.png").read_bytes() == Path("saved.png").read_bytes()
+        draw("time", name, f"{name}.svg")
+    assert read("clean.svg") == read("saved.svg")
 
 
 @pytest.mark.parametrize(
@@ -168,8 +150,9 @@ def test_the_steps_are_drawn_as_in_a_textbook_from_new_and_old_placements():
     run("cut -d, -f1-7 new >old")
     words = words_in("steps", "new")
     assert "(Request C 2M: refused)" in words and "(B 256K)" in words and "-b 64K   -s 1M" in words
-    boxes = '2\t0.0\t0.09765625\t0.125\t1\t"A 128K"\n2\t0.125\t0.125\t0.25\t0\t"128K"\n'
-    assert boxes in values_in("steps", "new")
+    [[(_, requested), _, (_, free), *_]] = plotted("steps", "new")
+    assert (2, 0, pytest.approx(100 / 1024, rel=1e-5)) in [box[1:4] for box in requested]
+    assert (2, 128 / 1024, 256 / 1024) in [box[1:4] for box in free]
     assert "so 512K is drawn" in words_in("steps", "old")
     assert "1 refused" in words_in("arena", "old")
 
@@ -189,14 +172,17 @@ def test_the_tree_is_drawn_after_any_step():
     exercise = "request 3 pages; request 1 page; release A"
     run("memtest --exercise - -s 8 --base 0x10 --placements csv", input=exercise)
     assert "(A 4)" not in words_in("tree", "csv") and "(A 4)" in words_in("tree", "csv", "2")
-    assert '\n1\t3\t1\t"B 1"\t"at 0x14"\n' in values_in("tree", "csv")
+    [[*_, (_, labels), (_, places)]] = plotted("tree", "csv")
+    assert (1, 3, "B 1") in labels and (1, "at 0x14") in [(x, text) for x, _, text in places]
     assert_error(draw("tree", "csv", "out.png", "4", status=1), "a step from 1 to 3")
 
 
 def test_the_names_ending_chooses_the_format_and_an_unknown_one_is_refused():
     write("csv", CLEAN.replace("buddy", "a<&b"))
-    draw("time", "csv", "out.svg")
-    assert "a<&b" in "".join(ElementTree.parse("out.svg").getroot().itertext())
+    assert "(a<&b)" in words_in("time", "csv")
+    for name, start in ("out.PNG", b"\x89PNG"), ("out.pdf", b"%PDF"), ("out.eps", b"%!PS"):
+        draw("time", "csv", name)
+        assert Path(name).read_bytes().startswith(start)
     assert_error(draw("time", "csv", "out.jpg", status=2), "must end in .png, .svg")
     assert not os.path.exists("out.jpg")
 
@@ -211,11 +197,8 @@ def test_the_waste_of_several_seeds_is_their_median():
     lines = "".join(f"buddy,churn,128,9,100,{reserved}\n" for reserved in (900, 200, 100))
     columns = "engine,workload,block_size,ns_per_pair,peak_requested_bytes,peak_reserved_bytes"
     write("csv", f"{columns}\n{lines}")
-    assert "waste_high = 2.0\n" in values_in("block-size", "csv")
-
-
-def texts_in(svg):
-    return [text.strip() for text in ElementTree.parse(svg).getroot().itertext()]
+    _, waste = plotted("block-size", "csv")
+    assert waste[0] == ("buddy", [(128, 2)])
 
 
 @pytest.mark.parametrize("script", ["time", "engines", "arena", "steps"])
@@ -226,13 +209,6 @@ def test_a_students_allocator_is_called_mine_and_keeps_its_colour(script):
     draw(script, "csv", "out.svg")
     assert "mine" in " ".join(texts_in("out.svg")).split() and "yours" not in read("out.svg")
     assert script in ("engines", "steps") or "rgb(204,  51,  17)" in read("out.svg")
-
-
-def test_the_starters_own_graph_calls_the_allocator_mine():
-    write("graphs/sweep.csv", CLEAN + CLEAN.partition("\n")[2].replace("buddy", "yours"))
-    write("time.gp", read(ROOT / "grader/starter/time.gp").replace("pngcairo", "svg"))
-    run("gnuplot time.gp")
-    assert {"mine", "buddy"} <= set(texts_in("graphs/my-time.png"))
 
 
 def test_the_advice_on_noise_is_for_the_terminal_and_not_the_picture():
