@@ -5,7 +5,7 @@ call here."read.gp" (ARG1) (ARG2) "block-size"
 width = 1200; height = 620
 heading = "The effect of the basic block size on time and memory (lower is better)"
 load here."style.gp"
-set multiplot layout 1, 2 margins 0.07, 0.98, above_key(|engines|), top spacing 0.09
+set multiplot layout 1, 2 margins 0.09, 0.98, above_key(|engines|), top spacing 0.09
 set xlabel "basic block size (bytes)"
 set logscale x 2
 set xrange [x_low / 1.3:x_high * 1.3]

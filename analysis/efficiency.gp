@@ -6,7 +6,7 @@ call here."read.gp" (ARG1) (ARG2) "efficiency"
 width = 1200; height = 620
 heading = "Memory allocation efficiency, read in two ways (higher is better)"
 load here."style.gp"
-set multiplot layout 1, 2 margins 0.07, 0.98, above_key(|engines|), top spacing 0.09
+set multiplot layout 1, 2 margins 0.09, 0.98, above_key(|engines|), top spacing 0.09
 set xlabel "memory size"
 set xrange [0.5:|sizes| + 0.5]
 set xtics scale 0 ()

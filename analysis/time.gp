@@ -10,13 +10,13 @@ load here."style.gp"
 load here."sweep.gp"
 
 # Both panels have one scale. `headroom` leaves room above the lines for any crosses.
-low = (has_own_time && own_low < total_low ? own_low : total_low) / 2
+low = (has_own_time && own_low < total_low ? own_low : total_low) / 2.0
 set logscale y
 set yrange [low:low * (2 * total_high / low)**headroom]
 set format y "%.0s %cs"
 set multiplot
 
-set lmargin at screen 0.1
+set lmargin at screen 0.12
 set rmargin at screen has_own_time ? 0.485 : 0.98
 # The column total_seconds.
 set ylabel ARGC > 2 ? ARG3 : "whole run: with filling and checking"

@@ -76,6 +76,12 @@ def test_a_run_with_refusals_is_marked_and_its_time_is_not_drawn(script):
     assert plotted(script, "csv") == values
 
 
+def test_the_time_graph_is_drawn_even_if_every_run_had_refusals():
+    write("csv", CLEAN.replace(",0,0\n", ",9,0\n"))
+    crosses = "", [(44, 0.97), (10307, 0.97)]
+    assert [panel[-1] for panel in plotted("time", "csv")] == [crosses, crosses]
+
+
 RANGED = "engine,workload,n,m,allocations,block_size,total_seconds,ns_per_pair"
 RANGED += ",ns_per_pair_min,ns_per_pair_max\nknuth,ackerman,3,4,10307,128,0.1,20,17,22\n"
 
@@ -217,10 +223,21 @@ def test_the_advice_on_noise_is_for_the_terminal_and_not_the_picture():
     assert "?: too noisy to compare, and drawn at its fastest time (1 of 1)." in texts_in("out.svg")
 
 
+def left_label_x(script, csv):
+    """The letters stand left of it, and are 16 pixels high."""
+    draw(script, csv, "out.svg")
+    left, _ = re.findall(r"translate\(([-\d.]+),[\d.]+\) rotate.*middle", read("out.svg"))
+    return float(left)
+
+
 @pytest.mark.parametrize("time", [20, 20000, 200000])
 def test_the_axis_label_of_alloc_and_free_is_clear_of_the_edge(time):
     columns = "engine,workload,free_blocks,ns_per_alloc,ns_per_free"
     write("csv", f"{columns}\nknuth,holes,8,15,15\nknuth,holes,32,{time},{time}\n")
-    draw("alloc-free", "csv", "out.svg")
-    alloc, _ = re.findall(r"translate\(([-\d.]+),[\d.]+\) rotate", read("out.svg"))
-    assert float(alloc) > 24  # the letters stand left of it, and are 16 pixels high
+    assert left_label_x("alloc-free", "csv") > 24
+
+
+@pytest.mark.parametrize("script", ["time", "block-size", "efficiency"])
+def test_the_axis_label_of_the_other_pairs_of_panels_is_clear_of_the_edge(script):
+    write("csv", CLEAN.replace("timed_refused", "served_share").replace("1234.5", "123.5"))
+    assert left_label_x(script, "csv") > 24
