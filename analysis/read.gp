@@ -26,6 +26,6 @@ quoted(text) = " '".escaped(text)."'"
 # Python prints the graph's tables and values, and sets `problem` to "" if the CSV will do.
 # To see them, run: python3 analysis/figures NAME DATA.csv
 problem = "the graphs need python3 to read the CSV: run 'make course-deps'"
-load "< PYTHONIOENCODING=utf-8 python3 -B --".quoted(here."figures").quoted(ARG3).quoted(ARG1).quoted(ARGC > 3 ? ARG4 : "")
+load "< python3 -B --".quoted(here."figures").quoted(ARG3).quoted(ARG1).quoted(ARGC > 3 ? ARG4 : "")
 if (problem ne "") { print problem; exit status 1 }
 set datafile separator tab

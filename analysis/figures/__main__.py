@@ -5,7 +5,7 @@
 
 from __future__ import annotations
 
-import csv
+import io
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +17,7 @@ sys.path[:1] = map(str, list(Path(__file__).resolve().parents)[1:3])
 from figures import bars, lines, pdf, placements, report, slides
 from figures.gnuplot import define
 from figures.rows import Row, SheetError, read_results
+from grader.base.errors import GraderError
 from grader.base.text import one_line
 
 GRAPHS: dict[str, Callable[[list[Row]], None]] = {
@@ -34,6 +35,8 @@ SLIDES = {"steps": slides.steps, "tree": slides.tree}
 
 def prepare(graph: str, path: str, option: str = "") -> None:
     """Prints the graph's data. If the CSV will not do, read.gp finds the cause in `problem`."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8")
     try:
         rows = read_results(Path(path))
         if graph in SLIDES:
@@ -41,7 +44,9 @@ def prepare(graph: str, path: str, option: str = "") -> None:
         else:
             GRAPHS[graph](rows)
         define(problem="")
-    except (SheetError, csv.Error, OSError) as error:
+    except GraderError as error:
+        define(problem=one_line(error))
+    except (SheetError, OSError) as error:
         cause = error.strerror if isinstance(error, OSError) else error
         define(problem=one_line(f"{path} will not do: {cause}"))
 
@@ -59,5 +64,5 @@ def main(command: str = "", *operands: str) -> None:
 
 try:
     main(*sys.argv[1:])
-except (SheetError, pdf.ReportError, csv.Error, OSError) as problem:
+except (SheetError, pdf.ReportError, GraderError, OSError) as problem:
     sys.exit(f"analysis: {one_line(problem)}")

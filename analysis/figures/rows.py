@@ -1,16 +1,14 @@
-"""Reading the CSV of memtest and its benchmark, as written or as a spreadsheet saved it again."""
+"""The rows of memtest's and the benchmark's CSV, with numbers as any spreadsheet writes them."""
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from grader.base.text import decode
+from grader.base.sheets import find_sheet, label, plain_text
 
 T = TypeVar("T")
 
@@ -22,7 +20,6 @@ RANGED = "total_seconds", "ns_per_pair", "ns_per_alloc", "ns_per_free", "ratio"
 FRACTIONS = {column + end for column in RANGED for end in ("", "_min", "_max")}
 FRACTIONS |= {"fit_ratio", "chunk_efficiency", "served_share", "median", "min", "max", "target"}
 EMPTY = {"", "-", "na", "n/a", "#n/a", "nan", "null", "none"}
-MAX_BYTES = 64 << 20
 
 SPACE_IN_NUMBER = re.compile("(?<=[0-9])[ \u00a0\u202f\u2009'\u2019](?=[0-9]{3})")
 NUMBER = re.compile(r"\+?([0-9.,]*[0-9][0-9.,]*)(e[-+]?[0-9]{1,2})?\s*(%?)", re.IGNORECASE)
@@ -36,7 +33,7 @@ class SheetError(Exception):
 
 @dataclass(frozen=True)
 class Row:
-    """An empty cell is in neither table."""
+    """The filled cells of one line, by column."""
 
     line: int
     texts: dict[str, str]
@@ -44,7 +41,7 @@ class Row:
 
     @property
     def engine(self) -> str:
-        """As a graph names it. A student hands the graph in, so there "yours" is "mine"."""
+        """A student hands the graph in as their own, so it calls the engine "yours" "mine"."""
         name = self.texts.get("engine", "")
         return "mine" if name == "yours" else name
 
@@ -55,49 +52,36 @@ class Row:
         return all(column in self.texts or column in self.numbers for column in columns)
 
 
-def read_text(path: Path) -> str:
-    with path.open("rb") as stream:
-        data = stream.read(MAX_BYTES + 1)
-    if len(data) > MAX_BYTES:
-        raise SheetError(f"it is larger than the limit, {MAX_BYTES >> 20} MiB")
-    if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        raise SheetError("it is a workbook; save it as CSV")
-    return decode(data)
+def is_header(labels: list[str]) -> bool:
+    return "engine" in labels and len(set(labels)) > 2
 
 
-def column_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().lower())
-
-
-def read_cells(text: str) -> list[tuple[int, dict[str, str]]]:
-    """Each row with its line. Files that were joined with cat repeat their header."""
-    text = re.sub("\r\n?", "\n", re.sub("[\ufeff\x1a\0]", "", text))
-    found = re.search(
-        r'(?im)(?:^|[,;\t|])[ "]*engine[ "]*([,;\t|])|([,;\t|])[ "]*engine[ "]*$', text
-    )
-    if found is None:
+def read_cells(path: Path) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line, and its filled cells by column. Files that were joined with cat have
+    several headers. A line with only one cell is a title or a footer."""
+    sheet = find_sheet(path, is_header, is_lax=True)
+    if sheet is None:
         return []
-    delimiter = found[1] or found[2]
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     header: list[str] = []
     rows = []
-    for cells in reader:
-        if any(column_name(cell) == "engine" for cell in cells) and len(set(cells)) > 2:
-            header = [column_name(cell) for cell in cells]
-        elif header and sum(bool(cell.strip()) for cell in cells) > 1:
-            if any(cell.strip() for cell in cells[len(header) :]):
+    for line, cells in zip([0, *sheet.lines], [sheet.header, *sheet.rows]):
+        labels = list(map(label, cells))
+        if is_header(labels):
+            header = [re.sub("[ -]+", "_", name) for name in labels]
+        elif sum(map(bool, labels)) > 1:
+            if any(labels[len(header) :]):
                 raise SheetError(
-                    f"line {reader.line_num} has {len(cells)} cells, and the header {len(header)}. "
-                    f"A number or a name with a '{delimiter}' in it needs quotes"
+                    f"line {line} has {len(cells)} cells, and the header {len(header)}. "
+                    f"A number or a name with a '{sheet.delimiter}' in it needs quotes"
                 )
-            rows.append((reader.line_num, dict(zip(header, map(str.strip, cells)))))
-    if rows and not text.endswith("\n") and len(rows[-1][1]) < len(rows[0][1]) - 2:
+            rows.append((line, dict(zip(header, map(str.strip, cells)))))
+    if rows and not sheet.ends_its_last_line and len(rows[-1][1]) < len(rows[0][1]) - 2:
         raise SheetError(f"it ends in the middle of line {rows[-1][0]}")
-    return rows
+    return [(line, {name: cell for name, cell in cells.items() if cell}) for line, cells in rows]
 
 
 def value_of(cell: str, point: str) -> float | None:
-    """If `point` is the decimal mark, and the other mark groups the thousands."""
+    """The cell's number, if `point` is the decimal mark and the other mark groups thousands."""
     found = NUMBER.fullmatch(SPACE_IN_NUMBER.sub("", cell))
     if found is None:
         return None
@@ -111,7 +95,7 @@ def value_of(cell: str, point: str) -> float | None:
 
 
 def readings(column: str, cell: str) -> dict[str, float]:
-    """What the cell can mean, by the decimal mark that it would then have."""
+    """The cell's value under each decimal mark that makes it a valid number."""
     if column in ("median", "min", "max") and cell.startswith("-"):  # a growth can be negative
         return {point: -value for point, value in readings(column, cell[1:]).items()}
     if cell.isdecimal():
@@ -124,15 +108,13 @@ def readings(column: str, cell: str) -> dict[str, float]:
     }
 
 
-def read_sheet(path: Path, kinds: set[str]) -> list[Row]:
+def read_rows(path: Path, kinds: set[str]) -> list[Row]:
     """The rows that fill one of the columns `kinds`. A cell such as 10,307 is ambiguous alone, so
     all numbers must agree on the decimal mark."""
-    table = [
-        (line, {name: cell for name, cell in cells.items() if cell})
-        for line, cells in read_cells(read_text(path))
-    ]
-    table = [(line, cells) for line, cells in table if kinds & cells.keys()]
-    points, reason, doubt = set(OTHER_MARK), "", ""
+    table = [(line, cells) for line, cells in read_cells(path) if kinds & cells.keys()]
+    points = set(OTHER_MARK)  # the decimal marks that suit every cell so far
+    reason = ""  # the first cell that ruled one out
+    doubt = ""  # the first cell whose value depends on the mark
     numbers: list[dict[str, dict[str, float]]] = []
     for line, cells in table:
         numbers.append({})
@@ -158,7 +140,7 @@ def read_sheet(path: Path, kinds: set[str]) -> list[Row]:
     return [
         Row(
             line,
-            {name: re.sub(r"^'(?=[-=+@])", "", cells[name]) for name in cells.keys() & TEXTS},
+            {name: plain_text(cells[name]) for name in cells.keys() & TEXTS},
             {column: values[point] for column, values in found.items()},
         )
         for (line, cells), found in zip(table, numbers)
@@ -166,7 +148,7 @@ def read_sheet(path: Path, kinds: set[str]) -> list[Row]:
 
 
 def read_results(path: Path) -> list[Row]:
-    return [row for row in read_sheet(path, {"workload", "op"}) if row.engine]
+    return [row for row in read_rows(path, {"workload", "op"}) if row.engine]
 
 
 def require(rows: list[Row], needs: str, *columns: str) -> list[Row]:

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-import csv
 from pathlib import Path
 
-from figures.rows import Row, SheetError, complete, distinct, read_sheet, read_text
+from figures.rows import Row, SheetError, complete, distinct, read_rows
 from figures.spread import Figure, figure_in
+from grader.base.sheets import read_sheet
 
 
 class Run:
     def __init__(self, folder: Path) -> None:
-        self.rows = complete(read_sheet(folder / "bench.csv", {"part"}), "case", "unit", "median")
-        facts = csv.reader(read_text(folder / "machine.csv").splitlines())
-        self.facts = {cells[0]: cells[-1] for cells in facts if cells}
+        self.rows = complete(read_rows(folder / "bench.csv", {"part"}), "case", "unit", "median")
+        facts = read_sheet(
+            folder / "machine.csv", lambda labels: "value" in labels, "a CSV of name,value"
+        )
+        self.facts = {cells[0]: cells[1] for cells in facts.rows}
 
     def machine(self, name: str) -> str:
         if name not in self.facts:

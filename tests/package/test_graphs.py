@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.package.plotting import ADVICE, draw, plotted, texts_in, words_in
-from tests.support.shell import ROOT, assert_error, read, replace, run, write
+from tests.support.shell import assert_error, read, replace, run, write
 
 COLUMNS = "engine,workload,n,m,block_size,memory_size,allocations,total_seconds,ns_per_pair"
 CLEAN = f"""{COLUMNS},refused,timed_refused
@@ -30,6 +30,11 @@ GERMAN = f"""sep=;
 {COLUMNS.replace(",", ";").title()}
 buddy;ackerman;2;3;128;524.288;44;0,000031;12,125
 buddy;ackerman;3;4;128;524\u00a0288;10.307;0,25;1.234,5"""
+JOINED = f"""{COLUMNS}
+buddy,ackerman,2,3,128,524288,44,0.000031,12.125
+\ufeffworkload,engine,n,m,block_size,memory_size,allocations,ns_per_pair,total_seconds
+ackerman,buddy,3,4,128,524288,10307,1234.5,0.25
+"""
 
 
 @pytest.mark.parametrize(
@@ -125,11 +130,19 @@ def test_a_panel_says_why_an_engine_is_missing_and_a_name_stays_text():
     assert not os.path.exists("ran")
 
 
-@pytest.mark.parametrize(
-    "saved", ["\ufeff" + CLEAN, QUOTED, GERMAN], ids=["mark", "quoted", "german"]
-)
-def test_a_csv_that_a_spreadsheet_saved_gives_the_same_picture(saved):
-    for name, text in ("clean", CLEAN), ("saved", saved):
+SAVED = {
+    "mark": "\ufeff" + CLEAN,
+    "quoted": QUOTED,
+    "german": GERMAN,
+    "spaced": CLEAN.replace("ackerman", '"ackerman" ').replace(",", ", "),
+    "titled": 12 * "My runs, by me\n" + CLEAN + "The end\n\x1a",
+    "joined": JOINED,
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_csv_that_a_spreadsheet_saved_gives_the_same_picture(form):
+    for name, text in ("clean", CLEAN), ("saved", SAVED[form]):
         write(name, text)
         draw("time", name, f"{name}.svg")
     assert read("clean.svg") == read("saved.svg")
@@ -148,6 +161,16 @@ def test_a_csv_that_could_be_misread_is_refused_with_the_cause(rows, cause):
     separator = rows[len("buddy")]
     write("csv", separator.join(["engine", "workload", "ns_per_pair"]) + f"\n{rows}\n")
     assert_error(draw("engines", "csv", status=1), cause)
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [(b"PK\3\4\x14\0", "is a workbook"), (CLEAN[:-30], "it ends in the middle of line 3")],
+    ids=["workbook", "cut short"],
+)
+def test_a_file_that_is_no_whole_csv_is_refused_with_the_cause(content, cause):
+    write("csv", content)
+    assert_error(draw("time", "csv", status=1), cause)
 
 
 def test_the_steps_are_drawn_as_in_a_textbook_from_new_and_old_placements():
