@@ -86,7 +86,7 @@ class Running:
         warnings = list(dict.fromkeys(warnings + self.timed.library.warnings))
         if failure:
             report_failure(self.arguments, failure, warnings)
-            return status if self.is_drawing else FAILED
+            return FAILED
         if status == PASSED:
             give_verdict("PASSED", warnings, self.advice())
         return status

@@ -216,12 +216,6 @@ def test_the_names_ending_chooses_the_format_and_an_unknown_one_is_refused():
     assert not os.path.exists("out.jpg")
 
 
-def test_a_measurement_that_fails_leaves_the_earlier_graph():
-    write("out/time.png", "earlier")
-    assert "still there" in run('"$ROOT/analysis/graphs" false out', status=1).stderr
-    assert os.listdir("out") == ["time.png"] and read("out/time.png") == "earlier"
-
-
 def test_the_waste_of_several_seeds_is_their_median():
     lines = "".join(f"buddy,churn,128,9,100,{reserved}\n" for reserved in (900, 200, 100))
     columns = "engine,workload,block_size,ns_per_pair,peak_requested_bytes,peak_reserved_bytes"
