@@ -4,7 +4,8 @@
 
 .PHONY: check handin debug report grade
 
-# Folders go through the environment, where their names stay text. ARGS is in the shell's syntax.
+# Folder names are passed in the environment, so that the shell runs nothing in them.
+# ARGS is not: the shell splits it into words.
 SUBMISSION :=
 ADAPTER    :=
 ARGS       :=
@@ -35,8 +36,9 @@ RUNS        := $(YOURS)
 IN_CALLER    = $(NEED_PYTHON); cd "$${CALLER:-.}" &&
 START        = $(IN_CALLER) "$$TOP"/tests/yours --folder="$$FOLDER" $(WITH_ADAPTER) $${CALLER:+--in-starter}
 WATCH        = $(START) --flags="$$OPTIMISATION" --memtest=$(call from_top,$(YOURS)) $(if $(filter debug,$@),--debug) --
-DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) "$$(if [ -n "$$CALLER" ]; then echo graphs; else printf %s $(GRAPHS); fi)" \
-               yours $(if $(ALL),,$${CALLER:+few})
+# A starter gets its graphs in its own folder, and only the report's two unless ALL is set.
+WHICH_GRAPHS = $(if $(value CALLER),graphs yours $(if $(ALL),,few),$(GRAPHS) yours)
+DRAW_GRAPHS  = $(WATCH) "$$TOP"/analysis/graphs $(call from_top,$(RUNS)) $(WHICH_GRAPHS)
 
 check:
 	@$(START) --check
@@ -49,7 +51,7 @@ debug: $(YOURS) ## open gdb in the allocator of SUBMISSION, at the request that 
 handin: ## pack the folder SUBMISSION as handin.zip, and say what it lacks
 	@$(if $(value SUBMISSION),$(START) --handin,echo 'name your folder: make handin SUBMISSION=DIR' >&2; exit 2)
 
-# For a starter's makefile. A report on an allocator that does not work may have no graphs.
+# Called by a starter's makefile. It goes on if the graphs fail: a faulty allocator needs a report too.
 report:
 	@$(if $(value SUBMISSION),$(NEED_PYTHON),echo "run 'make report' in your starter folder" >&2; exit 2)
 	@if grep -qs '](graphs/' "$$FOLDER/analysis.md" && [ ! -e "$$FOLDER/graphs/alloc-free.png" ]; then \

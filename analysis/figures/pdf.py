@@ -13,10 +13,10 @@ from urllib.parse import quote, unquote
 
 from grader.base.text import decode
 
-MAX_WORDS = 500  # the assignment's
+MAX_WORDS = 500  # the assignment's limit
 MAX_SOURCE_BYTES = 1 << 20
 PICTURE_MARKS = b"\x89PNG", b"\xff\xd8\xff", b"GIF8"  # the first bytes of each format
-MARK = b"\n% made by memtest\n"  # a comment, by which we know a PDF that we may replace
+MARK = b"\n% made by memtest\n"  # a comment that marks a PDF as ours, and so safe to replace
 PICTURE = re.compile(r'<img src="([^"]*)" alt="([^"]*)"[^>]*>')
 PICTURE_PATH = re.compile(r"(?i)(?<=\]\()[^]\n]*?\.(png|jpe?g|gif)(?=\))")
 
@@ -71,7 +71,7 @@ def call(*command: str | Path, given: str = "") -> str:
 
 
 def picture_tag(found: re.Match[str], folder: Path) -> str:
-    """WeasyPrint would leave out a picture that it cannot read, and go on."""
+    """Checks the picture first, since WeasyPrint silently leaves out one that it cannot read."""
     path = folder / unquote(html.unescape(found[1]))
     if not path.read_bytes().startswith(PICTURE_MARKS):
         raise ReportError(f"{path} is no PNG, JPEG or GIF picture")
@@ -80,7 +80,7 @@ def picture_tag(found: re.Match[str], folder: Path) -> str:
 
 
 def hide_marks(found: re.Match[str]) -> str:
-    """Leaves to Markdown only what is clearly meant for it."""
+    """Hides each * and _ from Markdown, unless it clearly marks emphasis, a bullet or a rule."""
     if stars := found["stars"]:
         stars = STAR * len(stars) if POINTERS.search(found["phrase"]) else stars
         return stars + MARKUP.sub(hide_marks, found["phrase"]) + stars

@@ -14,7 +14,7 @@ MAX_ENGINES = 32
 
 
 def was_refused(row: Row) -> bool:
-    """A refusal is quick, so such a run's time would flatter the engine."""
+    """Refusing a request is quicker than serving it, so such a run's time is not drawn."""
     return row.numbers.get("refused", 0) + row.numbers.get("timed_refused", 0) > 0
 
 

@@ -19,7 +19,8 @@ from grader.diagnose.scripts import DEFAULTS
 
 
 def watch_over(command: list[str], watchdog: Watchdog, variables: dict[str, str]) -> int:
-    """The terminal sends its signals to the command too, which ends in its own way."""
+    """Runs the command under the watchdog. Ctrl-C and the like are passed on to it, so that it can
+    clean up before it ends."""
     process = subprocess.Popen(command, env={**os.environ, **watchdog.environment, **variables})
     stops = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
     before = [signal.signal(stop, lambda number, _: os.kill(process.pid, number)) for stop in stops]
@@ -40,7 +41,8 @@ def run_memtest(
         "MEMTEST_HEADER": layout.for_engine() if layout else "",
     }
 
-    # These come first, so that the student's own options still count. The graphs' script adds them.
+    # A course may fix -b and -s. They go before the student's options, which can so override them.
+    # analysis/graphs takes them from the environment, and adds them to each of its calls.
     fixed = {"-b": probe.fixed.basic, "-s": probe.fixed.memory}
     options = [word for name, size in fixed.items() if size for word in (name, str(size))]
     if is_drawing:

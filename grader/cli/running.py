@@ -25,7 +25,7 @@ CRASHES = signal.SIGSEGV, signal.SIGBUS, signal.SIGABRT
 
 
 class Running:
-    """It builds the submission a second time, as memtest is built, for the timing."""
+    """Builds the submission a second time, with memtest's own flags, so that timings are fair."""
 
     def __init__(self, arguments: argparse.Namespace, checks: Checks, scratch: Path) -> None:
         self.arguments, self.checks = arguments, checks
@@ -51,7 +51,7 @@ class Running:
         return failure
 
     def time(self) -> tuple[int, Failure | None]:
-        """memtest's status, and any failure that only its run shows."""
+        """Runs memtest. Returns its status, and any failure that the checks had not found."""
         status, seen = run_memtest(self.arguments.command, self.is_drawing, self.timed, self.script)
         if seen.watch.signs & Sign.FAILED:
             return FAILED, self.failure_in_memtest(seen)
@@ -70,7 +70,7 @@ class Running:
         return "write your report about the graphs."
 
     def run(self) -> int:
-        """A plain run of an allocator that fails is not timed. With options, it runs as asked."""
+        """If the checks fail, memtest runs only if the student asked for graphs or gave options."""
         failure, status = self.checks.check_items(), PASSED
         if failure is None or len(self.arguments.command) > 1:
             status, in_memtest = self.time()

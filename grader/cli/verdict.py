@@ -26,7 +26,7 @@ PASSED, FAILED = 0, 1
 class Failure:
     heading: str
     explanation: Explanation | None = None
-    lines: list[str] = field(default_factory=list)  # all else that is known
+    lines: list[str] = field(default_factory=list)  # further facts, shown after the explanation
 
 
 def say(text: str) -> None:
@@ -39,7 +39,7 @@ def show(lines: list[str]) -> None:
 
 
 def save(explanation: Explanation, ending: str, text: str) -> Path:
-    """Away from the student's sources, so that it is never handed in. Each failure has its own."""
+    """Writes a file, named after the failure, in the cache: there it cannot be handed in."""
     facts = "\n".join([explanation.run.script.as_trace(), *explanation.lines])
     name = f"failure-{hashlib.sha256(facts.encode(errors='replace')).hexdigest()[:8]}{ending}"
     try:
@@ -62,7 +62,8 @@ def page_of(explanation: Explanation) -> str:
 
 
 def command_line(arguments: argparse.Namespace, target: str, *words: str) -> str:
-    """A starter's makefile knows its folder and its adapter. An older one has no `check`."""
+    """The make command that the student should type. In a starter it needs no SUBMISSION, and an
+    older starter, which has no target `check`, gets `run`."""
     own = {"SUBMISSION": arguments.folder, "ADAPTER": arguments.adapter}
     if arguments.in_starter:
         makefiles = [path.read_bytes() for path in arguments.folder.glob("*[Mm]akefile")]
@@ -89,7 +90,8 @@ def give_verdict(word: str, warnings: list[str], next_thing: str) -> None:
 
 
 def report_failure(arguments: argparse.Namespace, failure: Failure, warnings: list[str]) -> None:
-    """It names no function. Only the lines above say what an experiment has shown."""
+    """Shows the failure, and what to do next. The advice blames no function: only the explanation
+    may, since it has tested its claim."""
     explanation, check = failure.explanation, command_line(arguments, "check")
     show_failure(failure)
     if explanation and explanation.has_no_arena and not arguments.adapter:

@@ -1,6 +1,6 @@
 """A student's commands: check the allocator, time it with memtest, debug it, and hand it in.
 
-Each command imports what it needs, so that a check whose answer is known loads next to nothing.
+Imports stand inside the functions, so that `make check` starts fast when its answer is cached.
 """
 
 from __future__ import annotations
