@@ -26,16 +26,16 @@ do for [panel = 1:|panels|] {
     plot $bars using (0):(only_if(column("panel") == panel, column("engine"))) \
             :(0):"length":(column("engine") - 0.36):(column("engine") + 0.36) \
             :(column("is_in_doubt") == 1 ? 0xF4D9D2 : shade(engines[int(column("engine"))])) \
-            with boxxyerror linecolor rgb variable, \
+            with boxxyerror linecolor rgb variable notitle, \
         $bars using "low":(only_if(column("panel") == panel && column("high") > column("low"), column("engine"))) \
             :(column("high") - column("low")):(0) \
-            with vectors nohead linecolor rgb 0, \
+            with vectors nohead linecolor rgb 0 notitle, \
         $bars using "high":(only_if(column("panel") == panel, column("engine"))) \
             :(strcol("words")):(column("is_in_doubt") == 1 ? 0xAA2200 : 0) \
-            with labels left offset 0.4, 0 textcolor rgb variable, \
+            with labels left offset 0.4, 0 textcolor rgb variable notitle, \
         $bars using (0):(only_if(column("panel") == panel && is_leftmost, column("engine"))) \
             :(engines[int(column("engine"))]) \
-            with labels right offset -0.7, 0
+            with labels right offset -0.7, 0 notitle
     unset label
 }
 unset multiplot

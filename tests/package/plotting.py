@@ -39,10 +39,10 @@ def panels_in(table):
     """Each panel is a list of the curves that show something: their key's text, and their points.
     A line's point is x, y. A range's is x, y, dx, dy. A box's is x, y, left, right, low, high."""
     panels = []
-    for curve in read(table).split("\n# Curve ")[1:]:
-        if curve[0].isdigit():  # else it is the rest of a curve that has a title
-            panels += [[]] if curve.startswith("0 of") else []
-        title = re.match(r'title: "([^$].*)"', curve)
+    for curve in re.split(r"\n# Curve (?=\d)", read(table))[1:]:
+        if curve.startswith("0 of"):
+            panels.append([])
+        title = re.search(r'# Curve title: "(.*)"', curve)
         points = []
         for line in curve.splitlines()[1:]:
             point = None if line.startswith("#") else point_in(line.rstrip())

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.support.shell import ROOT, assert_error, read, run
+from tests.support.shell import ROOT, assert_error, read, rows, run
 
 SAME_PAGES = 'cmp "$ROOT/README.md" README.md && diff -r "$ROOT/docs" docs'
 TYPESET = "python3 analysis/figures publish build"
@@ -24,12 +24,33 @@ def measure_with(sed_script):
     run(f"sed -E '{sed_script}' analysis/bench.csv >build/bench.csv")
 
 
+def assert_that_the_graphs_got_the_runs_figures():
+    medians = {
+        (row["part"], row["case"], row["engine"], row["unit"]): float(row["median"])
+        for row in rows(read("analysis/bench.csv"))
+    }
+    sweep, holes, trace = (
+        rows(read(f"build/analysis/{name}.csv"))[-1] for name in ("time", "alloc-free", "speed")
+    )
+    run_name = f"A({sweep['n']},{sweep['m']})"
+    for row, column, part, case, unit, factor in [
+        (sweep, "total_seconds", "sweep", run_name, "ms", 1e-3),
+        (sweep, "ns_per_pair", "sweep", run_name, "ns/pair", 1),
+        (holes, "ns_per_alloc", "holes", holes["free_blocks"], "alloc", 1),
+        (holes, "ns_per_free", "holes", holes["free_blocks"], "free", 1),
+        (trace, "ns_per_pair", "traces", trace["workload"], "ns/pair", 1),
+    ]:
+        median = medians[part, case, row["engine"], unit]
+        assert float(row[column]) == pytest.approx(factor * median)
+
+
 def test_the_pages_and_the_two_page_report_agree_with_the_published_run():
     run(f"{TYPESET} && {SAME_PAGES}")
     words = run(WORDS).stdout
     assert sorted(words.split()) == sorted(run(WORDS, cwd=ROOT).stdout.split())
     assert re.search(r"Pages: +2\n", run("pdfinfo analysis/analysis.pdf").stdout)
     assert 300 < len(words.split()) <= 500
+    assert_that_the_graphs_got_the_runs_figures()
 
 
 def test_a_new_run_reaches_the_readme_the_manual_and_the_report():

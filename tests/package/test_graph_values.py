@@ -3,7 +3,7 @@ graph that draws the wrong one fails."""
 
 import pytest
 
-from tests.package.plotting import GAP, panels_in, plotted, words_in
+from tests.package.plotting import GAP, draw, panels_in, plotted, words_in
 from tests.support.shell import ROOT, read, run, write
 
 SWEEP = """\
@@ -96,6 +96,17 @@ def test_time_per_pair_draws_ns_per_pair_against_the_pairs():
             ("", [(2000, 0.97)]),
         ]
     ]
+
+
+def test_an_engines_line_ranges_and_marks_all_have_its_colour():
+    write("csv", SWEEP)
+    draw("time-per-pair", "csv", "out.svg")
+    curves = read("out.svg").split('id="gnuplot_plot_')[1:]
+    knuths, buddys = "".join(curves[0::2]), "".join(curves[1::2])
+    # gnuplot puts single quotes around the colour of what it draws, and double ones elsewhere.
+    orange, blue, cross = "'rgb(230, 159,   0)'", "'rgb(  0, 114, 178)'", "#gpPt1'"
+    assert orange in knuths and blue not in knuths and cross not in knuths
+    assert blue in buddys and orange not in buddys and cross in buddys
 
 
 def test_alloc_free_draws_alloc_and_then_free_against_the_free_blocks():
@@ -233,6 +244,7 @@ def test_steps_draws_each_kind_of_block_in_the_row_of_each_step():
         (3, "Request C 20K: refused"),
         (4, "Release A"),
     ]
+    assert_in_order(words_in("steps", "csv"), "0", "6K", "10K", "14K")
 
 
 def test_steps_names_a_narrow_block_underneath_it():
