@@ -14,7 +14,7 @@ sys.dont_write_bytecode = True
 # Lets Python find the packages figures, in analysis/, and grader, at the project's top.
 sys.path[:1] = map(str, list(Path(__file__).resolve().parents)[1:3])
 
-from figures import bars, lines, pdf, placements, report, slides
+from figures import bars, lines, placements, slides
 from figures.gnuplot import define
 from figures.rows import Row, SheetError, read_results
 from grader.base.errors import GraderError
@@ -51,18 +51,22 @@ def prepare(graph: str, path: str, option: str = "") -> None:
         define(problem=one_line(f"{path} will not do: {cause}"))
 
 
-def main(command: str = "", *operands: str) -> None:
-    if command in {*GRAPHS, *SLIDES} and len(operands) in (1, 2):
-        prepare(command, *operands)
-    elif command == "pdf" and len(operands) == 2:
-        pdf.typeset_for_a_student(Path(operands[0]), Path(operands[1]))
-    elif command == "publish" and len(operands) == 1:
-        report.publish(Path(operands[0]))
-    else:
-        sys.exit(__doc__)
+def write_document(command: str = "", *operands: str) -> None:
+    """It has its own imports, since they would slow down the start of every graph."""
+    from figures import pdf, report
+
+    try:
+        if command == "pdf" and len(operands) == 2:
+            pdf.typeset_for_a_student(Path(operands[0]), Path(operands[1]))
+        elif command == "publish" and len(operands) == 1:
+            report.publish(Path(operands[0]))
+        else:
+            sys.exit(__doc__)
+    except (SheetError, pdf.ReportError, GraderError, OSError) as problem:
+        sys.exit(f"analysis: {one_line(problem)}")
 
 
-try:
-    main(*sys.argv[1:])
-except (SheetError, pdf.ReportError, GraderError, OSError) as problem:
-    sys.exit(f"analysis: {one_line(problem)}")
+if len(sys.argv) in (3, 4) and sys.argv[1] in {*GRAPHS, *SLIDES}:
+    prepare(*sys.argv[1:])
+else:
+    write_document(*sys.argv[1:])

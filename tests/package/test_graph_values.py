@@ -79,8 +79,9 @@ def test_time_draws_the_whole_run_and_then_the_allocators_share():
         cross,
     ]
     labels = "whole run: with filling and checking", "the allocator alone: alloc and free"
-    assert_in_order(words_in("time", "csv"), "A(2,3)", "A(2,4)", "A(3,5)")
-    assert_in_order(words_in("time", "csv"), *labels)
+    words = words_in("time", "csv")
+    assert_in_order(words, "A(2,3)", "A(2,4)", "A(3,5)")
+    assert_in_order(words, *labels)
     assert_in_order(words_in("time", "csv", "my label"), "my label", labels[1])
 
 

@@ -92,7 +92,7 @@ RANGED += ",ns_per_pair_min,ns_per_pair_max\nknuth,ackerman,3,4,10307,128,0.1,20
 
 
 @pytest.mark.parametrize("script", ["time", "time-per-pair", "block-size", "engines"])
-def test_the_range_is_drawn_and_a_noisy_figure_is_marked_and_not_drawn_as_a_result(script):
+def test_the_range_is_named_and_a_noisy_figure_is_marked_and_not_drawn_as_a_result(script):
     write("quiet", RANGED + "buddy,ackerman,3,4,10307,128,0.1,19,18,21\n")
     write("noisy", RANGED + "buddy,ackerman,3,4,10307,128,0.1,185,18,300\n")
     quiet, noisy = words_in(script, "quiet"), words_in(script, "noisy")
@@ -101,9 +101,6 @@ def test_the_range_is_drawn_and_a_noisy_figure_is_marked_and_not_drawn_as_a_resu
     values = plotted(script, "noisy")
     replace("noisy", ",185,", ",250,")
     assert plotted(script, "noisy") == values
-    narrow = plotted(script, "quiet")
-    replace("quiet", ",18,21", ",12,21")
-    assert plotted(script, "quiet") != narrow
 
 
 def test_one_slow_round_of_three_widens_the_range_and_leaves_the_point():
