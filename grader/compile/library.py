@@ -57,6 +57,7 @@ class Library:
     warnings: list[str]
     notes: list[str]
     messages: Sequence[Message] = ()  # all of the compiler's warnings
+    uses_cpp: bool = False
 
 
 @dataclass(frozen=True)
@@ -245,5 +246,5 @@ class Attempt:
                 raise error from None
             notes.append(f"It was built without its clean-up. {str(error).splitlines()[0]}")
         messages = read_messages(self.messages, self.submission.root)
-        library = self.folder / "submission.so"
-        return Library(library, self.submission.root, serious_warnings(messages), notes, messages)
+        library, warnings = self.folder / "submission.so", serious_warnings(messages)
+        return Library(library, self.submission.root, warnings, notes, messages, self.uses_cpp)

@@ -114,6 +114,7 @@ class Rubric:
         with tempfile.TemporaryDirectory(dir=self.scratch) as scratch:
             watchdog = Watchdog(library.path, Path(scratch), self.call_seconds, seconds)
             command = [self.program, name, str(int(allowances))]
+            command += ["c++"] if library.uses_cpp else []
             outcome = run_limited(command, Path(scratch), max(seconds, TOOL_SECONDS), watchdog)
             return Evidence(library, watchdog, outcome.is_past_deadline)
 

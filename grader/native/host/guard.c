@@ -29,6 +29,9 @@ void *map_file(const char *path, size_t size) {
 }
 
 bool guard_open(void) {
+    void *frame;
+    /* The first call of backtrace loads a library, which is unsafe in a signal handler. */
+    backtrace(&frame, 1);
     library_path = getenv("MEMTEST_SUBMISSION");
     watch = map_file(getenv("MEMTEST_WATCH"), sizeof *watch);
     return library_path != NULL && watch != NULL;
@@ -44,11 +47,16 @@ static bool is_in(const Dl_info *place, const char *function) {
 static void trace(uint64_t kept_frames[MAX_FRAMES], const void *handler_return) {
     void *frames[TRACED_FRAMES];
     const int count = backtrace(frames, TRACED_FRAMES);
+    Dl_info host = {0};
+    dladdr(&watch, &host);
     for (int index = 1, kept = 0; index < count && kept < MAX_FRAMES; index++) {
         const char *const address = (char *)frames[index] - (frames[index - 1] != handler_return);
         Dl_info place;
         if (dladdr(address, &place) == 0) {
             continue;
+        }
+        if (kept > 0 && place.dli_fbase == host.dli_fbase) {
+            break; /* only our own callers remain, and dladdr is slow for those in libc */
         }
         if (strcmp(place.dli_fname, library_path) == 0) {
             kept_frames[kept++] = (uint64_t)(address - (char *)place.dli_fbase);
@@ -93,9 +101,6 @@ void guard_start(void (*last_words)(const void *address)) {
     static const int signals[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGXCPU};
     /* The handler needs its own stack, since endless recursion uses up the normal one. */
     static char stack[HANDLER_STACK_BYTES];
-    void *frame;
-    /* The first call of backtrace loads a library, which is unsafe in a signal handler. */
-    backtrace(&frame, 1);
     say_last_words = last_words;
     memset(watch, 0, offsetof(Watch, output));
     watch->pulse.process = (uint32_t)getpid();

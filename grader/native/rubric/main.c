@@ -1,4 +1,4 @@
-/* Usage: rubric ITEM ALLOWANCES, with MEMTEST_WATCH and MEMTEST_SUBMISSION in the environment.
+/* Usage: rubric ITEM ALLOWANCES [c++], with MEMTEST_WATCH and MEMTEST_SUBMISSION set.
  *
  * Runs an item's tests under Check, each in its own process, until one fails. The verdict of the
  * last test is left in the watch file (see host/protocol.h). With no arguments it lists the
@@ -9,6 +9,7 @@
 #include "grader/native/rubric/teacher.h"
 #include "grader/native/rubric/trial.h"
 
+#include <dlfcn.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -67,7 +68,7 @@ static void run(Suite *suite) {
 }
 
 int main(int argc, char **argv) {
-    if (argc != 3) {
+    if (argc < 3) {
         for (item = items; item->name != NULL; item++) {
             printf("own %s\n", item->name);
         }
@@ -80,6 +81,9 @@ int main(int argc, char **argv) {
         return EXIT_FAILURE;
     }
     allowances = (unsigned)strtoul(argv[2], NULL, 10) | ALLOWANCE_ANY_ALIGNMENT | ALLOWANCE_ZEROS;
+    if (argc > 3) {
+        dlopen("libstdc++.so.6", RTLD_NOW); /* once for all tests: it takes longer than most do */
+    }
     reach_open();
     run(suite);
     return EXIT_SUCCESS;
