@@ -31,6 +31,7 @@ from grader.diagnose.inside.types import Types, read_types
 from grader.diagnose.scripts import DEFAULTS, Draft, Script
 
 STUCK_SECONDS, LEAST_STUCK_SECONDS = 1.0, 0.05  # of the watchdog
+STUCK_AGAIN_SECONDS = 0.25  # once a call has been stuck for the whole STUCK_SECONDS
 STRETCHES_A_SECOND = 10_000_000  # on a slow machine
 
 # A hang is told by counting, and not by the clock, so it is always found at the same place. A sound
@@ -125,6 +126,7 @@ class Probe(ExitStack):
         super().__init__()
         self.toolchain, self.library = toolchain, library
         self.effort = 0  # of all trials so far, in calls
+        self.is_known_to_stick = False
         self.script_length = 0  # of the trial that is running
         self.snapshots: list[Snapshot] = []
         self.outcomes: dict[Run, Outcome] = {}
@@ -186,12 +188,16 @@ class Probe(ExitStack):
         self.snapshots.clear()
         self.script_length = len(run.script)
         self.watchdog.follow(0)
-        self.watchdog.call_seconds = run.stuck_seconds
+        seconds = run.stuck_seconds
+        if self.is_known_to_stick and not run.scrutiny & Scrutiny.EVENTS:
+            seconds = min(seconds, STUCK_AGAIN_SECONDS)
+        self.watchdog.call_seconds = seconds
         self.await_reply()
+        self.is_known_to_stick |= self.watchdog.has_hung and seconds == STUCK_SECONDS
         watch, log, step = self.watch, self.log, max(0, self.watch.call_count - 1)
         self.effort += TRIAL_CALLS + min(step, 2 * len(run.script) + KEPT_CALLS)
         self.effort += run.script.memory_size // BYTES_A_CALL + log.work // STRETCHES_A_CALL
-        self.effort += int(run.stuck_seconds * CALLS_A_SECOND) if self.watchdog.has_hung else 0
+        self.effort += int(seconds * CALLS_A_SECOND) if self.watchdog.has_hung else 0
         return Outcome(
             verdict=watch.verdict,
             fault=watch.fault,
