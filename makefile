@@ -8,6 +8,7 @@ VERSION := $(shell sed -n 's/^.define BUDDY_VERSION "\(.*\)"/\1/p' BuddyAllocato
 
 .PHONY: all run graphs clean help FORCE
 .DELETE_ON_ERROR:
+.SUFFIXES: # no built-in rule is used, and trying them all doubles the time of an idle make
 .DEFAULT_GOAL := all
 
 include scripts/platform.mk
