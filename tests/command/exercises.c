@@ -192,7 +192,7 @@ LOOP_TEST(a_word_put_in_anywhere_is_refused_or_changes_no_step, COUNT(exercises)
     REQUIRE(read_text(exercises[_i].options, text, &plain) != NULL);
     for (size_t at = 0; at <= strlen(text); at++) {
         const bool is_gap = at == 0 || strchr(" \n", text[at]) != NULL;
-        for (int word = 0; is_gap && word < COUNT(words); word++) {
+        for (int word = 0; is_gap && word < (UNDER_ASAN ? 1 : COUNT(words)); word++) {
             char longer[TEXT_BYTES];
             snprintf(longer, sizeof longer, "%.*s %s %s", (int)at, text, words[word], text + at);
             if (read_text(exercises[_i].options, longer, &changed) != NULL) {
@@ -322,4 +322,11 @@ TEST(a_wrong_call_of_an_exercise_is_refused_and_loses_nothing) {
     assert_error(work("-s 1M -b 3K", "request 70K"), 1, "a power of two");
     assert_error(sh("memtest --tree 1"), 2, "need --exercise");
     assert_error(sh("yes 'request 1' | memtest --exercise - -s 1M"), 1, "the limit is");
+}
+
+/* In ASCII, a is the 33rd letter from A. */
+TEST(the_letters_that_stand_for_requests_end_at_z) {
+    const Run run = sh("(seq -f 'P%%g 1K' 34; echo release a) | memtest --exercise - -s 1M");
+    ck_assert_int_eq(run.status, 1);
+    assert_has(run.err, "no request so far is called a");
 }

@@ -75,7 +75,7 @@ MISTAKES = {
                "if (found == wanted) (*list_for(allocator, found))->next = NULL;"),
         after("lists[size].remove(at(offset));", "if (size < 2 * length) lists[size] = {};")),
     "no-clean-up": Mistake(
-        "arena_returned", "one_arena", "Score: 97/100",
+        "arena_returned", "one_arena", "built without its clean-up",
         ("void buddy_destroy(", "void buddy_end("),
         ("BuddyAllocator::~BuddyAllocator() {\n    delete[] arena;\n}", "")),
     "scribbles": Mistake(

@@ -38,9 +38,10 @@ def copy_sample(folder, language="c"):
     shutil.copytree(SAMPLES / language, folder, dirs_exist_ok=True)
 
 
-def plant(folder, language="c", *edits, uses_std=False):
+def plant(folder, language="c", *edits, uses_std=False, has_helper=False):
     """The sample as a student's own, with (right, wrong) edits. Returns the first one's line.
-    The C++ sample keeps its std::cout and std::map only with `uses_std`: they compile slowly."""
+    To compile quickly, the C++ sample is one source without std::cout and std::map, unless asked.
+    """
     copy_sample(folder, language)
     source = Path(folder, f"BuddyAllocator.{language}")
     text = INCLUDES + read(source)
@@ -51,6 +52,9 @@ def plant(folder, language="c", *edits, uses_std=False):
         write(source, read(source).replace("<iostream>", "<new>").replace("std::cout", "//"))
         replace(source.with_suffix(".h"), "#include <map>", "")
         replace(source.with_suffix(".h"), "std::map<int, LinkedList>", LISTS_IN_AN_ARRAY)
+    if language == "cpp" and not has_helper:
+        write(source, read(source) + read(Path(folder, "LinkedList.cpp")))
+        Path(folder, "LinkedList.cpp").unlink()
     return text[: text.index(edits[0][0])].count("\n") + 1 if edits else 0
 
 

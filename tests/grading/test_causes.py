@@ -10,7 +10,7 @@ import pytest
 
 from tests.grading.planting import NO_FREE, grade, grade_on_one_core, in_alloc, make_run
 from tests.grading.planting import on_one_core, plant
-from tests.grading.slips import DESIGNS, SLIPS, STAYS_LISTED, STUCK_WALK
+from tests.grading.slips import CPP, DESIGNS, SLIPS, STAYS_LISTED, STUCK_WALK
 from tests.support.shell import replace, rows, unwrapped, write
 
 MOST_CALLS = 14
@@ -24,10 +24,13 @@ def quoted(report):
 @pytest.mark.parametrize("name", SLIPS)
 def test_a_slip_gets_a_true_fact_and_its_line_in_a_short_run(name):
     slip = SLIPS[name]
-    shutil.copytree(slip.design, "s")
+    if slip.design == CPP:
+        plant("s", "cpp")
+    else:
+        shutil.copytree(slip.design, "s")
     for edit in slip.edits:
         replace(min(Path("s").glob("*.c*")), *edit)
-    report = grade("--timeout=0.3", "s", points=f"1 {slip.item}").stdout
+    report = grade("--timeout=0.15", "s", points=f"1 {slip.item}").stdout
     cause = report.partition("\nFAIL ")[0]
     assert slip.fact in unwrapped(cause), cause
     assert any(slip.line in line for line in quoted(cause)), cause
@@ -83,7 +86,7 @@ def test_a_call_that_is_only_slow_is_not_called_a_hang():
 
 def test_a_busy_machine_gets_the_same_report():
     plant("s", "c", STUCK_WALK)
-    words = "--timeout=0.3", "s"
+    words = "--timeout=0.15", "s"
     points = "1 merge_any_order\n1 split_buddy"
     quiet = grade(*words, points=points).stdout
     with subprocess.Popen(

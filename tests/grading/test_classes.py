@@ -43,7 +43,7 @@ def test_an_untidy_class_is_graded_to_the_end_and_left_as_it_was():
 
 
 def test_a_class_in_a_zip_may_mix_folders_archives_and_canvas_files(language):
-    plant("PA1", language)
+    plant("PA1", language, has_helper=True)
     plant("class/ann", language)
     pack("class/bob.zip", "PA1")
     run("tar -czf class/cy.tar.gz PA1")
@@ -63,7 +63,7 @@ def test_a_class_in_a_zip_may_mix_folders_archives_and_canvas_files(language):
 
 
 def test_renamed_and_re_encoded_sources_are_read_and_the_best_copy_counts(language):
-    plant("copies/PA1", language)
+    plant("copies/PA1", language, has_helper=True)
     plant("copies/Handout", language, ("#include", "unfinished\n#include"))
     for file in Path("copies/PA1").iterdir():
         write(f"renamed/{file.stem} (1){file.suffix}", read(file))

@@ -38,7 +38,8 @@ def test_many_failures_at_one_line_are_told_once_at_the_top(language):
     printing = 'std::cout << "alloc " << length << std::endl;'
     endless = {"c": in_alloc("buddy_alloc(allocator, size);"), "cpp": (printing, "alloc(length);")}
     line = plant("s", language, endless[language])
-    top, _, items = grade("s").stdout.partition("\nFAIL")
+    report = run('ulimit -s 1024 && "$ROOT/tests/grade" s').stdout  # a small stack fills sooner
+    top, _, items = report.partition("\nFAIL")
     assert "Cause 1, found in the calls of 18 failed items" in top and "recursion" in top
     assert f" {line} | " in top and "BuddyAllocator." not in items
 

@@ -3,7 +3,8 @@
 import os
 import re
 import shutil
-from pathlib import Path, PurePosixPath
+from functools import lru_cache
+from pathlib import Path
 
 import pytest
 
@@ -32,6 +33,7 @@ SLIPS = {
     "tiny-and-unmerged": ([in_alloc("if (size <= 8) return NULL;"), NEVER_MERGES], 59),
     "refuses-most": ([in_alloc("if (size < 200000) return NULL;")], 0),
     "sum-overflows": ([MISTAKES["largest-int"].c], 99),
+    "no-clean-up": ([MISTAKES["no-clean-up"].c], 97),
     "aligned-to-4": ([("HEADER = 64", "HEADER = 28")], 99),
     "small-header": ([SMALL_HEADER], 100),
     "at-least-128": ([SMALL_HEADER, (CREATE, AT_LEAST_128)], 96),
@@ -62,7 +64,7 @@ def test_the_summary_names_a_costly_cause_and_a_program_that_fails():
     line = plant("class/costly", "c", MISTAKES["split-buddy"].c)
     write("class/no-make/main.c", "oops")
     grade("--class", "class")
-    summary = unwrapped(grade("--update").stdout)
+    summary = unwrapped(score("--update").stdout)
     assert "you may mend it and regrade (1): costly: " in summary
     assert re.search(rf"points, near BuddyAllocator.c:[\d, ]*{line}[\d, ]*, in buddy_free", summary)
     assert "(2): no-make: Their own make fails. no-options: Their program does not pass" in summary
@@ -88,7 +90,7 @@ def test_lists_on_the_heap_are_a_finding_that_costs_nothing_unless_it_has_points
     )
     shutil.copytree(ROOT / "tests/planted/designs/table", "class/table")
     for kind in "list", "vector":
-        plant(f"class/{kind}", "cpp")
+        plant(f"class/{kind}", "cpp", has_helper=True)
         write(
             f"class/{kind}/LinkedList.cpp",
             f"""#include "BuddyAllocator.h"
@@ -133,25 +135,28 @@ OUTLINE = read(ROOT / "grader/starter/analysis.md")
 WRITTEN = "# Analysis\n\nIt is slow.\n"
 
 
-@pytest.mark.parametrize(
-    "files, is_there, found",
-    [
-        ({"analysis.pdf": WRITTEN, "PA1.pdf": WRITTEN}, True, "yes"),
-        ({"My Report.pdf": WRITTEN}, True, "yes (My Report.pdf)"),
-        ({"analysis.md": WRITTEN}, True, "missing (analysis.md is no PDF)"),
-        ({"analysis.md": OUTLINE, "analysis.pdf": OUTLINE}, False, "only the starter's outline"),
-        ({"analysis.pdf": f"{WRITTEN}\nTODO: more"}, None, "still has TODOs of the outline"),
-        ({"analysis.md": OUTLINE, "PA1.pdf": WRITTEN}, None, "in doubt (it may be PA1.pdf)"),
-        ({"handout.pdf": WRITTEN}, False, "missing"),
-    ],
-)
+ANALYSES = [
+    ({"analysis.pdf": WRITTEN, "PA1.pdf": WRITTEN}, True, "yes"),
+    ({"My Report.pdf": WRITTEN}, True, "yes (My Report.pdf)"),
+    ({"analysis.md": WRITTEN}, True, "missing (analysis.md is no PDF)"),
+    ({"analysis.md": OUTLINE, "analysis.pdf": OUTLINE}, False, "only the starter's outline"),
+    ({"analysis.pdf": f"{WRITTEN}\nTODO: more"}, None, "still has TODOs of the outline"),
+    ({"analysis.md": OUTLINE, "PA1.pdf": WRITTEN}, None, "in doubt (it may be PA1.pdf)"),
+    ({"handout.pdf": WRITTEN}, False, "missing"),
+]
+
+
+@lru_cache(maxsize=None)
+def as_pdf(text):
+    write("source.md", text.replace("![]", ""))
+    run("python3", ROOT / "analysis/figures", "pdf", "source.md", "source.pdf")
+    return Path("source.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("files, is_there, found", ANALYSES)
 def test_the_report_says_what_was_found_of_the_analysis(files, is_there, found):
     for name, text in files.items():
-        write(f"s/{name}", text)
-        if PurePosixPath(name).suffix == ".pdf":
-            write("source.md", text.replace("![]", ""))
-            os.remove(f"s/{name}")
-            run("python3", ROOT / "analysis/figures", "pdf", "source.md", f"s/{name}")
+        write(f"s/{name}", as_pdf(text) if name.endswith(".pdf") else text)
     delivery = analysis_in(read_files(entries_at(Path("s"))))
     assert (delivery.is_there, delivery.found) == (is_there, found)
 

@@ -74,6 +74,11 @@ def test_a_trace_is_fitted_placed_and_shown(tmp_path):
     assert "step 4: f 2" in steps and "map   | #2 2K | 512 | #1 256 |" in steps
 
 
+def test_a_block_may_shrink_in_a_full_arena():
+    copy_sample("my work")
+    assert "PASSED" in make_run("-e yours -s 1K -t -", input="a 1 900\nr 1 100\nf 1\n").stderr
+
+
 def test_the_peak_use_is_that_of_its_real_blocks():
     copy_sample("my work")
     table = rows(make_run("-e yours -t - -o -", input="a 1 100\na 2 1000\n").stdout)
@@ -102,7 +107,7 @@ def test_the_skeleton_is_told_what_to_write_and_the_sample_in_its_place_scores_1
     done = in_starter("make -s run ARGS='-n 2 -m 2 -o out.csv'", status=2)
     assert rows(read("my work/out.csv"))[0]["refused"] == "27"
     assert "put it on a free list (TODO 1 in a starter)" in done.stderr
-    copy_sample("my work", language)
+    plant("my work", language)
     starter("my work", language)
     assert "holds your work" in starter("my work", OTHER[language], status=2).stderr
     assert "Score: 100/100" in in_starter("make -s grade").stdout
@@ -131,7 +136,7 @@ def test_a_starter_builds_its_own_program_with_the_project_gone(language):
     command = "make -sB && echo 2 3 9 9 3 3 0 1 1 | ./memtest"
     refusing = in_starter(command).stdout
     assert "A(2,3) = 9, with 44 requests, 44 refused" in refusing and "Try -s" in refusing
-    copy_sample("my work", language)
+    plant("my work", language)
     solved = in_starter(command).stdout
     assert "A(3,3) = 61, with 2432 requests" in solved and "A(1,1)" not in solved
     assert "needs memtest, which is no longer at gone" in in_starter("make run", status=2).stderr

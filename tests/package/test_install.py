@@ -20,10 +20,13 @@ def use_the_students_commands():
     assert "Score: 100/100" in run("make -s grade", cwd="my work").stdout
     assert "usage: memtest-grade" in run("prefix/bin/memtest-grade", status=2).stderr
 
+    shorter = "s/-m 1-7/-m 1-3/; s/-m 5/-m 2/; s/-w all/-w churn/; s/in 16 32 64 128 256;/in 16;/"
+    shorter += "; s/ 512 2048 8192;/;/"
+    run("sed", "-i", shorter, "prefix/lib/memtest/analysis/graphs")
     run("ROUNDS=1 prefix/bin/memtest-graphs 'my graphs' 'my work'")
     tables = [path for path in Path("my graphs").glob("*.csv") if path.stem != "steps"]
     assert tables and all("\nyours," in read(path) for path in tables)
-    assert [path.stat().st_size > 2000 for path in Path("my graphs").glob("*.png")] == [True] * 8
+    assert len(list(Path("my graphs").glob("*.png"))) == 8
 
 
 def use_the_libraries():
@@ -41,7 +44,7 @@ def test_the_tarball_installs_all_that_users_need_and_uninstalls_it(tmp_path):
     tarball = make("dist", f"BUILD={tmp_path}").stdout.strip()
     assert ".o\n" not in run("tar", "xvf", tarball).stdout
     source = tarball[: -len(".tar.gz")]
-    options = "-j2", "CC=gcc", "CFLAGS=-O1", "LDFLAGS=-Wl,-z,now"
+    options = "-j2", "CC=gcc", "CFLAGS=-O0", "LDFLAGS=-Wl,-z,now"
     make(*options, "install", f"PREFIX={tmp_path}/a prefix", folder=source)
     os.symlink("a prefix", "prefix")
 

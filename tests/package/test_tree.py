@@ -24,9 +24,12 @@ from tests.support.shell import ROOT, assert_error, read, run, write
 )
 def test_a_use_of_the_wrong_room_is_refused(file, line, tmp_path):
     run(f'cp -r *.[ch] bench engines grader exact harness preload workloads "{tmp_path}"', cwd=ROOT)
-    run('"$ROOT/scripts/rooms"')
     write(file, read(file) + line)
     assert_error(run('"$ROOT/scripts/rooms"', status=1), file)
+
+
+def test_the_tree_keeps_to_its_rooms():
+    assert run("scripts/rooms", cwd=ROOT).stderr == ""
 
 
 def test_a_clone_for_windows_gets_no_carriage_returns():
