@@ -29,8 +29,8 @@ $(BUILD)/counted/%.o: %.c $(wildcard *.h exact/*.h) $(BUILD)/flags
 $(BUILD)/test-work: $(call objects,tests/work/*.c) $(COUNTED) $(SUPPORT)
 	$(LINK) $(CHECK_LIBS)
 
-$(BUILD)/test-units: $(call objects,tests/units/*.c) $(SUPPORT) $(CORE)
-	$(LINK) $(CHECK_LIBS)
+$(BUILD)/test-units: $(call objects,tests/units/*.c bench/figures.c) $(SUPPORT) $(CORE)
+	$(LINK) $(CHECK_LIBS) -lm
 
 $(BUILD)/test-command: $(call objects,tests/command/*.c) $(SUPPORT) $(CORE) | $(MEMTEST) $(PRELOADS)
 	$(LINK) $(CHECK_LIBS)

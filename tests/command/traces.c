@@ -68,6 +68,13 @@ TEST(a_name_stays_text) {
     assert_has(sh_ok("memtest -t a*").out, "\nbuddy  ~ame ?[2J with \xc3\xa9.rep ");
 }
 
+LOOP_TEST(a_name_that_a_spreadsheet_would_run_gets_an_apostrophe, 4) {
+    const char name[] = {"=+-@"[_i], 'x', '\0'};
+    write_text(name, "a 0 1\n");
+    const char *const written = cell(sh_ok("memtest -t %s -o -", name).out, 0, "workload");
+    ck_assert(written[0] == '\'' && strcmp(written + 1, name) == 0);
+}
+
 TEST(an_output_cannot_overwrite_the_trace) {
     write_text("t.rep", "a 0 1\n");
     assert_error(sh("memtest -t t.rep -o ./t.rep"), 2, "both a trace and an output");

@@ -97,6 +97,7 @@ def test_the_gradescope_zip_grades_by_itself_in_plain_text(language):
     assert results["score"] == 91 and results["output_format"] == "text"
     assert sum(test["max_score"] for test in results["tests"]) == 100
     assert sum("<cstring>" in test["output"] for test in results["tests"]) == 2
+    assert all((test["status"] == "failed") == (test["score"] == 0) for test in results["tests"])
 
 
 def test_gradescope_gets_the_teachers_files_and_hears_of_the_graders_own_failure():

@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 
 from grader.base.errors import GraderError
-from grader.report.upload import upload_file
+from grader.report.upload import packed_like, upload_file
 from grader.score.adjustments import as_cell, as_list, from_cells, read_adjustments
 from tests.parts.campus import as_csv
 from tests.parts.pretending import pretend_to_grade
-from tests.support.shell import read, rows, write
+from tests.support.shell import read, rows, run, write
 from tests.support.shell import replace as edit
 
 TIME = "attempt_2024-09-20-23-10-05"
@@ -274,6 +274,14 @@ def test_a_report_is_named_as_the_bulk_upload_wants(name, expected):
 
 
 @pytest.mark.parametrize(
+    "name, unpack", [("a.tar", "x"), ("a.tgz", "xz"), ("a.tar.gz", "xz"), ("a.TAR.XZ", "xJ")]
+)
+def test_a_report_that_canvas_will_name_like_an_archive_is_such_an_archive(name, unpack):
+    write("packed", packed_like(name, b"report"))
+    assert run(f"tar -{unpack}O feedback.txt <packed").stdout == "report"
+
+
+@pytest.mark.parametrize(
     "text",
     [
         'student,points,comment\nann,-2.5,"late (1); sorry, really"\nbob,,\n',
@@ -303,6 +311,12 @@ def test_the_mark_of_one_who_handed_in_nothing_survives_a_run_of_the_class():
     marked(LEES, BLANK, "--adjust=adjust.csv")
     again("--class=class")
     assert marks()["103"] == "1" and not os.path.exists("grades.1.csv")
+
+
+def test_a_score_stops_at_zero_and_may_pass_the_maximum():
+    write("adjust.csv", "student,points\n101,-70\n102,100\n")
+    marked(LEES, BLANK, "--adjust=adjust.csv")
+    assert marks() == {"101": "0", "102": "151"} and cells("test_score") == ["50", "51"]
 
 
 def test_a_zero_for_no_work_gives_way_to_work_that_turns_up():

@@ -132,10 +132,20 @@ TEST(refusals_while_warming_up_do_not_count) {
 }
 
 TEST(each_measure_reaches_its_own_column) {
-    const Measures measures = {.timing = {.refused = 7, .alloc = {1, 2, 3}, .free = {4, 5, 6}}};
-    static const char *const columns[] = {"alloc_p50_ns", "alloc_p99_ns", "alloc_max_ns",
-                                          "free_p50_ns",  "free_p99_ns",  "free_max_ns",
-                                          "timed_refused"};
+    const Measures measures = {.timing = {.alloc = {1, 2, 3},
+                                          .free = {4, 5, 6},
+                                          .refused = 7,
+                                          .per_pair = {8, 9, 10},
+                                          .per_alloc = {11, 12, 13},
+                                          .per_free = {14, 15, 16}}};
+    static const char *const columns[] = {
+        "alloc_p50_ns",     "alloc_p99_ns",    "alloc_max_ns",    "free_p50_ns",
+        "free_p99_ns",      "free_max_ns",     "timed_refused",   "ns_per_pair",
+        "ns_per_pair_min",  "ns_per_pair_max", "ns_per_alloc",    "ns_per_alloc_min",
+        "ns_per_alloc_max", "ns_per_free",     "ns_per_free_min", "ns_per_free_max"};
+    Workload apart = workload;
+    apart.free_blocks = one_free_block;
+    job.workload = &apart;
     Report report;
     job.latency = true;
     write_text("csv", "");

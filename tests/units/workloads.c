@@ -12,6 +12,7 @@ typedef struct Census {
     uint64_t counts[REQUEST_CLEANUP + 1];
     uint64_t below_181, below_256; /* two points of the size distribution */
     uint64_t digest;
+    size_t last_freed, neighbours_freed; /* frees within two slots of the one before */
 } Census;
 
 static void count(Sink *sink, const Request *request) {
@@ -22,6 +23,10 @@ static void count(Sink *sink, const Request *request) {
     REQUIRE((request->size == 0) == (request->kind == REQUEST_FREE));
     census->counts[request->kind]++;
     census->digest = random_mix(census->digest + request->size * 1000003 + request->slot);
+    if (request->kind == REQUEST_FREE) {
+        census->neighbours_freed += labs((long)request->slot - (long)census->last_freed) <= 2;
+        census->last_freed = request->slot;
+    }
     census->live += (size_t)(*size == 0) - (size_t)(request->size == 0);
     census->bytes += request->size - *size;
     *size = request->size;
@@ -77,6 +82,13 @@ TEST(grow_reallocates_between_small_allocations) {
     const Census census = census_at("grow", 256 << 20, 1);
     ck_assert_uint_gt(census.counts[REQUEST_REALLOC], 200000);
     ck_assert_uint_gt(census.counts[REQUEST_ALLOC], census.counts[REQUEST_REALLOC]);
+}
+
+/* Frees in order would always find their buddy at a list's end, and so hide a walk along it. */
+TEST(holes_frees_its_blocks_in_a_scattered_order) {
+    const Census census = census_at("holes", 1 << 20, 1);
+    ck_assert_uint_eq(census.counts[REQUEST_FREE], 3 * 1024);
+    ck_assert_uint_lt(census.neighbours_freed, 10);
 }
 
 TEST(lifetimes_is_the_same_in_every_arena) {
