@@ -268,7 +268,9 @@ class Grader:
             grade = self.grade_files(student, files, items, Path(scratch))
         if is_our_library(student, files):
             return replace(grade, notes=["This is memtest's own library."], doubts=[])
-        grade.handed_in, grade.report = handed_in(files), str(report_of(files) or "")
+        if grade.source or not files.unread:  # or else all may be in an archive that was not read
+            grade.handed_in = handed_in(files)
+        grade.report = str(report_of(files) or "")
         grade.notes[:0] = notes if grade.source else []
         grade.doubts += student.doubts
         note_attempts(grade, used)

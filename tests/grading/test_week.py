@@ -45,6 +45,7 @@ def test_a_class_goes_from_the_download_to_the_upload():
         "lowest 6, median 8, mean 8, highest 10" in said and "1 arena_returned 0 splitting" in said
     )
     assert "Handed in nothing (2): Ng, Dee; Oh, Eve" in said and "wucy: Never tested: " in said
+    assert "No makefile (2): leeann; libo " in said
     assert "free(allocator->arena)" not in read("src/libo/BuddyAllocator.c")
 
     write("typo.csv", "student,points\n103,7\n104,7\n")
