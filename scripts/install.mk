@@ -17,10 +17,9 @@ LAUNCHERS  := memtest-grade memtest-graphs memtest-starter
 CMAKE_FILES := buddy-config.cmake buddy-config-version.cmake
 
 # The manual, and what it links to.
-DOC_FILES := README.md CONTRIBUTING.md docs/*.md docs/memtest.1 analysis/*.png analysis/analysis.* analysis/bench.csv \
-             analysis/explorer/*.* \
-             $(LIBRARY_SOURCES) $(LIBRARY_SOURCES:.c=.h) grader/points.txt grader/glue/subject.h \
-             engines/knuth.c grader/starter/c/BuddyAllocator.h grader/starter/time.gp
+FIND_LINKS := grep -oh '](\.\./[^)]*' docs/*.md | cut -c 6-; grep -oh ']([^)]*' README.md | cut -c 3-
+DOC_FILES   = $(sort README.md $(wildcard docs/* analysis/explorer/*.*) $(LIBRARY_SOURCES) \
+                     $(filter-out docs/%,$(shell $(FIND_LINKS))))
 
 # copy FILES,FOLDER: keeps their paths, and lets every user read them.
 copy = install -d "$(DESTDIR)$(2)" && tar -cf - $(1) | tar -xof - -C "$(DESTDIR)$(2)" && \

@@ -1,6 +1,7 @@
 """make dist, install and uninstall."""
 
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -11,6 +12,11 @@ from tests.support.shell import assert_error, make, read, rows, run
 
 def use_the_students_commands():
     assert "# Your own allocator" in read("prefix/share/doc/memtest/docs/student.md")
+    for page in Path("prefix/share/doc/memtest").rglob("*.md"):
+        links = re.findall(r"\]\(([^)#:]+)[)#]", re.sub("`.*?`", "", read(page)))
+        assert page.name == "analysis.md" or all(
+            (page.parent / link).exists() for link in links
+        ), page
     usage = run("prefix/bin/memtest-starter work", status=2)
     assert_error(usage, "Usage: memtest-starter DIR c|cpp")
     run("prefix/bin/memtest-starter 'my work' c")
