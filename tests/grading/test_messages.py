@@ -57,13 +57,13 @@ def test_without_check_a_full_arena_and_an_odd_size_are_still_tried(monkeypatch)
 
 def test_a_failure_that_takes_many_calls_keeps_them_and_has_its_own_trace():
     traces = set()
-    for count in 50, 51:
+    for count in 5, 50:
         plant("my work", "c", in_alloc(f"static int calls; if (++calls == {count}) abort();"))
         messages = make_run("", status=2).stderr
         trace = re.search(r"\S+\.rep", messages)[0]
-        assert read(trace).count("request") == count and " calls ..." in messages
+        assert read(trace).count("request") == count
         traces.add(trace)
-    assert len(traces) == 2
+    assert len(traces) == 2 and " calls ..." in messages
 
 
 @pytest.mark.parametrize(

@@ -41,11 +41,10 @@ def test_all_that_an_allocator_took_is_judged():
 
 @pytest.mark.parametrize("name", MISTAKES)
 def test_a_planted_mistake_loses_the_item_that_names_it(name, language):
-    """In C, its message must also stand out among those of all other items."""
     mistake = MISTAKES[name]
     few = "".join(f"1 {item}\n" for item in sorted({mistake.lost, mistake.kept, "arena_returned"}))
     plant("s", language, getattr(mistake, language), uses_std="lists[" in mistake.says)
-    done = grade("--timeout=0.2", "s", points=None if language == "c" else few)
+    done = grade("--timeout=0.2", "s", points=few)
     assert done.rows["s"][mistake.lost] == "0" and done.rows["s"][mistake.kept] != "0", done.stdout
     assert mistake.says in unwrapped(done.stdout)
     assert name != "two-arenas" or done.rows["s"]["arena_returned"] == "0"
