@@ -44,7 +44,7 @@
 extern "C" {
 #endif
 
-#define BUDDY_VERSION "1.1.0"
+#define BUDDY_VERSION "1.2.0"
 
 /* Blocks are aligned to at most 2 MiB, the size of a huge page, since more would waste address
  * space. With a 16-bit size_t, the limit is the size of the largest possible block. */
