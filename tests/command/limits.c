@@ -65,7 +65,8 @@ LOOP_TEST(a_stack_that_cannot_grow_is_reported, !UNDER_ASAN) {
 LOOP_TEST(a_malloc_is_never_said_to_lack_an_arena_or_just_its_library, !UNDER_ASAN) {
     const Run run = run_under('v', LEAST_ADDRESS_SPACE_KIB, "-e tcmalloc -n 1 -m 1");
     assert_error(run, 1, "ulimit -v is too low");
-    assert_lacks(last_failure("-e mimalloc -n 1 -m 1 --repeat 1", 8000), "arena");
+    const Run full = run_under('v', 20000, "-e libc -w holes -s 1G");
+    ck_assert(full.status == 1 && strstr(full.err, "libc: out of memory") != NULL);
 }
 
 LOOP_TEST(another_segmentation_fault_is_not_blamed_on_the_stack, !UNDER_ASAN) {
