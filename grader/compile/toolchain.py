@@ -25,13 +25,18 @@ SIGNED_CHAR = "-fsigned-char"
 COMPILER_NAMES = re.compile(r"(cc|c\+\+|gcc|g\+\+|clang|clang\+\+)(-[\d.]+)?")
 
 # Each compiler gets those of a group that it knows. They make all compilers accept the same code,
-# and keep a function that lacks its return from trapping.
+# keep a function that lacks its return from trapping, and keep an endless loop endless.
 LENIENT_C = [
     "-Wno-error=implicit-function-declaration -Wno-error=implicit-int -Wno-error=int-conversion"
     " -Wno-error=incompatible-pointer-types",
     "-Wno-error=return-mismatch",
 ]
-LENIENT_CPP = ["-fno-strict-return", "-fno-unreachable-traps", "-fno-gnu-unique"]
+LENIENT_CPP = [
+    "-fno-strict-return",
+    "-fno-unreachable-traps",
+    "-fno-gnu-unique",
+    "-fno-finite-loops",
+]
 
 # Of each list a compiler gets the first that it knows. With the first three, the code calls
 # glue/hooks.c: at each load and store, at each branch, and at undefined behaviour.

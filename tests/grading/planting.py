@@ -23,7 +23,6 @@ REFUSALS = {"c": "return NULL;", "cpp": "return nullptr;"}
 ALLOC_NAMES = {"c": "buddy_alloc", "cpp": "BuddyAllocator::alloc"}
 LEAK = "free(allocator->arena);", ""
 NO_FREE = "size_t at = (size_t)(", "return BUDDY_OK; size_t at = (size_t)("
-SPIN = "for (volatile int on = 1; on;) {}"
 GETOPT = """for (int c; (c = getopt(argc, argv, "b:s:")) != -1;) switch (c) {
     case 'b': basic_block_size = atoi(optarg); break;
     case 's': memory_size = atoi(optarg); }"""

@@ -4,13 +4,13 @@ import json
 
 import pytest
 
-from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, SPIN, grade, in_alloc, plant, score
+from tests.grading.planting import ALLOC_NAMES, LEAK, REFUSALS, grade, in_alloc, plant, score
 from tests.support.shell import read, run
 
 # Each takes the place of the sample's refusal, which two items reach.
 FAULTS = {
     "crash": ("*(volatile int *)0 = 1;", "a crash: Segmentation fault"),
-    "spin": (SPIN, "a hang: the call does not return"),
+    "spin": ("for (volatile int on = 1; on;) {}", "a hang: the call does not return"),
     "sleep": ("pause();", "a hang"),
     "flood": ('for (;;) printf("%4000d\\n", 1);', "a hang"),
     "assert": ('assert(!"room");', "a failed assert"),

@@ -8,7 +8,7 @@ import shutil
 import pytest
 
 from tests.grading.mistakes import MISTAKES
-from tests.grading.planting import SPIN, in_alloc, make_run, plant, starter
+from tests.grading.planting import in_alloc, make_run, plant, starter
 from tests.support.shell import ROOT, read, replace, rows, run, unwrapped, write
 
 ONE_SCREEN = 40
@@ -67,18 +67,24 @@ def test_a_failure_that_takes_many_calls_keeps_them_and_has_its_own_trace():
 
 
 @pytest.mark.parametrize(
-    "code, says",
-    [("*(volatile int *)0 = 1;", "a crash"), ("exit(0);", "exit"), (SPIN, "hang")],
+    "language, code, says",
+    [
+        ("c", "if (size == 777) *(volatile int *)0 = 1;", "a crash"),
+        ("c", "if (size == 777) exit(0);", "exit"),
+        ("cpp", "if (length == 777) while (at(0)->size) {}", "hang"),  # which g++ -O2 may delete
+    ],
 )
-def test_a_fault_names_its_request_and_line_and_keeps_the_finished_rows(code, says, tmp_path):
-    line = plant("my work", "c", in_alloc(f"if (size == 777) {code}"))
+def test_a_fault_names_its_request_and_line_and_keeps_the_finished_rows(
+    language, code, says, tmp_path
+):
+    line = plant("my work", language, in_alloc(code, language))
     write("a.rep", "a 1 8\n")
     write("b.rep", "a 1 8\nf 1\na 5 777\na 6 8\n")
     messages = make_run(
         f"-t {tmp_path}/a.rep -t {tmp_path}/b.rep -o {tmp_path}/out", status=2
     ).stderr
     assert "at call 3, #5 = alloc(777)" in messages and says in messages
-    assert f"{line} | if (size == 777)" in messages and "] Error 1\n" in messages
+    assert f"{line} | {code}" in messages and "] Error 1\n" in messages
     assert len(rows(read("out"))) == 2
 
 
