@@ -70,7 +70,10 @@ class Arena:
         define(title=title if self.unit else f"{title}, on {engine}")
         if self.unit:  # only an exercise has a unit, and it has no -b or -s to show
             word = "" if self.unit in UNITS else f" {self.unit}"
-            define(settings=f"a memory of {self.text(self.memory)}{word}")
+            settings = f"a memory of {self.text(self.memory)}{word}"
+            if (smallest := self.run[0].numbers.get("block_size", 1)) > 1:
+                settings += f", with a smallest block of {self.text(smallest)}{word}"
+            define(settings=settings)
 
     def pieces(self, live: dict[str, Block]) -> Iterator[tuple[int, int, Block | None]]:
         """The offset and size of each block, in order, with None for a free one. A gap between live

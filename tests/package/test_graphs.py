@@ -194,6 +194,12 @@ def test_an_exercise_is_drawn_in_its_own_unit_with_every_label():
     assert "(32768K)" in blank and "(61440K)" not in blank
 
 
+def test_a_worksheet_gives_the_smallest_block_if_the_exercise_has_one():
+    for options, heading in ("", "1024K)"), ("-b 64K", "1024K, with a smallest block of 64K)"):
+        run(f"memtest --exercise - -s 1M {options} --placements csv", input="request 10K")
+        assert f"(a memory of {heading}" in words_in("steps", "csv", "worksheet")
+
+
 def test_the_tree_is_drawn_after_any_step():
     exercise = "request 3 pages; request 1 page; release A"
     run("memtest --exercise - -s 8 --base 0x10 --placements csv", input=exercise)
