@@ -6,6 +6,7 @@
 from __future__ import annotations
 
 import io
+import signal
 import sys
 from collections.abc import Callable
 from pathlib import Path
@@ -67,6 +68,7 @@ def write_document(command: str = "", *operands: str) -> None:
 
 
 if len(sys.argv) in (3, 4) and sys.argv[1] in {*GRAPHS, *SLIDES}:
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # so that `| head` ends it without a traceback
     prepare(*sys.argv[1:])
 else:
     write_document(*sys.argv[1:])

@@ -23,6 +23,7 @@ ENCODINGS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+TITLE_LINES = 1000  # the most that may stand above the header
 END_OF_FILE = "\x1a"  # the Ctrl-Z with which some Windows tools end a file
 STRAY_MARKS = re.compile("[\ufeff\x1a\0]")
 FORMULA = re.compile(r"\s*[-=+@]")
@@ -112,7 +113,7 @@ def find_sheet(
     if data.startswith(WORKBOOK_STARTS) or "\0" in text:
         raise GraderError(f"{path} is a workbook, or no text; save it as CSV")
     lines = io.StringIO(text, newline=None).readlines()
-    for first, line in enumerate(lines):
+    for first, line in enumerate(lines[:TITLE_LINES]):
         for delimiter in DELIMITERS:
             start = line[: csv.field_size_limit()]
             (cells,) = csv.reader([start], delimiter=delimiter, skipinitialspace=is_lax)
