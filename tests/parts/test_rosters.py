@@ -1,6 +1,7 @@
 """Each system's grade sheet gets the right student's mark, and nothing else goes back to it."""
 
 import os
+import tarfile
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from grader.report.upload import packed_like, upload_file
 from grader.score.adjustments import as_cell, as_list, from_cells, read_adjustments
 from tests.parts.campus import as_csv
 from tests.parts.pretending import pretend_to_grade
-from tests.support.shell import read, rows, run, write
+from tests.support.shell import read, rows, write
 from tests.support.shell import replace as edit
 
 TIME = "attempt_2024-09-20-23-10-05"
@@ -274,11 +275,12 @@ def test_a_report_is_named_as_the_bulk_upload_wants(name, expected):
 
 
 @pytest.mark.parametrize(
-    "name, unpack", [("a.tar", "x"), ("a.tgz", "xz"), ("a.tar.gz", "xz"), ("a.TAR.XZ", "xJ")]
+    "name, mode", [("a.tar", "r:"), ("a.tgz", "r:gz"), ("a.tar.gz", "r:gz"), ("a.TAR.XZ", "r:xz")]
 )
-def test_a_report_that_canvas_will_name_like_an_archive_is_such_an_archive(name, unpack):
+def test_a_report_that_canvas_will_name_like_an_archive_is_such_an_archive(name, mode):
     write("packed", packed_like(name, b"report"))
-    assert run(f"tar -{unpack}O feedback.txt <packed").stdout == "report"
+    with tarfile.open("packed", mode) as archive:
+        assert archive.extractfile("feedback.txt").read() == b"report"
 
 
 @pytest.mark.parametrize(
