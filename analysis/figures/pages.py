@@ -192,8 +192,9 @@ def threads_and_habits(run: Run) -> list[str]:
         ),
         by_case(run, "threads", "million pairs a second"),
         prose(
-            f"""The part `habits` tries [{len(run.cases('habits'))} things](../bench/habits/habits.h) that
-            ordinary programs do and a malloc can be bad at, such as leaving a pool of threads idle.
+            f"""The part `habits` tries
+            [{len(run.cases('habits'))} things](../bench/habits/habits.h) that ordinary programs do
+            and a malloc can be bad at, such as leaving a pool of threads idle.
             At worst, in `{slowest}`, `buddy-malloc` takes {ratio:.2f} times glibc's time. It holds
             the most beyond glibc's memory in `{largest}`: {extra_mib(largest):.0f} MiB."""
         ),

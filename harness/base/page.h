@@ -1,5 +1,5 @@
 /* --html: the explorer as one file. A run follows the page as lines of JSON, which
- * docs/architecture.md describes. Nothing closes them, so a run that crashes still leaves a page. */
+ * docs/architecture.md describes. Nothing closes them, so even a crash leaves a page. */
 #ifndef HARNESS_BASE_PAGE_H
 #define HARNESS_BASE_PAGE_H
 
