@@ -16,6 +16,7 @@ enum { TRACED_FRAMES = 64, HANDLER_STACK_BYTES = 1 << 23 };
 
 Watch *watch;
 const char *library_path;
+static Dl_info host; /* this program, as against the libraries that it loads */
 static void (*say_last_words)(const void *address);
 
 void *map_file(const char *path, size_t size) {
@@ -32,6 +33,7 @@ bool guard_open(void) {
     void *frame;
     /* The first call of backtrace loads a library, which is unsafe in a signal handler. */
     backtrace(&frame, 1);
+    dladdr(&watch, &host);
     library_path = getenv("MEMTEST_SUBMISSION");
     watch = map_file(getenv("MEMTEST_WATCH"), sizeof *watch);
     return library_path != NULL && watch != NULL;
@@ -47,8 +49,6 @@ static bool is_in(const Dl_info *place, const char *function) {
 static void trace(uint64_t kept_frames[MAX_FRAMES], const void *handler_return) {
     void *frames[TRACED_FRAMES];
     const int count = backtrace(frames, TRACED_FRAMES);
-    Dl_info host = {0};
-    dladdr(&watch, &host);
     for (int index = 1, kept = 0; index < count && kept < MAX_FRAMES; index++) {
         const char *const address = (char *)frames[index] - (frames[index - 1] != handler_return);
         Dl_info place;
