@@ -135,6 +135,11 @@ void *take_pages(size_t size) {
     return pages;
 }
 
+void *share_pages(size_t size) {
+    void *const pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    return pages != MAP_FAILED ? pages : NULL;
+}
+
 bool region_holds(const Region *region, const void *start, size_t size) {
     const uintptr_t offset = (uintptr_t)start - (uintptr_t)region->start;
     return offset <= region->size && size <= region->size - offset;

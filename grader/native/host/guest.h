@@ -61,6 +61,9 @@ void guest_note_fault(const void *address);
  * if there is none. */
 void *take_pages(size_t size);
 
+/* Zeroed pages that stay shared with the processes that are forked later, or NULL. */
+void *share_pages(size_t size);
+
 /* The region still held that contains `address`, or NULL. */
 const Region *region_around(const void *address);
 

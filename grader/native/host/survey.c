@@ -64,9 +64,8 @@ static void claim_all(Claims *claims, Sizes sizes, bool seeks_more) {
  * is ignored, since it is the real test's job to find and report it. */
 static Survey survey_anew(Sizes sizes, bool seeks_more) {
     static unsigned char kept[offsetof(Watch, accesses)];
-    Claims *const shared =
-        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (shared == MAP_FAILED) {
+    Claims *const shared = share_pages(sizeof *shared);
+    if (shared == NULL) {
         return (Survey){0};
     }
     fflush(NULL);
@@ -89,10 +88,7 @@ static Survey survey_anew(Sizes sizes, bool seeks_more) {
 }
 
 void survey_remember(bool remembers) {
-    void *const shared = !remembers ? MAP_FAILED
-                                    : mmap(NULL, MEMOS * sizeof *memos, PROT_READ | PROT_WRITE,
-                                           MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    memos = shared != MAP_FAILED ? shared : NULL;
+    memos = remembers ? share_pages(MEMOS * sizeof *memos) : NULL;
 }
 
 Survey survey_arena(Sizes sizes, bool seeks_more) {

@@ -2,8 +2,6 @@
 
 #include "grader/native/rubric/trial.h"
 
-#include <sys/mman.h>
-
 enum { ORDERS = 32, NEIGHBOURS = 4, KEPT_ARENAS = 16 };
 
 /* Whether the least and the greatest request that take a block of one size are served. */
@@ -23,9 +21,7 @@ static Reach known; /* all zeros if every request is made as it is */
 static Reach *kept;
 
 void reach_open(void) {
-    void *const shared = mmap(NULL, KEPT_ARENAS * sizeof *kept, PROT_READ | PROT_WRITE,
-                              MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    kept = shared != MAP_FAILED ? shared : NULL;
+    kept = share_pages(KEPT_ARENAS * sizeof *kept);
 }
 
 static size_t least_request(Sizes arena, size_t block) {

@@ -81,9 +81,8 @@ void create(size_t basic_block_size, size_t memory_size) {
 }
 
 bool passes_in_a_copy(void (*test)(Sizes arena, size_t size), Sizes arena, size_t size) {
-    Watch *const own =
-        mmap(NULL, sizeof *own, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    if (own == MAP_FAILED) {
+    Watch *const own = share_pages(sizeof *own);
+    if (own == NULL) {
         return false;
     }
     fflush(NULL);
